@@ -1,0 +1,57 @@
+"""The adjustable limits past which sage_sigma raises ``LimitError``."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .errors import LimitError
+
+
+@dataclass(slots=True)
+class Limits:
+    """
+    Bounds on the size of the input. To change one, assign to the instance ``limits``.
+
+    EXAMPLES::
+
+        sage: from sage_sigma.limits import limits
+        sage: limits.nesting
+        150
+    """
+
+    nesting: int = 150
+    """Depth of brackets and of stacked powers in a text."""
+
+    token_length: int = 10**6
+    """Characters in one number or name."""
+
+    exponent: int = 10**6
+    """Absolute value of a numeric exponent."""
+
+    integer_bits: int = 10**7
+    """Estimated size of a number made by a power, a binomial or an S-sum."""
+
+    factorial_argument: int = 10**5
+    """Number of factors in an evaluated factorial, Gamma, binomial or Pochhammer symbol."""
+
+    evaluated_terms: int = 10**6
+    """Terms taken one by one to evaluate a sum or product with integer bounds."""
+
+    def check(self, field: str, size: int, subject: str) -> None:
+        """
+        Raise ``LimitError``, naming ``subject``, if ``size`` is above the limit ``field``.
+
+        EXAMPLES::
+
+            sage: from sage_sigma.limits import limits
+            sage: limits.check("nesting", 1000, "the depth")
+            Traceback (most recent call last):
+            ...
+            LimitError: the depth exceeds limits.nesting = 150
+        """
+        bound = getattr(self, field)
+        if size > bound:
+            raise LimitError(f"{subject} exceeds limits.{field} = {bound}")
+
+
+limits = Limits()
