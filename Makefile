@@ -1,0 +1,41 @@
+# The targets create .venv, with Sage from passagemath wheels, when they first need it.
+# `make test VENV=/some/environment` uses that environment as it is and installs nothing.
+PYTHON ?= python3
+VENV ?= .venv
+FILES ?=
+
+BIN := $(VENV)/bin
+ENVIRONMENT := $(if $(filter .venv,$(VENV)),.venv/installed)
+export PYTHONPATH := $(CURDIR)$(if $(PYTHONPATH),:$(PYTHONPATH))
+
+DEMO := 'Sum(binomial(n,k)*S(1,k)^2,k,0,n)'
+# An environment of the user's may lack the script.
+SAGE_SIGMA = $(or $(wildcard $(BIN)/sage-sigma),$(BIN)/python -c \
+	'import sys; from sage_sigma.cli import main; sys.exit(main())')
+
+.PHONY: demo test pytest doctest lint clean
+
+demo: $(ENVIRONMENT)
+	$(if $(ENVIRONMENT),$(BIN)/sage-sigma,$(SAGE_SIGMA)) sum $(DEMO)
+
+test: doctest pytest
+
+pytest: $(ENVIRONMENT)
+	$(BIN)/python -m pytest -q
+
+doctest: $(ENVIRONMENT)
+	$(BIN)/python tests/run_doctests.py $(FILES)
+
+lint: $(ENVIRONMENT)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+clean:
+	rm -rf .venv build *.egg-info .hypothesis .mypy_cache .pytest_cache .ruff_cache
+
+.venv/installed: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed")'
+	$(PYTHON) -m venv .venv
+	.venv/bin/python -m pip install --quiet --editable '.[passagemath,test,lint]'
+	touch $@
