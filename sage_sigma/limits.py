@@ -37,6 +37,18 @@ class Limits:
     evaluated_terms: int = 10**6
     """Terms taken one by one to evaluate a sum or product with integer bounds."""
 
+    shift_distance: int = 10**5
+    """Integer distance between related poles, or in the argument of a product or sum."""
+
+    residue_classes: int = 24
+    """Residue classes into which one integer variable is split."""
+
+    cases: int = 400
+    """Parts of a domain that are examined apart; the answer claims nothing on the rest."""
+
+    recurrence_order: int = 60
+    """Order up to which a recurrence for a definite sum is sought."""
+
     def check(self, field: str, size: int, subject: str) -> None:
         """
         Raise ``LimitError``, naming ``subject``, if ``size`` is above the limit ``field``.

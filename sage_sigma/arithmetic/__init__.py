@@ -1,0 +1,1 @@
+"""Rational functions with factored denominators, shift classes, reduction and linear algebra."""

@@ -1,0 +1,1 @@
+"""The difference ring of hypergeometric products and nested sums, in canonical form."""

@@ -1,0 +1,195 @@
+"""Irreducible polynomials as unique objects, factorization, and shift classes."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from weakref import WeakValueDictionary
+
+from .linear_forms import Form
+from .number_field import active, field_cache
+from .polynomials import (
+    ALGEBRAIC_SLOT,
+    CONTEXT,
+    INDEX_SLOTS,
+    Polynomial,
+    coefficients_in,
+    constant_term,
+    content,
+    slots_of,
+    translate,
+)
+
+_factors: WeakValueDictionary[str, Factor] = WeakValueDictionary()
+
+
+class Factor:
+    """
+    An irreducible polynomial with coprime integer coefficients and a positive rational
+    leading coefficient. Equal factors are identical.
+    """
+
+    def __init__(self, polynomial: Polynomial, text: str) -> None:
+        self.polynomial = polynomial
+        self.text = text
+        self.slots = slots_of(polynomial)
+        self._powers = {1: polynomial}
+        self._shifts: dict[tuple[int, int], Factor] = {}
+        self._classes: dict[int, tuple[Factor, int]] = {}
+
+    @staticmethod
+    def of(polynomial: Polynomial) -> Factor:
+        """The factor of a polynomial that is already irreducible and normalized."""
+        text = str(polynomial)
+        factor = _factors.get(text)
+        if factor is None:
+            factor = _factors[text] = Factor(polynomial, text)
+        return factor
+
+    def __repr__(self) -> str:
+        return f"({self.text})"
+
+    def power(self, exponent: int) -> Polynomial:
+        """A power, not reduced in the number field."""
+        if exponent not in self._powers:
+            self._powers[exponent] = self.polynomial**exponent
+        return self._powers[exponent]
+
+    @cached_property
+    def degrees(self) -> tuple[int, ...]:
+        return tuple(map(int, self.polynomial.degrees()))
+
+    @cached_property
+    def only_indices(self) -> bool:
+        """Whether neither a generic symbol nor an algebraic number occurs."""
+        return max(self.slots) < INDEX_SLOTS
+
+    @cached_property
+    def form(self) -> Form | None:
+        """This factor as an integer-linear form, if it is one."""
+        if not self.only_indices or self.polynomial.total_degree() > 1:
+            return None
+        slopes = [
+            int(self.polynomial.derivative(slot).leading_coefficient())
+            for slot in range(max(self.slots) + 1)
+        ]
+        return Form(tuple(slopes), int(constant_term(self.polynomial)))
+
+    @cached_property
+    def is_integer_linear(self) -> bool:
+        """Whether the indices occur through one linear combination with integer slopes."""
+        slopes = [self.polynomial.derivative(slot) for slot in self.slots if slot < INDEX_SLOTS]
+        return len({str(slope / slope.leading_coefficient()) for slope in slopes}) <= 1
+
+    def shift(self, slot: int, step: int) -> Factor:
+        if not step or slot not in self.slots:
+            return self
+        if (slot, step) not in self._shifts:
+            self._shifts[slot, step] = Factor.of(translate(self.polynomial, slot, step))
+        return self._shifts[slot, step]
+
+    def shift_class(self, slot: int) -> tuple[Factor, int]:
+        """
+        The representative of this factor's shifts in ``slot``, and the shift from it to here.
+
+        The representatives of ``k + c``, ``2*k + c`` and ``n - k + c`` are ``k``, ``2*k + 1``
+        and ``n - k + 1``: none vanishes for ``1 <= k <= n``.
+        """
+        if slot not in self._classes:
+            *_, second, leading = coefficients_in(self.polynomial, slot)
+            scale = leading.leading_coefficient() * self.degrees[slot]
+            step = int((second[leading.monomial(0)] / scale).floor()) + (scale < 0)
+            self._classes[slot] = self.shift(slot, -step), step
+        return self._classes[slot]
+
+
+def _normalize(polynomial: Polynomial) -> Factor:
+    if active.field.modulus is not None:
+        polynomial = active.field.reduce(polynomial * invert_number(leading_number(polynomial)))
+    return Factor.of(polynomial / content(polynomial))
+
+
+def leading_number(polynomial: Polynomial) -> Polynomial:
+    """The leading coefficient over the number field."""
+    head = polynomial.monomial(0)[:ALGEBRAIC_SLOT]
+    return CONTEXT.from_dict(
+        {
+            (0,) * ALGEBRAIC_SLOT + (power,): polynomial[(*head, power)]
+            for power in range(active.field.degree)
+        }
+    )
+
+
+def invert_number(number: Polynomial) -> Polynomial:
+    """The inverse of an element of the number field."""
+    if number.is_constant():
+        return CONTEXT.constant(1 / number.leading_coefficient())
+    return active.field.from_sage(~active.field.to_sage(number))
+
+
+def _irreducible_parts(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
+    if polynomial.total_degree() == 1:
+        return [] if slots_of(polynomial) == {ALGEBRAIC_SLOT} else [(polynomial, 1)]
+    parts = [(part, int(exponent)) for part, exponent in polynomial.factor()[1]]
+    if active.field.modulus is None:
+        return parts
+    return [
+        (piece, exponent * multiplicity)
+        for part, exponent in parts
+        for piece, multiplicity in _split_in_field(_Keyed(part))
+    ]
+
+
+class _Keyed:
+    """A polynomial as a dictionary key."""
+
+    def __init__(self, polynomial: Polynomial) -> None:
+        self.polynomial = polynomial
+        self._hash = hash(str(polynomial))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Keyed) and bool(self.polynomial == other.polynomial)
+
+
+@field_cache
+def _split_in_field(keyed: _Keyed) -> list[tuple[Polynomial, int]]:
+    polynomial = keyed.polynomial
+    degrees = [sum(exponents[:ALGEBRAIC_SLOT]) for exponents in polynomial.monoms()]
+    if max(degrees) <= 1:
+        return [(polynomial, 1)] if max(degrees) else []
+    return active.field.split(polynomial)
+
+
+def factorize(polynomial: Polynomial) -> tuple[Polynomial, dict[Factor, int]]:
+    """Write a non-zero polynomial as a number times powers of factors. Do not alter the result."""
+    if polynomial.is_constant():
+        return polynomial, {}
+    if len(polynomial) > 60:
+        return _factorize(polynomial)
+    return _factorize_small(_Keyed(polynomial))
+
+
+@field_cache
+def _factorize_small(keyed: _Keyed) -> tuple[Polynomial, dict[Factor, int]]:
+    return _factorize(keyed.polynomial)
+
+
+def _factorize(polynomial: Polynomial) -> tuple[Polynomial, dict[Factor, int]]:
+    factors: dict[Factor, int] = {}
+    unit = leading_number(polynomial)
+    for part, exponent in _irreducible_parts(polynomial):
+        factor = _normalize(part)
+        factors[factor] = factors.get(factor, 0) + exponent
+        unit = unit / factor.polynomial.leading_coefficient() ** exponent
+    return unit, factors
+
+
+def exact_quotient(polynomial: Polynomial, factor: Factor) -> Polynomial | None:
+    """``polynomial / factor`` if that is a polynomial."""
+    quotient, rest = divmod(polynomial, factor.polynomial)
+    modulus = active.field.modulus
+    if modulus is not None:
+        quotient, rest = quotient % modulus, rest % modulus
+    return quotient if rest.is_zero() else None

@@ -1,0 +1,308 @@
+"""
+Rational functions over the active number field.
+
+The canonical form is an expanded numerator over a product of irreducible factors, none of
+which divides it. Denominators in summation are products of small factors, so keeping them
+apart replaces every gcd by trial divisions and shows the poles at once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+
+from flint import fmpq
+
+from .factors import Factor, exact_quotient, factorize, invert_number
+from .linear_forms import Form
+from .number_field import active, field_cache
+from .polynomials import (
+    CONTEXT,
+    GENERATORS,
+    ONE_POLYNOMIAL,
+    Polynomial,
+    coefficients_in,
+    slots_of,
+    substitute,
+    to_fmpq,
+    to_fraction,
+    translate,
+)
+
+Number = int | Fraction | fmpq
+_NO_FACTORS: dict[Factor, int] = {}
+
+
+class RationalFunction:
+    """An immutable fraction. The constructor expects the canonical form."""
+
+    __slots__ = ("_hash", "denominator", "numerator")
+
+    def __init__(self, numerator: Polynomial, denominator: dict[Factor, int] = _NO_FACTORS) -> None:
+        self.numerator = numerator
+        self.denominator = denominator
+        self._hash: int | None = None
+
+    @staticmethod
+    def number(value: Number) -> RationalFunction:
+        return RationalFunction(CONTEXT.constant(to_fmpq(value)))
+
+    @staticmethod
+    def variable(slot: int) -> RationalFunction:
+        return RationalFunction(GENERATORS[slot])
+
+    @staticmethod
+    def of_form(form: Form) -> RationalFunction:
+        return RationalFunction(form.polynomial)
+
+    @staticmethod
+    def of_factors(powers: Mapping[Factor, int]) -> RationalFunction:
+        """A product of factors with exponents of either sign."""
+        numerator = _expand([f.power(e) for f, e in powers.items() if e > 0])
+        denominator = {factor: -exponent for factor, exponent in powers.items() if exponent < 0}
+        return RationalFunction(active.field.reduce(numerator), denominator)
+
+    @staticmethod
+    def cancelled(numerator: Polynomial, denominator: Mapping[Factor, int]) -> RationalFunction:
+        """The canonical form of any fraction with a factored denominator."""
+        return _cancel(active.field.reduce(numerator), dict(denominator), denominator)
+
+    @staticmethod
+    def sum(summands: Iterable[RationalFunction]) -> RationalFunction:
+        parts = list(summands)
+        while len(parts) > 8:  # a tree of sums keeps the common denominators small
+            parts = [RationalFunction.sum(parts[i : i + 4]) for i in range(0, len(parts), 4)]
+        if len(parts) < 2:
+            return parts[0] if parts else ZERO
+        denominator: dict[Factor, int] = {}
+        contested: dict[Factor, bool] = {}  # only a power that two parts reach can cancel
+        for part in parts:
+            for factor, exponent in part.denominator.items():
+                highest = denominator.get(factor, 0)
+                if exponent >= highest:
+                    denominator[factor] = exponent
+                    contested[factor] = exponent == highest
+        numerator = parts[0].numerator_over(denominator)
+        for part in parts[1:]:
+            numerator = numerator + part.numerator_over(denominator)
+        candidates = [factor for factor, is_contested in contested.items() if is_contested]
+        return _cancel(active.field.reduce(numerator), denominator, candidates)
+
+    def numerator_over(self, denominator: Mapping[Factor, int]) -> Polynomial:
+        """The numerator over a multiple of the denominator, not reduced in the number field."""
+        own = self.denominator
+        missing = [f.power(e - own.get(f, 0)) for f, e in denominator.items() if e > own.get(f, 0)]
+        return self.numerator * _expand(missing) if missing else self.numerator
+
+    def __repr__(self) -> str:
+        powers = sorted(f"{factor}^{exponent}" for factor, exponent in self.denominator.items())
+        return f"({self.numerator})/({'*'.join(powers)})" if powers else str(self.numerator)
+
+    def __bool__(self) -> bool:
+        return not self.numerator.is_zero()
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, RationalFunction):
+            return NotImplemented
+        return bool(self.numerator == other.numerator) and self.denominator == other.denominator
+
+    def __hash__(self) -> int:
+        if self._hash is None:
+            self._hash = hash((str(self.numerator), frozenset(self.denominator.items())))
+        return self._hash
+
+    def __neg__(self) -> RationalFunction:
+        return RationalFunction(-self.numerator, self.denominator)
+
+    def __add__(self, other: RationalFunction | Number) -> RationalFunction:
+        if not isinstance(other, RationalFunction):
+            other = RationalFunction.number(other)
+        if not self.denominator and not other.denominator:
+            return RationalFunction(self.numerator + other.numerator)
+        return RationalFunction.sum((self, other))
+
+    def __sub__(self, other: RationalFunction | Number) -> RationalFunction:
+        return self + -other
+
+    def __mul__(self, other: RationalFunction | Number) -> RationalFunction:
+        if not isinstance(other, RationalFunction):
+            if not other:
+                return ZERO
+            return RationalFunction(self.numerator * to_fmpq(other), self.denominator)
+        left, right = self.numerator, other.numerator
+        if left.is_zero() or right.is_zero():
+            return ZERO
+        mine, theirs = self.denominator, other.denominator
+        if theirs and not left.is_constant():
+            left, theirs = _divide_out(left, dict(theirs), [f for f in theirs if f not in mine])
+        if mine and not right.is_constant():
+            candidates = [f for f in mine if f not in other.denominator]
+            right, mine = _divide_out(right, dict(mine), candidates)
+        if mine and theirs:
+            mine = dict(mine)
+            for factor, exponent in theirs.items():
+                mine[factor] = mine.get(factor, 0) + exponent
+        return RationalFunction(active.field.reduce(left * right), mine or theirs)
+
+    def __truediv__(self, other: RationalFunction | Number) -> RationalFunction:
+        if not isinstance(other, RationalFunction):
+            return RationalFunction(self.numerator / to_fmpq(other), self.denominator)
+        return self * other.inverse()
+
+    def __pow__(self, exponent: int) -> RationalFunction:
+        if exponent < 0:
+            return self.inverse() ** -exponent
+        if exponent < 2:
+            return self if exponent else ONE
+        if active.field.modulus is not None and exponent > 2:
+            return (self ** (exponent // 2)) ** 2 * self ** (exponent % 2)
+        denominator = {factor: power * exponent for factor, power in self.denominator.items()}
+        return RationalFunction(active.field.reduce(self.numerator**exponent), denominator)
+
+    def inverse(self) -> RationalFunction:
+        if not self:
+            raise ZeroDivisionError("the zero rational function has no inverse")
+        unit, factors = factorize(self.numerator)
+        numerator = invert_number(unit) * self.expanded_denominator()
+        return RationalFunction(active.field.reduce(numerator), factors)
+
+    def expanded_denominator(self) -> Polynomial:
+        return active.field.reduce(_expand([f.power(e) for f, e in self.denominator.items()]))
+
+    def factored(self) -> tuple[RationalFunction, dict[Factor, int]]:
+        """A number, and the exponents of either sign of all factors."""
+        unit, factors = factorize(self.numerator)
+        return RationalFunction(unit), factors | {f: -e for f, e in self.denominator.items()}
+
+    @property
+    def slots(self) -> frozenset[int]:
+        return slots_of(self.numerator).union(*(factor.slots for factor in self.denominator))
+
+    def depends_on(self, slot: int) -> bool:
+        return self.has_pole_in(slot) or not self.numerator.derivative(slot).is_zero()
+
+    def has_pole_in(self, slot: int) -> bool:
+        return any(slot in factor.slots for factor in self.denominator)
+
+    def degree(self, slot: int) -> int:
+        """The degree of the numerator less that of the denominator."""
+        below = sum(factor.degrees[slot] * power for factor, power in self.denominator.items())
+        return int(self.numerator.degrees()[slot]) - below
+
+    def as_fraction(self) -> Fraction | None:
+        """The value, if it is a rational number."""
+        if self.denominator or not self.numerator.is_constant():
+            return None
+        return to_fraction(self.numerator.leading_coefficient())
+
+    def as_integer(self) -> int | None:
+        value = self.as_fraction()
+        return value.numerator if value is not None and value.denominator == 1 else None
+
+    def integer_part(self) -> int:
+        """An integer that grows by one when one is added; the ceiling less one for a number."""
+        below = self.expanded_denominator()
+        return int((self.numerator[below.monomial(0)] / below.leading_coefficient()).ceil()) - 1
+
+    def coefficients(self, slot: int) -> list[RationalFunction]:
+        """The coefficients of a polynomial in ``slot``, constant term first."""
+        return [
+            _cancel(coefficient, dict(self.denominator), self.denominator)
+            for coefficient in coefficients_in(self.numerator, slot)
+        ]
+
+    @staticmethod
+    def from_coefficients(coefficients: Iterable[RationalFunction], slot: int) -> RationalFunction:
+        return RationalFunction.sum(
+            RationalFunction(c.numerator * GENERATORS[slot] ** power, c.denominator)
+            for power, c in enumerate(coefficients)
+            if c
+        )
+
+    def shift(self, slot: int, step: int = 1) -> RationalFunction:
+        if not step:
+            return self
+        denominator = {f.shift(slot, step): e for f, e in self.denominator.items()}
+        return RationalFunction(translate(self.numerator, slot, step), denominator)
+
+    def substitute(self, slot: int, image: RationalFunction) -> RationalFunction:
+        """Replace a variable; raises ``ZeroDivisionError`` on a pole."""
+        if image.denominator:
+            result = _substitute_fraction(self.numerator, slot, image)
+            for factor, exponent in self.denominator.items():
+                result = result * _inverse_image(factor, slot, image) ** exponent
+            return result
+        numerator = substitute(self.numerator, slot, image.numerator)
+        denominator: dict[Factor, int] = {}
+        for factor, exponent in self.denominator.items():
+            if slot not in factor.slots:
+                denominator[factor] = denominator.get(factor, 0) + exponent
+                continue
+            inverse = _inverse_image(factor, slot, image)
+            if not inverse.numerator.is_one():
+                numerator = numerator * inverse.numerator**exponent
+            for part, power in inverse.denominator.items():
+                denominator[part] = denominator.get(part, 0) + power * exponent
+        return RationalFunction.cancelled(numerator, denominator)
+
+
+def _substitute_fraction(
+    polynomial: Polynomial, slot: int, image: RationalFunction
+) -> RationalFunction:
+    result = ZERO
+    for coefficient in reversed(coefficients_in(polynomial, slot)):
+        result = result * image + RationalFunction(coefficient)
+    return result
+
+
+@field_cache
+def _inverse_image(factor: Factor, slot: int, image: RationalFunction) -> RationalFunction:
+    return RationalFunction(factor.polynomial).substitute(slot, image).inverse()
+
+
+def _expand(polynomials: list[Polynomial]) -> Polynomial:
+    if len(polynomials) > 8:
+        half = len(polynomials) // 2
+        return _expand(polynomials[:half]) * _expand(polynomials[half:])
+    if not polynomials:
+        return ONE_POLYNOMIAL
+    product = polynomials[0]
+    for polynomial in polynomials[1:]:
+        product = product * polynomial
+    return product
+
+
+def _divide_out(
+    numerator: Polynomial, denominator: dict[Factor, int], candidates: Iterable[Factor]
+) -> tuple[Polynomial, dict[Factor, int]]:
+    """Cancel the candidates as far as they go; ``denominator`` is changed in place."""
+    for factor in candidates:
+        exponent = denominator[factor]
+        while exponent and (quotient := exact_quotient(numerator, factor)) is not None:
+            numerator, exponent = quotient, exponent - 1
+        if exponent:
+            denominator[factor] = exponent
+        else:
+            del denominator[factor]
+    return numerator, denominator
+
+
+def _cancel(
+    numerator: Polynomial, denominator: dict[Factor, int], candidates: Iterable[Factor]
+) -> RationalFunction:
+    if numerator.is_constant():
+        return ZERO if numerator.is_zero() else RationalFunction(numerator, denominator)
+    return RationalFunction(*_divide_out(numerator, denominator, candidates))
+
+
+def common_denominator(fractions: Iterable[RationalFunction]) -> dict[Factor, int]:
+    denominator: dict[Factor, int] = {}
+    for fraction in fractions:
+        for factor, exponent in fraction.denominator.items():
+            if exponent > denominator.get(factor, 0):
+                denominator[factor] = exponent
+    return denominator
+
+
+ZERO = RationalFunction.number(0)
+ONE = RationalFunction.number(1)

@@ -1,0 +1,267 @@
+"""
+Elements of the ring of nested sums over hypergeometric terms, and indefinite summation.
+
+An element maps a monomial and one word for each variable to a rational function. It is zero
+exactly when that map is empty. Multiplying words needs indefinite summation and the other way
+round, so both live here.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from ..arithmetic.linear_forms import Form
+from ..arithmetic.number_field import field_cache
+from ..arithmetic.polynomials import INDEX_SLOTS
+from ..arithmetic.rational_functions import ONE, ZERO, Number, RationalFunction
+from .letters import Letter, Word, reduce_term, word_slots
+from .monomials import UNIT, Monomial
+from .products import Term, substitute_monomial
+
+Words = tuple[Word, ...]  # non-empty words in distinct variables, the outermost first
+Key = tuple[Monomial, Words]
+
+
+def take_word(words: Words, slot: int) -> tuple[Word, Words]:
+    """The word in ``slot``, which may be empty, and the other words."""
+    for place, word in enumerate(words):
+        if word[0].slot == slot:
+            return word, words[:place] + words[place + 1 :]
+    return (), words
+
+
+def put_word(word: Word, words: Words) -> Words:
+    """The inverse of ``take_word``."""
+    if not word:
+        return words
+    if not words or words[-1][0].slot < word[0].slot:
+        return (*words, word)
+    return tuple(sorted((*words, word), key=lambda w: w[0].slot))
+
+
+class Element:
+    """An immutable linear combination of monomials times words."""
+
+    __slots__ = ("terms",)
+
+    def __init__(self, terms: dict[Key, RationalFunction]) -> None:
+        self.terms = terms
+
+    @staticmethod
+    def of(value: Term | RationalFunction | Number, word: Word = ()) -> Element:
+        if not isinstance(value, Term):
+            value = Term(value if isinstance(value, RationalFunction) else ONE * value)
+        words = (word,) if word else ()
+        return Element({(value.monomial, words): value.coefficient} if value.coefficient else {})
+
+    @staticmethod
+    def sum(summands: Iterable[Element]) -> Element:
+        total = Accumulator()
+        for summand in summands:
+            total.add(summand)
+        return total.result()
+
+    def __repr__(self) -> str:
+        return " + ".join(f"[{c}] {m} {w}" for (m, w), c in self.terms.items()) or "0"
+
+    def __bool__(self) -> bool:
+        return bool(self.terms)
+
+    def __eq__(self, other: object) -> bool:
+        return self.terms == other.terms if isinstance(other, Element) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.terms.items()))
+
+    def __iter__(self) -> Iterator[tuple[Term, Words]]:
+        return ((Term(c, monomial), words) for (monomial, words), c in self.terms.items())
+
+    def __neg__(self) -> Element:
+        return Element({key: -c for key, c in self.terms.items()})
+
+    def __add__(self, other: Element) -> Element:
+        if len(self.terms) < len(other.terms):
+            self, other = other, self
+        terms = dict(self.terms)
+        for key, coefficient in other.terms.items():
+            if total := terms[key] + coefficient if key in terms else coefficient:
+                terms[key] = total
+            else:
+                del terms[key]
+        return Element(terms)
+
+    def __sub__(self, other: Element) -> Element:
+        return self + -other
+
+    def __mul__(self, other: Element | Term | RationalFunction | Number) -> Element:
+        if isinstance(other, Element):
+            total = Accumulator()
+            total.add_product(self, other)
+            return total.result()
+        factor, monomial = other if isinstance(other, Term) else (other, UNIT)
+        if not factor:
+            return Element({})
+        return Element({(m * monomial, w): c * factor for (m, w), c in self.terms.items()})
+
+    def __pow__(self, exponent: int) -> Element:
+        if (term := self.as_term()) is not None and (term.coefficient or exponent < 0):
+            return Element.of(term**exponent)
+        if exponent < 0:
+            raise ValueError("only a single term without sums has an inverse")
+        result = Element.of(1)
+        for _ in range(exponent):
+            result = result * self
+        return result
+
+    def as_term(self) -> Term | None:
+        """The element, if it is zero or one term without sums."""
+        if not self.terms:
+            return Term(ZERO)
+        term, words = next(iter(self))
+        return None if words or len(self.terms) > 1 else term
+
+    def as_rational(self) -> RationalFunction | None:
+        term = self.as_term()
+        return term.coefficient if term is not None and term.monomial is UNIT else None
+
+    @property
+    def slots(self) -> frozenset[int]:
+        """The index slots that occur."""
+        slots: set[int] = set()
+        for (monomial, words), coefficient in self.terms.items():
+            slots.update(monomial.slots, coefficient.slots, *map(word_slots, words))
+        return frozenset(slot for slot in slots if slot < INDEX_SLOTS)
+
+    def by_word(self, slot: int) -> dict[Word, Element]:
+        """The coefficient of each word in ``slot``."""
+        groups: dict[Word, dict[Key, RationalFunction]] = defaultdict(dict)
+        for (monomial, words), coefficient in self.terms.items():
+            word, others = take_word(words, slot)
+            groups[word][monomial, others] = coefficient
+        return {word: Element(terms) for word, terms in groups.items()}
+
+    def times_word(self, word: Word) -> Element:
+        """The product with a word in a variable in which this element has no sums."""
+        return Element({(m, put_word(word, words)): c for (m, words), c in self.terms.items()})
+
+
+class Accumulator:
+    """A sum under construction; adding all coefficients of a key at once saves cancellations."""
+
+    __slots__ = ("parts",)
+
+    def __init__(self) -> None:
+        self.parts: dict[Key, list[RationalFunction]] = defaultdict(list)
+
+    def add(self, element: Element, factor: Term | None = None) -> None:
+        parts = self.parts
+        if factor is None:
+            for key, coefficient in element.terms.items():
+                parts[key].append(coefficient)
+            return
+        scale, extra = factor
+        for (monomial, words), coefficient in element.terms.items():
+            parts[monomial * extra, words].append(coefficient * scale)
+
+    def add_product(self, left: Element, right: Element) -> None:
+        parts = self.parts
+        for (left_monomial, left_words), a in left.terms.items():
+            for (right_monomial, right_words), b in right.terms.items():
+                coefficient, monomial = a * b, left_monomial * right_monomial
+                if left_words and right_words:
+                    self.add(multiply_words(left_words, right_words), Term(coefficient, monomial))
+                else:
+                    parts[monomial, left_words or right_words].append(coefficient)
+
+    def result(self) -> Element:
+        totals = ((key, RationalFunction.sum(parts)) for key, parts in self.parts.items())
+        return Element({key: total for key, total in totals if total})
+
+
+@field_cache
+def multiply_words(left: Words, right: Words) -> Element:
+    if not left or not right:
+        return Element({(UNIT, left or right): ONE})
+    slot = max(left[-1][0].slot, right[-1][0].slot)
+    (u, left), (v, right) = take_word(left, slot), take_word(right, slot)
+    inner = _quasi_shuffle(u, v)
+    if not left and not right:
+        return inner
+    total = Accumulator()
+    for term, outer_words in multiply_words(left, right):
+        for (monomial, words), coefficient in inner.terms.items():
+            key = term.monomial * monomial, outer_words + words
+            total.parts[key].append(term.coefficient * coefficient)
+    return total.result()
+
+
+@field_cache
+def _quasi_shuffle(u: Word, v: Word) -> Element:
+    """The product of two words in one variable."""
+    if not u or not v:
+        return Element.of(1, u or v)
+    if (len(u), [a.rank for a in u]) > (len(v), [b.rank for b in v]):
+        return _quasi_shuffle(v, u)
+    total = Accumulator()
+    total.add(prefix(u[0], _quasi_shuffle(u[1:], v)))
+    total.add(prefix(v[0], _quasi_shuffle(u, v[1:])))
+    merged = _quasi_shuffle(u[1:], v[1:]) * (u[0].term * v[0].term)
+    total.add(-sum_from_one(merged, u[0].slot))
+    return total.result()
+
+
+def prefix(letter: Letter, inner: Element) -> Element:
+    """The sum of ``letter(i) * inner(i)`` for ``1 <= i <= x``."""
+    slot = letter.slot
+    longer, moving = {}, {}
+    for (monomial, words), coefficient in inner.terms.items():
+        if slot in monomial.slots or coefficient.depends_on(slot):
+            moving[monomial, words] = coefficient
+        else:
+            word, others = take_word(words, slot)
+            longer[monomial, put_word((letter, *word), others)] = coefficient
+    if not moving:
+        return Element(longer)
+    return Element(longer) + sum_from_one(Element(moving) * letter.term, slot)
+
+
+def antidifference(summand: Element, slot: int) -> Element:
+    """
+    An element ``G`` with ``G(x) - G(x-1) = summand(x)``, for the innermost variable ``x``.
+
+    Each coefficient is reduced. Its letters go in front of the word, and its summable part
+    goes by parts to the next shorter word.
+    """
+    Group = dict[tuple[Word, Monomial, Words], list[RationalFunction]]  # noqa: N806
+    by_length: dict[int, Group] = defaultdict(lambda: defaultdict(list))
+    for (monomial, words), coefficient in summand.terms.items():
+        word, others = take_word(words, slot)
+        by_length[len(word)][word, monomial, others].append(coefficient)
+    total = Accumulator()
+    for length in range(max(by_length, default=-1), -1, -1):
+        for (word, monomial, others), parts in by_length[length].items():
+            if not (coefficient := RationalFunction.sum(parts)):
+                continue
+            moving, fixed = monomial.split(slot)
+            certificate, letters = reduce_term(coefficient, moving, slot)
+            for letter, weight in letters:
+                total.parts[fixed, put_word((letter, *word), others)].append(weight)
+            if certificate:
+                total.parts[monomial, put_word(word, others)].append(certificate)
+            if certificate and word:
+                rest = Term(-certificate, monomial).shift(slot, -1) * word[0].term
+                by_length[length - 1][word[1:], rest.monomial, others].append(rest.coefficient)
+    return total.result()
+
+
+def sum_from_one(summand: Element, slot: int) -> Element:
+    """The sum over ``1 <= i <= x`` of a summand that has no pole at a positive integer."""
+    primitive = antidifference(summand, slot)
+    total = Accumulator()
+    total.add(primitive)
+    for (monomial, words), coefficient in primitive.terms.items():
+        if not take_word(words, slot)[0]:
+            scale, at_zero = substitute_monomial(monomial, slot, Form())
+            total.parts[at_zero, words].append(-coefficient.substitute(slot, ZERO) * scale)
+    return total.result()

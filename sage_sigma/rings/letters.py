@@ -1,0 +1,127 @@
+"""
+Letters: the summands that cannot be reduced, and the reduction of a term to them.
+
+A word is a tuple of letters in one variable ``x``. It stands for the iterated sum
+
+    S(l1, l2, ...)(x) = sum(l1(i) * S(l2, ...)(i) for i in 1..x).
+
+Words are linearly independent over the terms.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+from weakref import WeakValueDictionary
+
+from ..arithmetic.number_field import field_cache
+from ..arithmetic.polynomials import INDEX_SLOTS
+from ..arithmetic.rational_functions import ONE, RationalFunction
+from ..arithmetic.reduction import BasisFraction, Reducer
+from .monomials import Monomial, Rising
+from .products import Term, shift_quotient
+
+_letters: WeakValueDictionary[Any, Letter] = WeakValueDictionary()
+
+
+class Letter:
+    """A monomial times a basis fraction of its remainders. Equal letters are identical."""
+
+    def __init__(self, slot: int, basis: BasisFraction, term: Term) -> None:
+        self.slot = slot
+        self.basis = basis
+        self.term = term
+
+    @staticmethod
+    def of(slot: int, monomial: Monomial, basis: BasisFraction) -> Letter:
+        letter = _letters.get((slot, monomial, basis))
+        if letter is None:
+            term = Term(basis.fraction(slot) * _shell(monomial, slot), monomial)
+            letter = _letters[slot, monomial, basis] = Letter(slot, basis, term)
+        return letter
+
+    def __repr__(self) -> str:
+        return f"<{self.term.coefficient} {self.term.monomial}>"
+
+    @cached_property
+    def slots(self) -> frozenset[int]:
+        """The index slots that occur, its own included."""
+        inside = {slot for slot in self.term.coefficient.slots if slot < INDEX_SLOTS}
+        return self.term.monomial.slots | inside | {self.slot}
+
+    @cached_property
+    def rank(self) -> tuple[Any, ...]:
+        """
+        The alphabetical order. Lyndon words start with their least letter, so products and high
+        poles come first: this gives ``S(2,1)``, ``S(-2,1)`` and ``S(-1,1)``.
+        """
+        monomial, (pole, order, degree) = self.term.monomial, self.basis
+        pole_text = "" if pole is None else pole.text
+        geometric = not monomial.powers
+        return geometric, -order, not monomial.bases, monomial.text, -len(pole_text), pole_text, degree
+
+
+Word = tuple[Letter, ...]
+
+
+def word_slots(word: Word) -> frozenset[int]:
+    return frozenset().union(*(letter.slots for letter in word))
+
+
+@field_cache
+def _shell(monomial: Monomial, slot: int) -> RationalFunction:
+    """The factor that moves the monomial's zeros onto the usual representatives of poles."""
+    shell = ONE
+    for atom, exponent in monomial.powers.items():
+        if isinstance(atom, Rising) and atom.is_factorial:
+            slope = atom.length.slope(slot)
+            if slope * exponent > 0:
+                for step in [0] if slope > 0 else range(1, 1 - slope):
+                    shell /= RationalFunction.of_form(atom.length + step) ** abs(int(exponent))
+    return shell
+
+
+@field_cache
+def _reducer(monomial: Monomial, slot: int) -> tuple[Reducer, RationalFunction]:
+    inverse_shell = _shell(monomial, slot).inverse()
+    quotient = shift_quotient(monomial, slot) * _shell(monomial, slot).shift(slot) * inverse_shell
+    scale, factors = quotient.factored()
+    scale *= RationalFunction.of_factors({f: e for f, e in factors.items() if slot not in f.slots})
+    rising = {f: e for f, e in factors.items() if slot in f.slots and e > 0}
+    falling = {f.shift(slot, -1): -e for f, e in factors.items() if slot in f.slots and e < 0}
+    return Reducer(slot, scale, rising, falling), inverse_shell
+
+
+Reduction = tuple[RationalFunction, list[tuple[Letter, RationalFunction]]]
+
+
+def reduce_term(fraction: RationalFunction, monomial: Monomial, slot: int) -> Reduction:
+    """
+    ``g`` and letters with coefficients, such that ``fraction * monomial`` is their combination
+    plus ``(g*monomial)(x) - (g*monomial)(x-1)``. Every atom of the monomial depends on ``x``.
+    """
+    numerator = fraction.numerator
+    if len(numerator) > 12:
+        return _reduce(fraction, monomial, slot)
+    # Small summands recur with different constant factors.
+    poles = {f: e for f, e in fraction.denominator.items() if slot in f.slots}
+    if numerator.derivative(slot).is_zero():
+        core, scale = ONE.numerator, numerator
+    else:
+        scale = ONE.numerator * numerator.leading_coefficient()
+        core = numerator / scale
+    outside = RationalFunction(
+        scale, {f: e for f, e in fraction.denominator.items() if f not in poles}
+    )
+    certificate, letters = _reduce_cached(RationalFunction(core, poles), monomial, slot)
+    return certificate * outside, [(letter, c * outside) for letter, c in letters]
+
+
+def _reduce(fraction: RationalFunction, monomial: Monomial, slot: int) -> Reduction:
+    reducer, inverse_shell = _reducer(monomial, slot)
+    certificate, remainder = reducer.reduce(fraction * inverse_shell)
+    letters = [(Letter.of(slot, monomial, basis), c) for basis, c in remainder.items()]
+    return certificate * _shell(monomial, slot), letters
+
+
+_reduce_cached = field_cache(_reduce)

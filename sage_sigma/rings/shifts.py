@@ -1,0 +1,106 @@
+"""The shift in any variable, and evaluation at integers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from ..arithmetic.linear_forms import Form
+from ..arithmetic.number_field import field_cache
+from ..arithmetic.rational_functions import ONE
+from ..limits import limits
+from .elements import Accumulator, Element, Words, sum_from_one
+from .letters import Word, word_slots
+from .monomials import UNIT
+from .products import Term
+
+
+def map_element(
+    element: Element, on_term: Callable[[Term], Term], on_words: Callable[[Words], Element]
+) -> Element:
+    """Apply the ring homomorphism that is given on terms and on products of words."""
+    total = Accumulator()
+    for term, words in element:
+        image = on_term(term)
+        if words:
+            total.add(on_words(words), image)
+        else:
+            total.parts[image.monomial, ()].append(image.coefficient)
+    return total.result()
+
+
+def shift(element: Element, slot: int, step: int = 1) -> Element:
+    """Replace the variable ``x`` in ``slot`` by ``x + step``."""
+    if not step:
+        return element
+    limits.check("shift_distance", abs(step), "the shift of a sum")
+    image = Form.variable(slot) + step
+    return map_element(
+        element, lambda term: term.shift(slot, step), lambda words: _move(words, slot, image)
+    )
+
+
+def evaluate(element: Element, slot: int, value: int) -> Element:
+    """
+    Put an integer from 0 up in for a variable; raises ``ZeroDivisionError`` at a pole.
+
+    Sums in inner variables must have no pole at a positive index for this value.
+    """
+    image = Form((), value)
+    return map_element(
+        element, lambda term: term.substitute(slot, image), lambda words: _move(words, slot, image)
+    )
+
+
+@field_cache
+def _move(words: Words, slot: int, image: Form) -> Element:
+    """A product of words after the variable is shifted or replaced by an integer."""
+    if len(words) > 1:
+        return _move(words[:-1], slot, image) * _move(words[-1:], slot, image)
+    [word] = words
+    if slot not in word_slots(word):
+        return Element({(UNIT, words): ONE})
+    if word[0].slot != slot:
+        inner = _move((word[1:],), slot, image) if word[1:] else Element.of(1)
+        return sum_from_one(inner * word[0].term.substitute(slot, image), word[0].slot)
+    if image.slopes:
+        return _shifted_word(word, image.constant)
+    return word_value(word, image.constant)
+
+
+@field_cache
+def _table(word: Word, kind: str) -> list[Element]:
+    """The values or shifts of a word by 0, 1, 2, ... steps that are known so far."""
+    return [Element.of(0) if kind == "values" else Element.of(1, word)]
+
+
+def _shifted_word(word: Word, step: int) -> Element:
+    if not word:
+        return Element.of(1)
+    letter, slot = word[0].term, word[0].slot
+    known = _table(word, "forward" if step > 0 else "backward")
+    while len(known) <= abs(step):
+        place = len(known) if step > 0 else 1 - len(known)
+        summand = _shifted_word(word[1:], place) * letter.shift(slot, place)
+        known.append(known[-1] + summand if step > 0 else known[-1] - summand)
+    return known[abs(step)]
+
+
+def word_value(word: Word, value: int) -> Element:
+    """A word at an integer from 0 up."""
+    if not word:
+        return Element.of(1)
+    limits.check("evaluated_terms", value, "the number of terms of a sum")
+    letter, slot = word[0].term, word[0].slot
+    known = _table(word, "values")
+    while len(known) <= value:
+        place = len(known)
+        summand = word_value(word[1:], place) * letter.substitute(slot, Form((), place))
+        known.append(known[-1] + summand)
+    return known[value]
+
+
+def last_integer_pole(element: Element, slot: int) -> int:
+    """The largest integer at which a coefficient has a pole in this variable alone, or -1."""
+    factors = {f for c in element.terms.values() for f in c.denominator if f.slots == {slot}}
+    forms = [factor.form for factor in factors]
+    return max([-1, *(-f.constant for f in forms if f and f.slopes[slot] == 1)])
