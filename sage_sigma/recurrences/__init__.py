@@ -1,0 +1,1 @@
+"""Linear recurrences: operators, their d'Alembertian solutions, and guessing."""

@@ -1,0 +1,62 @@
+"""Images of polynomials modulo a prime."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from random import Random
+from typing import Any
+
+from flint import fmpq_poly, fmpz, nmod_poly
+
+from .number_field import active
+from .polynomials import ALGEBRAIC_SLOT, Polynomial, coefficients_in, slots_of
+
+Univariate = Any  # flint.fmpq_poly or flint.fmpz_poly
+Image = Any  # flint.nmod_poly
+
+LARGE = 2**62
+
+
+def primes_from(start: int) -> Iterator[int]:
+    """The primes from ``start`` up."""
+    candidate = start
+    while True:
+        if fmpz(candidate).is_prime():
+            yield candidate
+        candidate += 1
+
+
+def univariate(polynomial: Polynomial, slot: int) -> Univariate:
+    """A polynomial in which only ``slot`` occurs, as a dense one."""
+    return fmpq_poly([c.leading_coefficient() for c in coefficients_in(polynomial, slot)])
+
+
+def reduce_modulo(polynomial: Univariate, prime: int) -> Image:
+    """A dense polynomial over Q modulo a prime that divides no denominator."""
+    return nmod_poly(polynomial.numer(), prime) * pow(int(polynomial.denom()), -1, prime)
+
+
+class Specialization:
+    """A ring homomorphism from integer polynomials to polynomials in ``slot`` modulo a prime."""
+
+    def __init__(self, slot: int, prime: int, generator: int) -> None:
+        self.slot = slot
+        self.prime = prime
+        draw = Random(prime)
+        self._values = [draw.randrange(prime) for _ in range(ALGEBRAIC_SLOT)] + [generator]
+
+    def __call__(self, polynomial: Polynomial) -> Image:
+        values = {slot: self._values[slot] for slot in slots_of(polynomial) - {self.slot}}
+        return reduce_modulo(univariate(polynomial.subs(values), self.slot), self.prime)
+
+
+def specializations(slot: int, start: int = LARGE) -> Iterator[Specialization]:
+    """One specialization for each prime from ``start`` up at which the number field has a root."""
+    modulus = active.field.modulus
+    for prime in primes_from(start):
+        if modulus is None:
+            yield Specialization(slot, prime, 0)
+            continue
+        minimal = univariate(modulus, ALGEBRAIC_SLOT)
+        if minimal.denom() % prime and (roots := reduce_modulo(minimal, prime).roots()):
+            yield Specialization(slot, prime, min(int(root) for root, _ in roots))
