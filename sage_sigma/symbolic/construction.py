@@ -110,6 +110,13 @@ def _check_power(base: Expression, exponent: Rational) -> None:
         limits.check("integer_bits", size * _coefficient_bits(base), "the size of a power")
 
 
+def check_number_size(expr: Expression, subject: str) -> None:
+    """Raise ``LimitError`` if the numeric factor of ``expr`` is too large."""
+    factor = expr.operands()[-1] if expr.operator() is mul_vararg else expr
+    if factor.is_numeric():
+        limits.check("integer_bits", _coefficient_bits(factor), subject)
+
+
 def _coefficient_bits(expr: Expression) -> int:
     """Bound the size of the numbers that Sage multiplies out in a power of ``expr``."""
     if expr.is_numeric():

@@ -89,7 +89,7 @@ def _read_arguments(arguments: Sequence[Any]) -> tuple[tuple[Letter, ...], Expre
     return tuple(map(_letter, groups[0], groups[1])), to_expression(upper)
 
 
-def _plainest_indices(letters: Sequence[Letter]) -> tuple[Any, ...]:
+def plainest_indices(letters: Sequence[Letter]) -> tuple[Any, ...]:
     """Return the arguments of ``S`` that come before the upper bound."""
     arguments = tuple(x for *_, x in letters)
     if any((a, b) != (1, 0) for a, b, _, _ in letters):
@@ -99,16 +99,24 @@ def _plainest_indices(letters: Sequence[Letter]) -> tuple[Any, ...]:
     return tuple(ZZ(c) for _, _, c, _ in letters), arguments
 
 
+def _check_cost(letters: Sequence[Letter], upper: int) -> None:
+    numbers = [as_rational(x) for *_, x in letters]
+    bits = upper * sum(2 * (a + abs(b)).bit_length() * c for a, b, c, _ in letters)
+    bits += upper * sum(int(x.height().nbits()) - 1 for x in numbers if x is not None)
+    limits.check("integer_bits", bits, "the size of an S-sum")
+    # A step on long numbers or on a polynomial in the bases counts as several terms.
+    monomials = upper ** min(sum(x is None for x in numbers), 8)
+    steps = upper * len(letters) * (1 + bits // 5000) * (1 + monomials // 10)
+    limits.check("evaluated_terms", steps, "the work for an S-sum")
+
+
 def _exact_value(letters: Sequence[Letter], upper: int) -> Expression:
     if upper < 0:
         raise PoleError(f"an S-sum is undefined at the negative integer {upper}")
-    limits.check("evaluated_terms", upper * len(letters), "the number of terms of an S-sum")
     numbers = [as_rational(x) for *_, x in letters]
     is_rational = all(number is not None for number in numbers)
     bases: list[Any] = numbers if is_rational else [x for *_, x in letters]
-    growth = sum(2 * a.bit_length() * c for a, _, c, _ in letters)
-    growth += sum(int(x.height().nbits()) for x in numbers if x is not None)
-    limits.check("integer_bits", upper * growth, "the size of an S-sum")
+    _check_cost(letters, upper)
     totals = [QQ.zero()] * len(letters) + [QQ.one()]
     for i in range(1, upper + 1):
         for depth in reversed(range(len(letters))):
@@ -170,7 +178,7 @@ class NestedSumFunction(BuiltinFunction):
             raise PoleError(f"an S-sum is undefined at {upper}")
         indices = [
             SR._force_pyobject(item) if isinstance(item, tuple) else SR(item)
-            for item in _plainest_indices(letters)
+            for item in plainest_indices(letters)
         ]
         return Function.__call__(self, *indices, upper, hold=True)
 
@@ -194,11 +202,11 @@ class NestedSumFunction(BuiltinFunction):
 
     def _print_(self, *arguments: Any) -> str:
         letters, upper = _read_arguments(arguments)
-        return "S" + _text((*_plainest_indices(letters), upper))
+        return "S" + _text((*plainest_indices(letters), upper))
 
     def _print_latex_(self, *arguments: Any) -> str:
         letters, upper = _read_arguments(arguments)
-        indices, bound = _plainest_indices(letters), str(latex(upper)).removeprefix("+")
+        indices, bound = plainest_indices(letters), str(latex(upper)).removeprefix("+")
         if isinstance(indices[0], tuple):
             indices, bases = indices
             bound = f"{', '.join(str(latex(x)) for x in bases)}; {bound}"

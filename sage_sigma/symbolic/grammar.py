@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import ClassVar, NoReturn
 
 from sage.rings.integer import Integer
@@ -21,6 +22,15 @@ Locator = Callable[[int], tuple[int, int]]
 FLOAT = r"(?:[0-9]+\.[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[0-9]+[eE][-+]?[0-9]+"
 NAME = r"[^\W\d]\w*"
 
+# Large inputs repeat a few power products and short calls, whose values are kept by their text.
+_POWER = r"[A-Za-z][A-Za-z0-9]{0,20}+(?:\^[0-9]{1,5}+)?+"
+_MONOMIAL = re.compile(
+    rf"\s*+([-+])\s*+([0-9]{{1,999}}+)\*({_POWER}(?:\*{_POWER}){{0,9}}+)(?=\s*+[-+)])"
+)
+_FLAT = r"[^()\[\]{}]"
+_SHORT_ARGUMENTS = re.compile(rf"[(\[](?:{_FLAT}{{1,60}}+|[({{]{_FLAT}{{0,60}}+[)}}]){{1,6}}+[)\]]")
+_KNOWN_TEXTS = 50_000
+
 
 def token_pattern(name: str = NAME, floating: str = FLOAT) -> re.Pattern[str]:
     """Return the pattern that skips blanks and matches one token; it never fails."""
@@ -37,7 +47,7 @@ def locate_in(text: str, offset: int) -> tuple[int, int]:
 
 class Grammar:
     """
-    A recursive-descent parser of one text. A subclass gives the names their meaning.
+    A recursive-descent parser. A subclass gives the names their meaning.
 
     ::
 
@@ -48,15 +58,20 @@ class Grammar:
     """
 
     tokens: ClassVar[re.Pattern[str]] = token_pattern()
+    names: ClassVar[re.Pattern[str]] = re.compile(NAME)
     call_brackets: ClassVar[str] = "()"
     list_brackets: ClassVar[str] = "[]"
 
-    def __init__(self, text: str, locate: Locator | None = None) -> None:
-        self._text = text
-        self._locate = locate or (lambda offset: locate_in(text, offset))
-        self._depth = 0
-        self._end = 0
-        self.kind, self.token, self.start = "", "", 0
+    def __init__(self) -> None:
+        self.text, self.depth = "", 0
+        self.kind, self.token, self.start, self._end = "", "", 0, 0
+        self._locate: Locator = partial(locate_in, "")
+        self._known: dict[str, Expression] = {}
+
+    @classmethod
+    def names_in(cls, text: str) -> set[str]:
+        """Return the names that occur in ``text``."""
+        return set(cls.names.findall(text))
 
     def symbol(self, name: str) -> Expression:
         """Return the meaning of a name that stands alone."""
@@ -66,9 +81,11 @@ class Grammar:
         """Return the meaning of a name with arguments."""
         raise NotImplementedError
 
-    def parse(self) -> Expression:
-        """Return the value of the whole text."""
-        self.advance()
+    def parse(self, text: str, locate: Locator | None = None) -> Expression:
+        """Return the value of the whole of ``text``."""
+        self.text, self.depth = text, 0
+        self._locate = locate or partial(locate_in, text)
+        self._jump(0)
         try:
             value = self._scalar(self._sum(), 0)
         except RecursionError:
@@ -79,13 +96,23 @@ class Grammar:
 
     def advance(self) -> None:
         """Move to the next token."""
-        match = self.tokens.match(self._text, self._end)
+        match = self.tokens.match(self.text, self._end)
         assert match is not None
         self.kind = kind = match.lastgroup or ""
         self.token = match[kind]
         self.start, self._end = match.span(kind)
         if self._end - self.start > limits.token_length:
             self._check_limit("token_length", self._end - self.start, "the length of a token")
+
+    def _jump(self, offset: int) -> None:
+        self._end = offset
+        self.advance()
+
+    def _remember(self, text: str, value: Expression) -> Expression:
+        if len(self._known) >= _KNOWN_TEXTS:
+            self._known.clear()
+        self._known[text] = value
+        return value
 
     def fail(self, cause: str, offset: int) -> NoReturn:
         """Raise ``ParseError`` for the text at ``offset``."""
@@ -121,9 +148,25 @@ class Grammar:
         terms = [self._scalar(first, start)]
         while self.token in ("+", "-"):
             term_start = self.start
-            terms.append(self._product())
-            self._scalar(terms[-1], term_start)
+            terms += self._monomials() or [self._scalar(self._product(), term_start)]
         return self.build(start, add_all, terms)
+
+    def _monomials(self) -> list[Expression]:
+        """Read a run of terms such as ``- 12*x^2*y`` without going through the tokens."""
+        terms, position = [], self.start
+        while match := _MONOMIAL.match(self.text, position):
+            sign, digits, powers = match.groups()
+            value = self._known.get(powers)
+            if value is None:
+                self._jump(match.start(3))
+                value = self._remember(powers, self._product())
+            if value.is_infinity():
+                break
+            terms.append(value * Integer(sign + digits, 10))
+            position = match.end()
+        if self.start != position:
+            self._jump(position)
+        return terms
 
     def continues_product(self) -> bool:
         """Return whether the current token joins one more factor to a product."""
@@ -153,7 +196,7 @@ class Grammar:
             offset = self.start
             self._descend()
             exponent = self._scalar(self._factor(), offset)
-            self._depth -= 1
+            self.depth -= 1
             value = self.build(offset, power, self._scalar(value, offset), exponent)
         return -self._scalar(value, start) if negative else value
 
@@ -167,8 +210,7 @@ class Grammar:
             self.advance()
             if self.token != self.call_brackets[0]:
                 return self.build(start, self.symbol, token)
-            arguments, _ = self._bracketed(self.call_brackets[1])
-            return self.build(start, self.call, token, arguments)
+            return self._call(token, start)
         if token == "(":
             items, has_comma = self._bracketed(")")
             return tuple(items) if has_comma else items[0]
@@ -178,10 +220,19 @@ class Grammar:
             self.fail(f"{token[:30]} is a float; write an exact fraction such as 1/2", start)
         self._unexpected("an expression")
 
+    def _call(self, name: str, start: int) -> Expression:
+        short = _SHORT_ARGUMENTS.match(self.text, self.start)
+        if short and (value := self._known.get(name + short[0])) is not None:
+            self._jump(short.end())
+            return value
+        arguments, _ = self._bracketed(self.call_brackets[1])
+        value = self.build(start, self.call, name, arguments)
+        return self._remember(name + short[0], value) if short else value
+
     def _descend(self) -> None:
-        self._depth += 1
-        if self._depth > limits.nesting:
-            self._check_limit("nesting", self._depth, "the depth of nesting")
+        self.depth += 1
+        if self.depth > limits.nesting:
+            self._check_limit("nesting", self.depth, "the depth of nesting")
         self.advance()
 
     def _bracketed(self, closing: str) -> tuple[list[Argument], bool]:
@@ -198,6 +249,6 @@ class Grammar:
             self.fail(f"this {opening!r} is never closed", start)
         if self.token != closing:
             self._unexpected(f"an operator or {closing!r}")
-        self._depth -= 1
+        self.depth -= 1
         self.advance()
         return items, has_comma

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import re
+
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
 from ..errors import UnsupportedError
 from .grammar import Grammar
 from .vocabulary import CONSTANTS, Argument, call_named
+
+_COMMENT = re.compile(r"#.*")
 
 
 class NativeGrammar(Grammar):
@@ -41,4 +45,4 @@ def parse(text: str) -> Expression:
     """
     if not isinstance(text, str):
         raise UnsupportedError(f"parse takes a string, not {type(text).__name__}")
-    return NativeGrammar(text).parse()
+    return NativeGrammar().parse(_COMMENT.sub(lambda comment: " " * len(comment[0]), text))

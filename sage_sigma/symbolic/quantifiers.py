@@ -19,6 +19,7 @@ from .construction import add_all, apply_function, as_integer, multiply_all, pow
 
 # Keyed by name: comparing two symbolic keys would build a relation and try to prove it.
 _Values = Mapping[str, Expression]
+_GUARDS = ("unit_step", "kronecker_delta")
 
 
 class Quantifier(BuiltinFunction):
@@ -207,7 +208,8 @@ def substitute(expr: Any, values: Mapping[Any, Any]) -> Expression:
 
     Unlike ``subs`` this never rewrites a binomial in a way that is false at negative integers,
     raises ``PoleError`` at every pole, and respects the index of Sage's held sums. Sums and
-    products whose bounds end up as integers are evaluated.
+    products whose bounds end up as integers are evaluated. A factor ``unit_step`` or
+    ``kronecker_delta`` that vanishes makes its product 0, whatever the other factors are.
 
     EXAMPLES::
 
@@ -232,6 +234,8 @@ def _substitute(expr: Expression, values: _Values) -> Expression:
     if quantifier is not None:
         return _substitute_in_quantifier(quantifier, expr, values)
     old = expr.operands()
+    if head is mul_vararg and any(_is_closed_guard(factor, values) for factor in old):
+        return SR.zero()
     new = [_substitute(operand, values) for operand in old]
     if all(map(operator.is_, old, new)):
         return expr
@@ -244,6 +248,14 @@ def _substitute(expr: Expression, values: _Values) -> Expression:
     if head is tuple:
         return SR._force_pyobject(tuple(new))
     return apply_function(head, new) if isinstance(head, Function) else head(*new)
+
+
+def _is_closed_guard(factor: Expression, values: _Values) -> bool:
+    """Tell whether ``factor`` is a step or delta that vanishes, and so hides any pole beside it."""
+    head = factor.operator()
+    if not isinstance(head, BuiltinFunction) or head.name() not in _GUARDS:
+        return False
+    return bool(_substitute(factor, values).is_trivial_zero())
 
 
 def _substitute_in_quantifier(

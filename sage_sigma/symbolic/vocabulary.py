@@ -24,7 +24,7 @@ from sage.rings.infinity import infinity
 from sage.symbolic import constants
 from sage.symbolic.expression import Expression
 from sage.symbolic.function import BuiltinFunction
-from sage.symbolic.function_factory import function as formal_function
+from sage.symbolic.function_factory import function_factory
 from sage.symbolic.ring import SR
 
 from ..errors import UnsupportedError
@@ -93,9 +93,9 @@ _FUNCTIONS: dict[str, tuple[Callable[..., Expression], tuple[int, ...]]] = {
 }
 
 
-def is_known_function(name: str) -> bool:
-    """Return whether the notation gives ``name`` a meaning of its own."""
-    return name == "S" or name in _FUNCTIONS
+def delta(left: Expression, right: Expression | None = None) -> Expression:
+    """Return Kronecker's delta, which compares a single argument with 0."""
+    return apply_function(kronecker_delta, [left, SR.zero() if right is None else right])
 
 
 def call_named(name: str, arguments: Sequence[Argument]) -> Expression:
@@ -134,10 +134,11 @@ def check_count(name: str, arguments: Sequence[Argument], *counts: int) -> None:
         raise UnsupportedError(f"{name} takes {wanted} {noun}, not {len(arguments)}")
 
 
-_formal = cache(formal_function)
+_formal = cache(function_factory)
 # A copy, since each formal function replaces the entry of its name in Sage's table.
 _SAGE_FUNCTIONS = {
     name: function
     for name, function in symbol_table["functions"].items()
     if isinstance(function, BuiltinFunction) and function.name() == name
 }
+RESERVED_FUNCTIONS = frozenset({"S", *_FUNCTIONS, *_SAGE_FUNCTIONS})

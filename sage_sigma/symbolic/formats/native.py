@@ -1,0 +1,69 @@
+"""Files in our own notation."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from functools import partial
+
+from sage.symbolic.expression import Expression
+
+from ..functions import Letter, plainest_indices
+from ..grammar import NAME
+from ..parser import NativeGrammar
+from ..vocabulary import CONSTANTS, RESERVED_FUNCTIONS
+from .decoding import blank_line_comments
+from .dialect import Dialect, FileGrammar
+from .printing import BREAK, Printer
+
+
+class NativeFileGrammar(FileGrammar, NativeGrammar):
+    """The notation of ``parse``, with the names of earlier statements."""
+
+    def symbol(self, name: str) -> Expression:
+        return self.defined[name] if name in self.defined else super().symbol(name)
+
+
+class NativePrinter(Printer):
+    """Prints what ``parse`` reads."""
+
+    format_name = "our notation"
+    reserved_symbols = CONSTANTS
+    reserved_functions = RESERVED_FUNCTIONS
+
+    def constant(self, name: str) -> str:
+        return name
+
+    def known_call(self, name: str, arguments: Sequence[Expression]) -> str | None:
+        return self.call(name, arguments) if name in RESERVED_FUNCTIONS else None
+
+    def s_sum(self, letters: Sequence[Letter], upper: Expression) -> str:
+        return self.call("S", [*map(self._index, plainest_indices(letters)), upper])
+
+    def quantifier(self, name: str, operands: Sequence[Expression]) -> str:
+        return self.call(name, operands)
+
+    def _index(self, item: object) -> object:
+        if not isinstance(item, tuple):
+            return item
+        text = self.listed([*map(self._index, item)], "()")
+        return text[:-1] + ",)" if len(item) == 1 else text
+
+
+def _render(expr: Expression, name: str | None) -> str:
+    printer = NativePrinter()
+    lines = [f"{sign} {text}".replace(BREAK, "") for sign, text in printer.terms(expr)]
+    body = "\n".join(lines).removeprefix("+ ")
+    if name is not None:
+        body = f"{printer.statement_name(name)} =\n{body};"
+    return f"# Written by sage_sigma\n{body}\n"
+
+
+NATIVE = Dialect(
+    name="sage",
+    suffixes=(".sage",),
+    grammar=NativeFileGrammar,
+    blank_comments=partial(blank_line_comments, comment=re.compile(r"#.*")),
+    head=re.compile(f"({NAME})"),
+    render=_render,
+)
