@@ -9,7 +9,7 @@ from typing import Any
 from flint import fmpq_poly, fmpz, nmod_poly
 
 from .number_field import active
-from .polynomials import ALGEBRAIC_SLOT, Polynomial, coefficients_in, slots_of
+from .polynomials import ALGEBRAIC_SLOT, CONTEXT, SLOTS, Polynomial, slots_of
 
 Univariate = Any  # flint.fmpq_poly or flint.fmpz_poly
 Image = Any  # flint.nmod_poly
@@ -28,7 +28,17 @@ def primes_from(start: int) -> Iterator[int]:
 
 def univariate(polynomial: Polynomial, slot: int) -> Univariate:
     """A polynomial in which only ``slot`` occurs, as a dense one."""
-    return fmpq_poly([c.leading_coefficient() for c in coefficients_in(polynomial, slot)])
+    coefficients = [0] * (polynomial.degrees()[slot] + 1)
+    for exponents, coefficient in polynomial.terms():
+        coefficients[exponents[slot]] = coefficient
+    return fmpq_poly(coefficients)
+
+
+def multivariate(polynomial: Univariate, slot: int) -> Polynomial:
+    """The inverse of ``univariate``."""
+    before, after = (0,) * slot, (0,) * (SLOTS - slot - 1)
+    terms = enumerate(polynomial.coeffs())
+    return CONTEXT.from_dict({(*before, power, *after): c for power, c in terms if c})
 
 
 def reduce_modulo(polynomial: Univariate, prime: int) -> Image:
