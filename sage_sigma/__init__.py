@@ -1,3 +1,64 @@
-"""Symbolic summation in difference rings for SageMath."""
+"""
+Symbolic summation in difference rings for SageMath.
+
+EXAMPLES::
+
+    sage: from sage_sigma import *
+    sage: n, k = var('n k')
+    sage: evaluate_multi_sum(binomial(n, k) * S(1, k), [(k, 0, n)])
+    2^n*(S(1, n) - S((1,), (1/2,), n))
+"""
 
 from . import _bootstrap  # noqa: F401  (must run before any import from Sage or flint)
+
+# isort: split
+from .arithmetic.number_field import clear_caches
+from .errors import (
+    DivergentSumError,
+    LimitError,
+    NoClosedFormError,
+    ParseError,
+    PoleError,
+    SigmaError,
+    UnsupportedError,
+    VerificationError,
+)
+from .symbolic.answers import ClosedForm, LaurentExpansion
+from .symbolic.combination import find_linear_combination
+from .symbolic.creative_telescoping import generate_recurrence
+from .symbolic.evaluation import evaluate_multi_sum, series_for_product, sigma_reduce, to_s_sums
+from .symbolic.functions import Product, S, Sum, pochhammer
+from .symbolic.parser import parse
+from .symbolic.recurrence import Recurrence
+from .symbolic.solving import RecurrenceSolutions, solve_recurrence
+from .symbolic.telescopers import parameterized_telescope, telescope
+
+__all__ = [
+    "ClosedForm",
+    "DivergentSumError",
+    "LaurentExpansion",
+    "LimitError",
+    "NoClosedFormError",
+    "ParseError",
+    "PoleError",
+    "Product",
+    "Recurrence",
+    "RecurrenceSolutions",
+    "S",
+    "SigmaError",
+    "Sum",
+    "UnsupportedError",
+    "VerificationError",
+    "clear_caches",
+    "evaluate_multi_sum",
+    "find_linear_combination",
+    "generate_recurrence",
+    "parameterized_telescope",
+    "parse",
+    "pochhammer",
+    "series_for_product",
+    "sigma_reduce",
+    "solve_recurrence",
+    "telescope",
+    "to_s_sums",
+]

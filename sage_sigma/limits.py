@@ -46,6 +46,9 @@ class Limits:
     cases: int = 400
     """Parts of a domain that are examined apart; the answer claims nothing on the rest."""
 
+    expansion_order: int = 100
+    """Orders of one Laurent expansion."""
+
     recurrence_order: int = 60
     """Order up to which a recurrence for a definite sum is sought."""
 

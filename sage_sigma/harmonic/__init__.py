@@ -1,0 +1,1 @@
+"""Nested sums at infinity: asymptotic expansions, constants and numerical values."""

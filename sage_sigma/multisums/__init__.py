@@ -1,0 +1,1 @@
+"""Definite sums: borders, creative telescoping, the summation spiral and Laurent expansion."""

@@ -1,0 +1,121 @@
+"""
+Asymptotic expansion of elements in their innermost variable.
+
+Let ``T(u)`` be the formal series of the word ``u`` in which every constant of summation is
+zero, and ``C(v)`` the constant term of the true expansion of ``v``. Then the word ``w`` expands
+to the sum of ``T(u) * C(v)`` over all ways to cut it as ``w = u v``. Each tail ``T(u)`` has one
+kind of growth, and the tails are linearly independent over the hypergeometric terms.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import factorial
+from typing import NamedTuple
+
+from ..arithmetic.number_field import field_cache
+from ..arithmetic.rational_functions import ONE, RationalFunction
+from ..rings.constants import as_algebraic, named
+from ..rings.elements import Element, Words, sum_from_one, take_word
+from ..rings.letters import Word
+from ..rings.monomials import Constant
+from ..rings.products import Term
+from .formal_series import (
+    Growth,
+    Series,
+    formal_sum,
+    monomial_growth,
+    multiply,
+    summed_growth,
+    term_series,
+)
+from .values import constant_at_infinity
+
+
+def term_growth(term: Term, slot: int) -> Growth:
+    growth = monomial_growth(term.monomial.split(slot)[0], slot)
+    return growth.raised(term.coefficient.degree(slot))
+
+
+@field_cache
+def tail_growth(word: Word) -> Growth:
+    if not word:
+        return Growth()
+    return summed_growth(term_growth(word[0].term, word[0].slot) * tail_growth(word[1:]))
+
+
+@field_cache
+def _tail_series(word: Word, depth: int) -> tuple[Term, Series]:
+    if not word:
+        return Term(ONE), {(0, 0): ONE}
+    letter, slot = word[0].term, word[0].slot
+    constant, series = term_series(letter, slot, depth)
+    inner_constant, inner = _tail_series(word[1:], depth)
+    growth = term_growth(letter, slot) * tail_growth(word[1:])
+    return constant * inner_constant, formal_sum(growth, multiply(series, inner, depth), depth)
+
+
+class Piece(NamedTuple):
+    """``term * others * T(tail) * C(constant)``, which grows at most like ``growth`` and logs."""
+
+    term: Term
+    others: Words
+    tail: Word
+    constant: Word
+    growth: Growth
+
+    def expand(self, slot: int, depth: int) -> dict[tuple[int, int], Element]:
+        """The coefficients of the series, without the factor ``C(constant)``."""
+        constant, series = term_series(self.term, slot, depth)
+        if self.tail:
+            tail_constant, tail = _tail_series(self.tail, depth)
+            constant, series = constant * tail_constant, multiply(series, tail, depth)
+        scale, monomial = constant
+        return {key: Element({(monomial, self.others): c * scale}) for key, c in series.items()}
+
+
+def pieces(element: Element, slot: int) -> Iterator[Piece]:
+    for term, words in element:
+        word, others = take_word(words, slot)
+        growth = term_growth(term, slot)
+        for cut in range(len(word) + 1):
+            yield Piece(term, others, word[:cut], word[cut:], growth * tail_growth(word[:cut]))
+
+
+def explodes(growth: Growth) -> bool:
+    """Whether the growth is known to be exponential or faster."""
+    if growth.factorials or growth.base == ONE:
+        return growth.factorials > 0
+    number = as_algebraic(growth.base)
+    return number is not None and bool(abs(number) > 1)
+
+
+@field_cache
+def limit_constant(word: Word) -> Element:
+    """``C(word)`` for a word without parameters: named constants, or else a ``limit`` atom."""
+    if not word:
+        return Element.of(1)
+    if not any(explodes(tail_growth(word[: cut + 1])) for cut in range(len(word))):
+        value = constant_at_infinity(word)
+        if value is not None:
+            return value
+    return named("limit", word)
+
+
+def is_unreduced(element: Element) -> bool:
+    """Whether relations among the element's constants may be unknown."""
+    atoms = (atom for monomial, _ in element.terms for atom in monomial.powers)
+    return any(isinstance(a, Constant) and a.name in ("limit", "S", "opaque") for a in atoms)
+
+
+@field_cache
+def psi_value(order: int, argument: RationalFunction) -> Element:
+    """The derivative of this order of the digamma function, at a constant that is no pole."""
+    summand = Element.of((RationalFunction.variable(0) + argument - 1) ** -(order + 1))
+    total = Element.sum(
+        piece.expand(0, 1)[0, 0] * limit_constant(piece.constant)
+        for piece in pieces(sum_from_one(summand, 0), 0)
+        if not piece.tail and not piece.growth.exponent
+    )
+    total *= (-1) ** (order + 1) * factorial(order)
+    return total if order else total - named("euler_gamma")

@@ -1,0 +1,272 @@
+"""
+The summation spiral: the germ of a tree on a chart.
+
+A chart gives each integer variable as a form in the slots. A sum gives its index a new slot,
+finds the germ of its body, and sums that where it holds. The terms near a bound are germs on
+charts with one slot less, and the range beyond a line that crosses it is a new sum.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import reduce
+from typing import Any
+
+from ..arithmetic.linear_forms import Form, NeedsResidues
+from ..arithmetic.rational_functions import RationalFunction
+from ..errors import DivergentSumError, LimitError, PoleError, SigmaError, UnsupportedError
+from ..limits import limits
+from ..rings.elements import Element
+from ..rings.products import is_constant
+from ..rings.s_sums import Index, s_sum
+from . import special_functions as special
+from .definite_words import OpenSum, resolve
+from .germs import ZERO_GERM, Germ
+from .powers import as_coefficient, general_power, reciprocal
+from .progress import working_on
+from .ranges import Head, Span, limit, product_head, sum_head
+from .symbols import Symbols
+from .tree import (
+    Add,
+    Call,
+    Multiplication,
+    Multiply,
+    Node,
+    Power,
+    Quantifier,
+    SSum,
+    Value,
+    Variable,
+)
+
+Chart = Mapping[str, Form]
+_ONE_GERM = Germ(Element.of(1))
+_MOST_CUTS = 40
+
+
+class InnerOpenSum(UnsupportedError):
+    """A sum inside another sum, a power or an argument has no closed form."""
+
+
+@contextmanager
+def blaming(node: Node) -> Iterator[None]:
+    """Name the innermost subexpression at fault in an error."""
+    try:
+        yield
+    except OpenSum:
+        raise InnerOpenSum(
+            f"a sum inside {node} has no closed form in its leading parameter; "
+            "this does not rule one out for the whole"
+        ) from None
+    except (PoleError, UnsupportedError, DivergentSumError, LimitError) as error:
+        _blame(error, node)
+        raise
+
+
+def _blame(error: SigmaError, node: Node) -> None:
+    if node.source is None or isinstance(error, InnerOpenSum):
+        return
+    named: list[Node] = error.__dict__.setdefault("_named", [])
+    if not named or (isinstance(node, Quantifier) and not isinstance(named[-1], Quantifier)):
+        error.args = (f"{error} in {node}" if not named else f"{error}, within {node}",)
+        named.append(node)
+
+
+class Evaluator:
+    """Finds germs, and remembers those of sums. ``keep_pending`` leaves outermost sums open."""
+
+    def __init__(self, symbols: Symbols, keep_pending: bool = False) -> None:
+        self.symbols = symbols
+        self._resolving = not keep_pending
+        self._known: dict[Any, Germ] = {}
+        self._cuts = 0
+
+    def germ(self, node: Node, chart: Chart) -> Germ:
+        if isinstance(node, Value):
+            return Germ(self.symbols.absorb(node.element))
+        if isinstance(node, Variable):
+            return Germ(Element.of(RationalFunction.of_form(chart[node.name])))
+        if isinstance(node, Add):
+            return Germ.sum(self.germ(child, chart) for child in node.children)
+        key = self._key(node, chart)
+        if key not in self._known:
+            with blaming(node):
+                germ = self._compute(node, chart)
+            if self.symbols.root_orders:
+                germ = Germ(self.symbols.absorb(germ.element), germ.region, germ.pending)
+            if isinstance(node, Multiply) and not node.has_sum:
+                return germ
+            self._known[key] = germ
+        return self._known[key]
+
+    def _key(self, node: Node, chart: Chart) -> tuple[Any, ...]:
+        return node, self._resolving or not node.has_sum, *[chart[v] for v in node.variables]
+
+    def closed(self, node: Node, chart: Chart) -> Germ:
+        """The germ without pending words; raises ``OpenSum`` if a sum has no closed form."""
+        with self._resolving_sums():
+            return resolve(self.germ(node, chart))
+
+    @contextmanager
+    def _resolving_sums(self) -> Iterator[None]:
+        resolving, self._resolving = self._resolving, True
+        try:
+            yield
+        finally:
+            self._resolving = resolving
+
+    def _compute(self, node: Node, chart: Chart) -> Germ:
+        if isinstance(node, Multiply):
+            return self._product(node, chart)
+        if isinstance(node, Power):
+            return self._power(*node.children, chart)
+        if isinstance(node, Quantifier):
+            return self._quantifier(node, chart)
+        parts = [self.closed(child, chart) for child in node.children]
+        if isinstance(node, Call) and node.name == "exp":
+            value = general_power(None, parts[0].element, self.symbols)
+        elif isinstance(node, Call):
+            value = special.FUNCTIONS[node.name](*map(self._rational, parts))
+        else:
+            assert isinstance(node, SSum)
+            value = self._s_sum(node, [*map(self._rational, parts)])
+        return value.within(*(part.region for part in parts))
+
+    def _rational(self, germ: Germ) -> RationalFunction:
+        return as_coefficient(germ.element, self.symbols, "an argument")
+
+    def _s_sum(self, node: SSum, arguments: list[RationalFunction]) -> Germ:
+        *bases, bound = arguments
+        if not all(map(is_constant, bases)):
+            raise UnsupportedError("the base of a power depends on an integer variable")
+        indices = tuple(Index(*triple, x) for triple, x in zip(node.triples, bases, strict=True))
+        return special.nested_sum_at(lambda slot: s_sum(indices, slot), special.integer_form(bound))
+
+    def _factors(self, node: Node) -> list[list[Node]]:
+        """Guards, other factors without sums, and the rest: a zero spares the later groups."""
+        groups: list[list[Node]] = [[], [], []]
+        for child in node.children:
+            is_guard = isinstance(child, Call) and child.name in special.GUARDS
+            groups[0 if is_guard else 2 if child.has_sum else 1].append(child)
+        return groups
+
+    def _product(self, node: Node, chart: Chart) -> Germ:
+        result = _ONE_GERM
+        for group in self._factors(node):
+            factors = sorted((self.germ(c, chart) for c in group), key=lambda g: len(g.element.terms))
+            result = reduce(special.multiply, factors, result)
+            if not result:
+                break
+        return result
+
+    def _power(self, base: Node, exponent: Node, chart: Chart) -> Germ:
+        degree = self.closed(exponent, chart)
+        fraction = degree.element.as_rational()
+        whole = None if fraction is None else fraction.as_integer()
+        if whole is None:
+            value = self.closed(base, chart)
+            result = general_power(value.element, degree.element, self.symbols)
+            return result.within(value.region, degree.region)
+        limits.check("exponent", abs(whole), "an exponent")
+        if whole < 0 and isinstance(base, Call) and base.name == "gamma":
+            argument = self.closed(base.children[0], chart)
+            value = special.reciprocal_gamma(self._rational(argument)).within(argument.region)
+        elif whole < 0:
+            value = reciprocal(self.closed(base, chart), self.symbols)
+        else:
+            value = self.closed(base, chart)
+        return Germ(value.element ** abs(whole), value.region).within(degree.region)
+
+    def _bound(self, node: Node, chart: Chart) -> Germ:
+        return self.closed(node, chart)
+
+    def _quantifier(self, node: Quantifier, chart: Chart) -> Germ:
+        bounds = [self._bound(bound, chart) for bound in node.children[1:]]
+        try:
+            lower, *upper = [special.integer_form(self._rational(bound)) for bound in bounds]
+        except UnsupportedError:
+            raise UnsupportedError("a bound is not integer-linear in the parameters") from None
+        span = Span(Form(), 1, 0, upper[0] if upper else None).from_place(lower)
+        return self._over(node, chart, span).within(*(bound.region for bound in bounds))
+
+    def _combine(self, node: Quantifier, parts: list[Germ]) -> Germ:
+        if isinstance(node, Multiplication):
+            return reduce(special.multiply, parts, _ONE_GERM)
+        return Germ.sum(parts) if parts else ZERO_GERM
+
+    def _terms(self, node: Quantifier, chart: Chart, span: Span, stop: int) -> list[Germ]:
+        """The terms of a span before the place ``stop``, one by one."""
+        limits.check("evaluated_terms", stop - span.first, "the number of terms")
+        indices = (i for place in range(span.first, stop) for i in span.indices(Form((), place)))
+        return [self._body(node, {**chart, node.index: index}) for index in indices]
+
+    def _body(self, node: Quantifier, chart: Chart) -> Germ:
+        return self.germ(node.body, chart)
+
+    def _over(self, node: Quantifier, chart: Chart, span: Span) -> Germ:
+        last = span.last
+        if last is not None and not last.slopes:
+            return self._combine(node, self._terms(node, chart, span, last.constant + 1))
+        if last is not None and last.sign < 0:
+            return self._combine(node, []).requiring(-last - 1 + span.first)
+        slot = self._slot_for(node, chart, span)
+        try:
+            if isinstance(node, Multiplication):
+                head, first, top = self._product_head(node, chart, span, slot)
+            else:
+                head, first, top = self._sum_head(node, chart, span, slot)
+        except NeedsResidues as signal:
+            if signal.slot != slot:
+                raise
+            limits.check("residue_classes", span.stride * signal.modulus, "the number of classes")
+            sections = span.sections(signal.modulus)
+            return self._combine(node, [self._over(node, chart, section) for section in sections])
+        parts = [head, *self._terms(node, chart, span, first)]
+        if top is not None and top != last:
+            self._cuts += 1
+            try:
+                if self._cuts > _MOST_CUTS:
+                    raise UnsupportedError("too many lines cross the range of summation")
+                parts.append(self._over(node, chart, span.from_place(top + 1)))
+            finally:
+                self._cuts -= 1
+        return self._combine(node, parts)
+
+    def _slot_for(self, node: Quantifier, chart: Chart, span: Span) -> int:
+        """A new slot, or that of the bound if the sum is indefinite in it."""
+        slot = special.fresh_slot(span.start, *(chart[name] for name in node.outer_variables))
+        last = span.last
+        if last is None or last.innermost < slot:
+            return slot
+        is_variable = last.homogeneous == Form.variable(last.innermost)
+        return last.innermost if is_variable and self._resolving else special.fresh_slot(last)
+
+    def _product_head(self, node: Quantifier, chart: Chart, span: Span, slot: int) -> Head:
+        if span.last is None:
+            raise UnsupportedError("infinite products are not implemented")
+        [index] = span.indices(Form.variable(slot))
+        body = self.closed(node.body, {**chart, node.index: index})
+        if not body:  # one zero factor is enough
+            first = max(span.first, body.region.least(slot))
+            at_first = body.region.substitute(slot, Form((), first))
+            return Germ(body.element, at_first).requiring(span.last - first), first, span.last
+        self.symbols.promote(body.element)
+        return product_head(body, slot, span.first, span.last)
+
+    def _summand(self, node: Quantifier, chart: Chart, span: Span, slot: int) -> Germ:
+        """The sum of the terms at one place of a span."""
+        with self._resolving_sums():
+            indices = span.indices(Form.variable(slot))
+            parts = [resolve(self._body(node, {**chart, node.index: i})) for i in indices]
+        if len(parts) > 1:  # groups may converge although their terms do not tend to zero
+            ends = [resolve(limit(part.element, slot)) for part in parts]
+            if any(ends):
+                raise DivergentSumError("the terms do not tend to zero")
+            parts += ends
+        return Germ.sum(parts)
+
+    def _sum_head(self, node: Quantifier, chart: Chart, span: Span, slot: int) -> Head:
+        body = self._summand(node, chart, span, slot)
+        with working_on(node, body.element):
+            return sum_head(body, slot, span.first, span.last, self._resolving)

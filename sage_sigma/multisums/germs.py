@@ -1,0 +1,89 @@
+"""The value of an expression for large integer variables, with the region where it holds."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ..arithmetic.linear_forms import Form
+from ..rings.elements import Accumulator, Element
+from ..rings.letters import Word, word_slots
+from .regions import Region
+
+
+class DefiniteWord(NamedTuple):
+    """
+    A word at a homogeneous form in outer variables.
+
+    If ``top`` is ``None``, it is the constant term of the word's expansion at infinity.
+    """
+
+    word: Word
+    top: Form | None
+
+    @property
+    def slots(self) -> frozenset[int]:
+        """The outer variables on which it depends."""
+        slopes = self.top.slopes if self.top is not None else ()
+        in_bound = {slot for slot, slope in enumerate(slopes) if slope}
+        return (word_slots(self.word) - {self.word[0].slot}) | in_bound
+
+
+@dataclass(frozen=True)
+class Germ:
+    """``element`` plus the ``pending`` definite words with their coefficients."""
+
+    element: Element
+    region: Region = field(default_factory=Region)
+    pending: dict[DefiniteWord, Element] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.element or self.pending)
+
+    @staticmethod
+    def sum(germs: Iterable[Germ]) -> Germ:
+        total = GermAccumulator()
+        for germ in germs:
+            total.add(germ)
+        return total.result()
+
+    def times(self, factor: Element) -> Germ:
+        products = {word: c * factor for word, c in self.pending.items()}
+        return Germ(self.element * factor, self.region, {w: c for w, c in products.items() if c})
+
+    def within(self, *regions: Region) -> Germ:
+        return Germ(self.element, Region(self.region, *regions), self.pending)
+
+    def requiring(self, *forms: Form) -> Germ:
+        """The same value where the forms are not negative."""
+        region = Region(self.region)
+        for form in forms:
+            region.require(form)
+        return Germ(self.element, region, self.pending)
+
+
+class GermAccumulator:
+    """A linear combination of germs under construction."""
+
+    def __init__(self) -> None:
+        self.element = Accumulator()
+        self.region = Region()
+        self.pending: dict[DefiniteWord, Accumulator] = defaultdict(Accumulator)
+
+    def add(self, germ: Germ, factor: Element | None = None) -> None:
+        self.region.include(germ.region)
+        parts = [(self.pending[word], c) for word, c in germ.pending.items()]
+        for total, part in [(self.element, germ.element), *parts]:
+            if factor is None:
+                total.add(part)
+            else:
+                total.add_product(part, factor)
+
+    def result(self) -> Germ:
+        pending = {word: total.result() for word, total in self.pending.items()}
+        return Germ(self.element.result(), self.region, {w: c for w, c in pending.items() if c})
+
+
+ZERO_GERM = Germ(Element.of(0))

@@ -1,0 +1,91 @@
+"""Progress bar, log and time limit of a long run."""
+
+from __future__ import annotations
+
+import logging
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from cysignals.alarm import AlarmInterrupt, alarm, cancel_alarm
+
+from ..errors import LimitError, UnsupportedError
+from ..rings.elements import Element
+from .tree import Quantifier
+
+logger = logging.getLogger("sage_sigma")
+
+_QUIET_SECONDS = 2  # a run that ends sooner shows no bar
+
+
+@dataclass
+class _Run:
+    bar: Any = None
+    order: str = ""
+
+
+_run = _Run()
+
+
+def is_interactive() -> bool:
+    """Whether standard error is a terminal, or this is a notebook kernel."""
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+
+
+def progress_bar(enabled: bool | None, **options: Any) -> Any:
+    """A tqdm bar; ``None`` enables it in a terminal or notebook."""
+    if not (is_interactive() if enabled is None else enabled):
+        return None
+    from tqdm.auto import tqdm  # noqa: PLC0415  (slow to import)
+
+    return tqdm(delay=0 if enabled else _QUIET_SECONDS, leave=False, **options)
+
+
+@contextmanager
+def supervised(progress: bool | None, timeout: float | None) -> Iterator[None]:
+    """Show progress, and raise ``LimitError`` after ``timeout`` seconds."""
+    if timeout is not None and not float(timeout) > 0:
+        raise UnsupportedError(f"timeout must be a positive number of seconds, not {timeout}")
+    previous = _run.bar
+    _run.bar = progress_bar(progress, bar_format="{desc} [{n} steps, {elapsed}]", miniters=0)
+    try:
+        try:
+            if timeout is not None:
+                alarm(float(timeout))
+            yield
+        finally:
+            if timeout is not None:
+                cancel_alarm()
+    except AlarmInterrupt:
+        if timeout is None:
+            raise
+        raise LimitError(f"the timeout of {timeout} seconds has passed") from None
+    finally:
+        if _run.bar is not None:
+            _run.bar.close()
+        _run.bar, _run.order = previous, ""
+
+
+def tick() -> None:
+    if _run.bar is not None:
+        _run.bar.update()
+
+
+def announce_order(text: str) -> None:
+    """Name the order of the expansion that the next sums belong to."""
+    _run.order = text
+
+
+@contextmanager
+def working_on(node: Quantifier, summand: Element) -> Iterator[None]:
+    label = f"sum over {node.index}{_run.order}: {len(summand.terms)} terms"
+    if _run.bar is not None:
+        _run.bar.set_description_str(label, refresh=False)
+    tick()
+    started = time.process_time()
+    logger.debug("%s", label)
+    yield
+    logger.info("%s, done in %.2f s", label, time.process_time() - started)

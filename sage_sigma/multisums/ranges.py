@@ -1,0 +1,145 @@
+"""Sums and products over a range, once the germ of their body is known."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ..arithmetic.linear_forms import Form
+from ..arithmetic.polynomials import substitute
+from ..errors import DivergentSumError, UnsupportedError
+from ..harmonic.asymptotics import is_unreduced
+from ..rings.elements import Element, antidifference
+from ..rings.products import product_of
+from ..rings.shifts import evaluate
+from .borders import at_bound
+from .checks import check_sum
+from .definite_words import resolve, resolve_words
+from .germs import Germ
+from .infinity import lasting_parts
+from .powers import OutsideTheRing
+from .regions import Region, factorial_arguments, letter_region
+from .special_functions import invert_term, multiply
+
+Head = tuple[Germ, int, Form | None]  # the value over some places, the first of them, the last
+
+
+class Span(NamedTuple):
+    """
+    The places ``first <= x <= last``, where ``None`` is infinity.
+
+    A place stands for ``width`` evenly spaced indices from ``start + stride*x`` on.
+    """
+
+    start: Form
+    stride: int
+    first: int
+    last: Form | None
+    width: int = 1
+
+    def indices(self, place: Form) -> list[Form]:
+        step = self.stride // self.width
+        return [self.start + place * self.stride + step * i for i in range(self.width)]
+
+    def from_place(self, place: Form) -> Span:
+        """The span that begins at ``place``, counted from a new origin."""
+        first = max(place.constant, 0)
+        origin = place - first
+        last = None if self.last is None else self.last - origin
+        return Span(self.start + origin * self.stride, self.stride, first, last, self.width)
+
+    def sections(self, modulus: int) -> list[Span]:
+        """The span by residue classes; an infinite one goes in groups, and keeps its order."""
+        start, stride = self.start + self.first * self.stride, self.stride * modulus
+        if self.last is None:
+            return [Span(start, stride, 0, None, self.width * modulus)]
+        lasts = [(self.last - self.first - r).floor_divide(modulus) for r in range(modulus)]
+        return [Span(start + self.stride * r, stride, 0, last) for r, last in enumerate(lasts)]
+
+
+def _is_below(left: tuple[Form, int], right: tuple[Form, int]) -> bool:
+    """Compare two forms, each with a positive divisor, for large variables."""
+    return (left[0] * right[1] - right[0] * left[1]).sign < 0
+
+
+def last_allowed(conditions: Iterable[Form], slot: int, last: Form | None) -> Form | None:
+    """The largest index up to ``last`` that meets all conditions, for large outer variables."""
+    best = None if last is None else (last, 1)
+    for condition in conditions:
+        if (slope := condition.slope(slot)) < 0:
+            edge = condition.substitute(slot, Form()), -slope
+            if best is None or _is_below(edge, best):
+                best = edge
+    return None if best is None else best[0].floor_divide(best[1])
+
+
+def _last_regular(element: Element, slot: int, last: Form | None) -> Form | None:
+    """The largest index up to ``last`` that can be put into the element."""
+    region, poles = Region(), {}
+    for (monomial, words), coefficient in element.terms.items():
+        poles.update(coefficient.denominator)
+        for argument in factorial_arguments(monomial):
+            region.require(argument)
+        for letter in {letter for word in words for letter in word}:
+            region.include(letter_region(letter))
+    top = last_allowed(sorted(region.forms), slot, last)
+    while top is not None and any(
+        substitute(pole.polynomial, slot, top.polynomial).is_zero() for pole in poles
+    ):
+        top -= 1
+    return top
+
+
+def _on_range(region: Region, slot: int, first: int, top: Form | None) -> Region:
+    result = region.along(slot, first, top)
+    if top is not None:
+        result.require(top - first + 1)
+    return result
+
+
+def limit(element: Element, slot: int) -> Germ:
+    """The limit in the innermost variable; raises ``DivergentSumError`` if there is none."""
+    parts, region = lasting_parts(element, slot)
+    for part in map(resolve, parts.values()):
+        if part and is_unreduced(part.element):
+            raise UnsupportedError("convergence rests on a constant that may or may not be zero")
+        if part:
+            raise DivergentSumError("the partial sums have no limit")
+        region.include(part.region)
+    return at_bound(element, slot, None).within(region)
+
+
+def sum_head(
+    body: Germ, slot: int, first: int, last: Form | None, resolving: bool
+) -> Head:
+    """The sum over as much of ``first..last`` as one formula covers, and that part's two ends."""
+    summand, first = body.element, max(first, body.region.least(slot))
+    primitive = antidifference(summand, slot)
+    top = _last_regular(primitive, slot, last_allowed(sorted(body.region.forms), slot, last))
+    if first:
+        below = evaluate(primitive, slot, first - 1)
+    else:
+        below = evaluate(primitive, slot, 0) - evaluate(summand, slot, 0)
+    above = limit(primitive, slot) if top is None else at_bound(primitive, slot, top)
+    total = Germ.sum([above, Germ(-below, _on_range(body.region, slot, first, top))])
+    if resolving:
+        total = resolve_words(total)
+    if top is not None:
+        check_sum(summand, slot, first, top, total)
+    return total, first, top
+
+
+def product_head(body: Germ, slot: int, first: int, last: Form) -> Head:
+    """Like ``sum_head``, for a product whose factor is not zero."""
+    factor = body.element.as_rational()
+    if factor is None:
+        raise OutsideTheRing("the factor of a product is not a rational function")
+    region = Region(body.region)
+    region.require_nonzero(factor.factored()[1])
+    first = max(1, first, region.least(slot))
+    term = product_of(factor, slot)
+    top = _last_regular(Element.of(term), slot, last_allowed(sorted(region.forms), slot, last))
+    assert top is not None
+    below = invert_term(Germ(Element.of(term.substitute(slot, Form((), first - 1)))))
+    value = multiply(at_bound(Element.of(term), slot, top), below)
+    return value.within(_on_range(region, slot, first, top)), first, top

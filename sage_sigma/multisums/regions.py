@@ -1,0 +1,186 @@
+"""
+Where an identity of the ring holds for integers.
+
+All index slots hold integers from 0 up. An element is evaluated from the innermost variable
+outwards, cancelling after each step; shifts and ring operations respect that value wherever
+it exists. A region lists the further conditions under which it is the value of the input.
+Each is a form of positive sign that must not be negative, so a region always contains the
+points at which every variable is large, and much larger than the variables inside it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from ..arithmetic.factors import Factor, factorize
+from ..arithmetic.linear_forms import Form
+from ..arithmetic.number_field import field_cache
+from ..arithmetic.polynomials import INDEX_SLOTS, coefficients_in, constant_term, substitute
+from ..arithmetic.rational_functions import RationalFunction
+from ..errors import DivergentSumError, UnsupportedError
+from ..rings.elements import Element
+from ..rings.letters import Letter, Word
+from ..rings.monomials import Monomial, Rising
+
+
+class Assumption(NamedTuple):
+    """
+    What convergence needs of the generic symbols.
+
+    The kind ``small`` says ``abs(value) < 1``, and ``negative`` says that the real part is.
+    The kind ``uniform`` takes termwise expansion in the symbol ``value`` on trust, and
+    ``identified`` names in ``text`` a constant that was recognised from its digits.
+    """
+
+    kind: str
+    value: RationalFunction
+    text: str = ""
+
+    def substitute(self, slot: int, image: Form) -> Assumption:
+        return self._replace(value=self.value.substitute(slot, RationalFunction.of_form(image)))
+
+
+class Region:
+    """Lower bounds of primitive forms, polynomials that must not vanish, and assumptions."""
+
+    __slots__ = ("bounds", "nonzero", "assumptions")
+
+    def __init__(self, *parts: Region) -> None:
+        self.bounds: dict[tuple[int, ...], int] = {}
+        self.nonzero: dict[Factor, None] = {}
+        self.assumptions: dict[Assumption, None] = {}
+        for part in parts:
+            self.include(part)
+
+    def __repr__(self) -> str:
+        return f"Region({self.bounds}, {list(self.nonzero)}, {list(self.assumptions)})"
+
+    def include(self, other: Region) -> None:
+        bounds = self.bounds
+        for slopes, bound in other.bounds.items():
+            if slopes not in bounds or bounds[slopes] < bound:
+                bounds[slopes] = bound
+        if other.nonzero or other.assumptions:
+            self.nonzero.update(other.nonzero)
+            self.assumptions.update(other.assumptions)
+
+    @property
+    def forms(self) -> Iterator[Form]:
+        return (Form(slopes, -bound) for slopes, bound in self.bounds.items())
+
+    def require(self, form: Form) -> None:
+        """Add ``form >= 0``."""
+        assert form.sign >= 0, "a condition must hold for large values"
+        if form.constant >= 0 and min(form.slopes, default=0) >= 0:
+            return
+        slopes, constant = form.floor_divide(form.content)
+        self.bounds[slopes] = max(-constant, self.bounds.get(slopes, -constant))
+
+    def require_nonzero(self, factors: Iterable[Factor]) -> None:
+        for factor in factors:
+            if (form := factor.form) is None:
+                self.include(_nonlinear_condition(factor))
+            elif form.constant % form.content == 0:
+                self.require(form - 1)
+
+    def require_regular(self, element: Element) -> None:
+        """Add what makes each term of ``element`` finite on its own."""
+        monomials, letters, factors = {}, {}, {}
+        for (monomial, words), coefficient in element.terms.items():
+            monomials[monomial] = None
+            factors.update(coefficient.denominator)
+            for word in words:
+                letters.update(dict.fromkeys(word))
+        self.require_nonzero(factors)
+        for monomial in monomials:
+            for argument in factorial_arguments(monomial):
+                self.require(argument)
+        for letter in letters:
+            self.include(letter_region(letter))
+
+    def substitute(self, slot: int, image: Form) -> Region:
+        """The conditions with a form put in for a variable; they must keep their sign."""
+        result = Region()
+        result.assumptions = {assumption.substitute(slot, image): None for assumption in self.assumptions}
+        for form in self.forms:
+            result.require(form.substitute(slot, image))
+        for factor in self.nonzero:
+            result.require_nonzero(factor_image(factor, slot, image))
+        return result
+
+    def least(self, slot: int) -> int:
+        """The lower bound on one variable alone."""
+        return max(0, self.bounds.get(Form.variable(slot).slopes, 0))
+
+    def along(self, slot: int, first: int, last: Form | None) -> Region:
+        """What the conditions ask when a variable runs from ``first`` to ``last`` or infinity."""
+        if any(slot in factor.slots for factor in self.nonzero):
+            raise UnsupportedError(
+                "a denominator is not linear in the integer variables, and may have integer zeros"
+            )
+        result = Region()
+        result.nonzero.update(self.nonzero)
+        for form in self.forms:
+            end = last if form.slope(slot) < 0 else Form((), first)
+            assert end is not None
+            result.require(form.substitute(slot, end))
+        for assumption in self.assumptions:
+            rate = (assumption.value.shift(slot) - assumption.value).as_fraction() or 0
+            if (end := last if rate > 0 else Form((), first)) is None:
+                raise DivergentSumError("an inner sum diverges for large values of the index")
+            result.assumptions[assumption.substitute(slot, end)] = None
+        return result
+
+    def interior_point(self, slots: int, margin: int) -> list[int]:
+        """A point at which each variable is ``margin`` above what the inner ones force."""
+        point = [0] * slots
+        forms = list(self.forms)
+        for slot in reversed(range(slots)):
+            needed = [-(f.at(point) // f.slopes[slot]) for f in forms if f.outermost == slot]
+            point[slot] = max([0, *needed]) + margin
+        return point
+
+
+def factor_image(factor: Factor, slot: int, image: Form) -> dict[Factor, int]:
+    return factorize(substitute(factor.polynomial, slot, image.polynomial))[1]
+
+
+@field_cache
+def factorial_arguments(monomial: Monomial) -> list[Form]:
+    return [a.length for a in monomial.powers if isinstance(a, Rising) and a.is_factorial]
+
+
+@field_cache
+def _nonlinear_condition(factor: Factor) -> Region:
+    region = Region()
+    if min(factor.slots) >= INDEX_SLOTS:
+        return region
+    if not factor.only_indices:  # one non-zero coefficient of the generic symbols is enough
+        parts = [factor.polynomial]
+        for slot in sorted(slot for slot in factor.slots if slot >= INDEX_SLOTS):
+            parts = [c for part in parts for c in coefficients_in(part, slot) if not c.is_zero()]
+        simplest = min(parts, key=lambda part: (part.total_degree(), len(part)))
+        region.require_nonzero(factorize(simplest)[1])
+    elif factor.is_integer_linear:
+        pass  # irreducible in one variable, so without integer roots
+    elif min(factor.polynomial.coeffs()) > 0:
+        if not constant_term(factor.polynomial):
+            for slot, exponent in enumerate(factor.polynomial.monomial(0)):
+                if exponent:
+                    region.require(Form.variable(slot) - 1)
+    else:
+        region.nonzero[factor] = None
+    return region
+
+
+@field_cache
+def letter_region(letter: Letter) -> Region:
+    """Where a letter is finite at all indices from 1 up to its variable."""
+    pointwise = Region()
+    pointwise.require_regular(Element.of(letter.term))
+    return pointwise.along(letter.slot, 1, Form.variable(letter.slot))
+
+
+def word_region(word: Word) -> Region:
+    return Region(*map(letter_region, word))

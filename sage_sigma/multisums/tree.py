@@ -1,0 +1,107 @@
+"""
+The input as a tree. Unlike an element of the ring it has a value at every integer point.
+
+Integer variables go by name. Generic symbols and constants are already elements.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..rings.elements import Element
+
+_CHEAP_TERMS = 2000
+
+
+class Node:
+    """An expression. ``source`` is what the user wrote; only its ``str`` is used, for errors."""
+
+    def __init__(self, children: Sequence[Node] = (), source: Any = None) -> None:
+        self.children = tuple(children)
+        self.source = source
+        self.variables: tuple[str, ...] = tuple(sorted({v for c in children for v in c.variables}))
+        self.depth: int = max((child.depth for child in children), default=0)
+        self.is_finite: bool = all(child.is_finite for child in children)
+
+    @property
+    def has_sum(self) -> bool:
+        return self.depth > 0
+
+    def __str__(self) -> str:
+        text = str(self.source)
+        return text if len(text) <= 200 else f"{text[:140]} ... {text[-55:]}"
+
+
+class Value(Node):
+    """An element without integer variables."""
+
+    def __init__(self, element: Element, source: Any = None) -> None:
+        super().__init__((), source)
+        self.element = element
+
+
+class Variable(Node):
+    def __init__(self, name: str) -> None:
+        super().__init__((), name)
+        self.name = name
+        self.variables = (name,)
+
+
+class Add(Node):
+    """The sum of the children."""
+
+
+class Multiply(Node):
+    """The product of the children."""
+
+
+class Power(Node):
+    """The first child to the power of the second."""
+
+
+class Call(Node):
+    """A function that ``special_functions.FUNCTIONS`` knows by name."""
+
+    def __init__(self, name: str, arguments: Sequence[Node], source: Any = None) -> None:
+        super().__init__(arguments, source)
+        self.name = name
+
+
+class SSum(Node):
+    """An S-sum with the triples ``(slope, offset, weight)``; the children are bases, then bound."""
+
+    def __init__(
+        self, triples: Sequence[tuple[int, int, int]], children: Sequence[Node], source: Any = None
+    ) -> None:
+        super().__init__(children, source)
+        self.triples = tuple(triples)
+
+
+class Quantifier(Node):
+    """``body`` for ``lower <= index <= upper``; no upper bound means infinity."""
+
+    def __init__(
+        self, body: Node, index: str, lower: Node, upper: Node | None, source: Any = None
+    ) -> None:
+        bounds = [lower] if upper is None else [lower, upper]
+        super().__init__([body, *bounds], source)
+        self.body, self.index, self.lower, self.upper = body, index, lower, upper
+        self.outer_variables = tuple(name for name in body.variables if name != index)
+        in_bounds = {name for bound in bounds for name in bound.variables}
+        self.variables = tuple(sorted(in_bounds.union(self.outer_variables)))
+        self.depth += 1
+        self.is_finite &= upper is not None
+
+
+class Summation(Quantifier):
+    """A sum; it is empty if the upper bound lies below the lower."""
+
+
+class Multiplication(Quantifier):
+    """A product; it is empty if the upper bound lies below the lower."""
+
+
+def is_cheap_at(node: Node, size: int) -> bool:
+    """Whether direct evaluation with parameters of this size is quick enough for a check."""
+    return bool((size + 2) ** node.depth <= _CHEAP_TERMS)

@@ -1,0 +1,272 @@
+"""Answers that know where they hold."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from sage.misc.latex import latex
+from sage.structure.sage_object import SageObject
+from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
+
+from ..arithmetic.linear_forms import Form
+from ..errors import UnsupportedError
+from ..multisums.domains import Condition
+from .construction import add_all, as_integer
+from .functions import free_symbols, substitute
+from .parameters import Domain
+from .workspace import as_expression
+
+
+class Source(Protocol):
+    """What an answer stands for."""
+
+    def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
+        """The exact value; ``known`` is an expression for it that holds there, if there is one."""
+
+
+@dataclass(frozen=True, eq=False)
+class Validity:
+    """A domain without some exceptional sets, and without the zeros of some polynomials."""
+
+    domain: Domain
+    exceptions: Sequence[Sequence[Condition]] = ()
+    nonzero: Sequence[Expression] = ()
+
+    def contains(self, point: Sequence[int]) -> bool:
+        values = dict(zip(self.domain.parameters, point, strict=True))
+        return (
+            self.domain.contains(point)
+            and not any(all(c.holds_at(point) for c in part) for part in self.exceptions)
+            and not any(substitute(p, values).is_trivial_zero() for p in self.nonzero)
+        )
+
+    def _as_lower_bound(self) -> Condition | None:
+        """The exceptions as one lower bound, if they are the first values of one parameter."""
+        single = [part[0] for part in self.exceptions if len(part) == 1]
+        if len(single) < len(self.exceptions) or any(c.relation != "==" for c in single):
+            return None
+        forms = [condition.form * condition.form.sign for condition in single]
+        constants = sorted({form.constant for form in forms})
+        if len({form.slopes for form in forms}) > 1 or constants[-1] - constants[0] >= len(constants):
+            return None
+        below = [*self.domain.constraints, -Form(forms[0].slopes, constants[-1]) - 1]
+        if Domain(self.domain.parameters, tuple(below)).is_empty():
+            return Condition(Form(forms[0].slopes, constants[0] - 1), ">=")
+        return None
+
+    def clauses(self, show: Callable[[Expression], str], word: Callable[[str], str]) -> str:
+        """The restrictions in words, with formulas and words each in the caller's format."""
+
+        def describe(condition: Condition) -> str:
+            modulus = word(f" mod {condition.modulus}") if condition.relation == "%" else ""
+            return show(self.domain.relation(condition)) + modulus
+
+        text = ""
+        if self.exceptions and (bound := self._as_lower_bound()):
+            text = word(" for ") + describe(bound)
+        elif self.exceptions:
+            parts = [word(" and ").join(map(describe, part)) for part in self.exceptions]
+            text = word(" unless ") + word(", or ").join(parts)
+        return text + "".join(word(" where ") + show(p != 0) for p in self.nonzero)
+
+
+def _latex_words(words: str) -> str:
+    return rf"\text{{{words}}}"
+
+
+class ClosedForm(SageObject):
+    r"""
+    An expression in indefinite nested sums and products, with the set on which it holds.
+
+    - ``expression`` -- the symbolic expression, also given by ``SR(result)``
+    - ``assumptions`` -- what convergence needs of the generic symbols
+    - ``caveats`` -- the steps that rest on a guess or on numerics; empty for a proved answer
+
+    EXAMPLES::
+
+        sage: n, k = var('n k')
+        sage: result = evaluate_multi_sum((-1)^k * binomial(n, k) * S(1, k), [(k, 0, n)]); result
+        -1/n for n >= 1
+        sage: result.expression, result.holds_at(n=0), result.at(n=0)
+        (-1/n, False, 0)
+        sage: latex(result)
+        -\frac{1}{n}\text{ for }n \geq 1
+    """
+
+    def __init__(
+        self,
+        expression: Expression,
+        validity: Validity,
+        source: Source,
+        assumptions: Sequence[Expression] = (),
+        caveats: Sequence[str] = (),
+    ) -> None:
+        self.expression = expression
+        self.validity = validity
+        self.source = source
+        self.assumptions = list(assumptions)
+        self.caveats = list(caveats)
+
+    def remarks(self, show: Callable[[Expression], str], word: Callable[[str], str]) -> str:
+        """The assumptions and caveats in words."""
+        conditions = word(" and ").join(map(show, self.assumptions))
+        caveats = "".join(word(f" ({caveat})") for caveat in self.caveats)
+        return (word(" if ") + conditions if conditions else "") + caveats
+
+    def _repr_(self) -> str:
+        return f"{self.expression}{self.validity.clauses(str, str)}{self.remarks(str, str)}"
+
+    def _latex_(self) -> str:
+        def show(expr: Expression) -> str:
+            return str(latex(expr))
+
+        clauses = self.validity.clauses(show, _latex_words)
+        return show(self.expression) + clauses + self.remarks(show, _latex_words)
+
+    def _repr_latex_(self) -> str:
+        return f"$${self._latex_()}$$"
+
+    def _symbolic_(self, ring: Any) -> Expression:
+        return ring(self.expression)
+
+    def holds_at(self, **values: Any) -> bool:
+        """
+        Whether ``expression`` is the true value at these integers.
+
+        EXAMPLES::
+
+            sage: n, k = var('n k')
+            sage: result = evaluate_multi_sum(binomial(2*n, 2*k), [(k, 0, n)]); result
+            1/2*4^n for n >= 1
+            sage: result.holds_at(n=0), result.holds_at(n=1)
+            (False, True)
+        """
+        return self.validity.contains(self.validity.domain.point(values))
+
+    def at(self, **values: Any) -> Expression:
+        """
+        The exact value at a point of the domain, exceptional or not.
+
+        Values for generic symbols are put in afterwards.
+
+        EXAMPLES::
+
+            sage: n, k = var('n k')
+            sage: result = evaluate_multi_sum(binomial(2*n, 2*k), [(k, 0, n)])
+            sage: result.at(n=0), result.at(n=3)
+            (1, 32)
+        """
+        domain = self.validity.domain
+        point = domain.point(values)
+        if not domain.contains(point):
+            raise UnsupportedError(f"the point {values} lies outside the domain")
+        known = self.expression if self.validity.contains(point) else None
+        value = self.source.value_at(point, known)
+        return substitute(value, {name: as_expression(x) for name, x in values.items()})
+
+    def subs(self, *mappings: Mapping[Any, Any], **values: Any) -> Expression:
+        """
+        Substitute in ``expression``; integers for all parameters give the true value there.
+
+        EXAMPLES::
+
+            sage: n, k, m = var('n k m')
+            sage: result = evaluate_multi_sum(binomial(2*n, 2*k), [(k, 0, n)])
+            sage: result.subs(n=0), result.subs(n=m + 1)
+            (1, 1/2*4^(m + 1))
+        """
+        merged = {str(key): x for mapping in (*mappings, values) for key, x in mapping.items()}
+        images = {name: as_expression(value) for name, value in merged.items()}
+        names = [str(parameter) for parameter in self.validity.domain.parameters]
+        if all(name in images and as_integer(images[name]) is not None for name in names):
+            return self.at(**images)
+        return substitute(self.expression, images)
+
+    def n(self, prec: int | None = None, digits: int | None = None) -> Any:
+        """
+        The numerical value of an answer without symbols.
+
+        EXAMPLES::
+
+            sage: k = var('k')
+            sage: evaluate_multi_sum(S(1, k)/k^2, [(k, 1, oo)]).n(digits=20)
+            2.4041138063191885708
+        """
+        if symbols := free_symbols(self.expression):
+            raise UnsupportedError(f"the answer depends on {symbols[0]}; use .at(...).n()")
+        return self.expression.n(prec=prec, digits=digits)
+
+    numerical_approx = n
+
+
+class LaurentExpansion(SageObject):
+    """
+    The first coefficients of a Laurent series; ``series[i]`` is the ``ClosedForm`` at order ``i``.
+
+    Poles below the requested orders are kept, so ``lowest`` may be less than was asked for.
+
+    EXAMPLES::
+
+        sage: ep = var('ep')
+        sage: series = series_for_product(gamma(ep)*exp(euler_gamma*ep), (ep, 0, 1)); series
+        (1)*ep^-1 + (0) + (1/2*zeta(2))*ep + O(ep^2)
+        sage: series[1]
+        1/2*zeta(2)
+        sage: series[2]
+        Traceback (most recent call last):
+        ...
+        UnsupportedError: the expansion ends at ep^1; order 2 was not computed
+    """
+
+    def __init__(self, symbol: Expression, coefficients: Mapping[int, ClosedForm]) -> None:
+        self.symbol = symbol
+        self.coefficients = dict(sorted(coefficients.items()))
+        self.lowest, self.highest = min(coefficients), max(coefficients)
+
+    def __getitem__(self, order: int) -> ClosedForm:
+        if order not in self.coefficients:
+            end = f"ends at {self.symbol}^{self.highest}"
+            if order < self.lowest:
+                end = f"starts at {self.symbol}^{self.lowest}"
+            raise UnsupportedError(f"the expansion {end}; order {order} was not computed")
+        return self.coefficients[int(order)]
+
+    def __iter__(self) -> Iterator[ClosedForm]:
+        return iter(self.coefficients.values())
+
+    def __len__(self) -> int:
+        return len(self.coefficients)
+
+    @property
+    def expression(self) -> Expression:
+        """The truncated series."""
+        return add_all([c.expression * self.symbol**i for i, c in self.coefficients.items()])
+
+    @property
+    def assumptions(self) -> list[Expression]:
+        return self[self.highest].assumptions
+
+    def _symbolic_(self, ring: Any) -> Expression:
+        return ring(self.expression)
+
+    def _repr_(self) -> str:
+        def power(order: int) -> str:
+            return {0: "1", 1: f"{self.symbol}"}.get(order, f"{self.symbol}^{order}")
+
+        terms = [
+            f"({c.expression}{c.validity.clauses(str, str)})" + f"*{power(order)}" * bool(order)
+            for order, c in self.coefficients.items()
+        ]
+        remarks = self[self.highest].remarks(str, str)
+        return " + ".join([*terms, f"O({power(self.highest + 1)})"]) + remarks
+
+    def _latex_(self) -> str:
+        symbol = latex(SR(self.symbol))
+        terms = [rf"\left({latex(c)}\right) {symbol}^{{{i}}}" for i, c in self.coefficients.items()]
+        return " + ".join([*terms, rf"O\left({symbol}^{{{self.highest + 1}}}\right)"])
+
+    def _repr_latex_(self) -> str:
+        return f"$${self._latex_()}$$"

@@ -1,0 +1,57 @@
+"""Values that depend on the residue classes of the parameters, as one expression."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sage.functions.generalized import kronecker_delta
+from sage.functions.other import floor
+from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
+
+from ..multisums.domains import Cell
+from ..multisums.residue_lifting import lift
+from ..rings.elements import Element
+from .construction import add_all, apply_function
+from .workspace import Workspace
+
+
+class Split(NamedTuple):
+    """The value on each residue class of one slot, if no single element covers them."""
+
+    slot: int
+    parts: Sequence[Formula]
+
+
+Formula = Element | Split
+
+
+def merge_residues(parts: Sequence[Formula], slot: int) -> Formula:
+    if len(parts) == 1:
+        return parts[0]
+    elements = [part for part in parts if isinstance(part, Element)]
+    lifted = lift(elements, slot) if len(elements) == len(parts) else None
+    return Split(slot, parts) if lifted is None else lifted
+
+
+def write_formula(workspace: Workspace, formula: Formula, cell: Cell) -> Expression:
+    variables = workspace.variables_of(cell)
+    if isinstance(formula, Element):
+        return workspace.writer.write(formula, variables)
+    slot, modulus = formula.slot, len(formula.parts)
+    classes = zip(formula.parts, cell.residue_classes(slot, modulus), strict=True)
+    return add_all(
+        [
+            _residue_indicator(variables[slot], residue, modulus)
+            * write_formula(workspace, part, residue_class)
+            for residue, (part, residue_class) in enumerate(classes)
+        ]
+    )
+
+
+def _residue_indicator(variable: Expression, residue: int, modulus: int) -> Expression:
+    if modulus == 2:
+        return (1 + (-1) ** residue * SR(-1) ** variable) / 2
+    multiple = modulus * apply_function(floor, [variable / modulus])
+    return apply_function(kronecker_delta, [variable - multiple, SR(residue)])

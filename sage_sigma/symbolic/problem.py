@@ -1,0 +1,226 @@
+"""
+One input on one domain: find a formula, then find out exactly where it holds.
+
+The formula is read back as the user will see it, and compared with the input on every part of
+the domain. So the exceptional set is a proved statement about the printed answer.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from math import gcd
+from typing import NamedTuple
+
+from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
+
+from ..arithmetic.linear_forms import Form, NeedsResidues
+from ..errors import LimitError, PoleError, SigmaError, UnsupportedError, VerificationError
+from ..multisums.definite_words import OpenSum
+from ..multisums.domains import Cell, cover, outside
+from ..multisums.evaluator import Evaluator
+from ..multisums.expander import Expander, hoist
+from ..multisums.laurent import by_order
+from ..multisums.regions import Region
+from ..multisums.tree import Node, is_cheap_at
+from ..rings.elements import Element
+from .answers import ClosedForm, Validity
+from .formulas import Formula, merge_residues, write_formula
+from .parameters import Domain
+from .remarks import Remarks
+from .workspace import Workspace, in_workspace
+
+_ZERO = Element.of(0)
+_MOST_EMPTY_CELLS = 6
+
+
+class Expansion(NamedTuple):
+    symbol: Expression
+    lowest: int
+    highest: int
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """``expression`` on ``domain``; with an ``expansion``, its coefficient of the highest order."""
+
+    expression: Expression
+    domain: Domain
+    expansion: Expansion | None = None
+
+    def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
+        problem = self if known is None else Problem(known, self.domain)
+
+        def work(workspace: Workspace) -> Expression:
+            cell = Cell(tuple(Form((), value) for value in point))
+            order = problem.expansion.highest if problem.expansion else 0
+            value = Solver(problem, workspace).orders(cell)[0].get(order, _ZERO)
+            return workspace.writer.write(value, {})
+
+        return in_workspace(work, self.domain.parameters, [problem.expression])
+
+
+class Solver:
+    """The work on one problem in one workspace. Without an expansion, all is at order 0."""
+
+    def __init__(self, problem: Problem, workspace: Workspace) -> None:
+        self.problem, self.workspace = problem, workspace
+        self.tree = workspace.reader.read(problem.expression)
+        self.evaluator: Evaluator = workspace.evaluator
+        text = str(problem.expression)
+        is_plain = problem.expansion is None and self.tree.is_finite
+        workspace.writer.prefers_pi = is_plain and "pi" in text and "zeta(" not in text
+        if problem.expansion is not None:
+            slot = workspace.reader.generic_slot(problem.expansion.symbol)
+            self.evaluator = Expander(workspace.symbols, slot, problem.expansion.highest)
+            self.tree = hoist(self.tree)
+
+    def orders(self, cell: Cell) -> tuple[dict[int, Element], Region]:
+        germ = self.evaluator.closed(self.tree, cell.chart(self.workspace.names))
+        return by_order(germ.element), germ.region
+
+    def _formulas(self, cell: Cell, interlace: bool = True) -> dict[int, Formula]:
+        try:
+            return dict(self.orders(cell)[0])
+        except (NeedsResidues, OpenSum) as error:
+            signal = error
+        if isinstance(signal, OpenSum) and not interlace:
+            raise signal
+        slot, modulus = _splitting(signal)
+        interlace &= not isinstance(signal, OpenSum)
+        try:
+            parts = [self._formulas(c, interlace) for c in cell.residue_classes(slot, modulus)]
+        except (OpenSum, UnsupportedError, LimitError):
+            if isinstance(signal, OpenSum):
+                raise signal from None
+            raise
+        orders = sorted({order for part in parts for order in part})
+        return {i: merge_residues([part.get(i, _ZERO) for part in parts], slot) for i in orders}
+
+    def _main_cell(self) -> tuple[Cell, dict[int, Formula]]:
+        """The first cell of full dimension on which the input is not zero, or else the first."""
+        cells = list(islice(self.problem.domain.cells(), _MOST_EMPTY_CELLS))
+        cells.sort(key=lambda cell: -len(cell.free_slots))
+        first = cells[0], self._formulas(cells[0])
+        if first[1]:
+            return first
+        for cell in islice(self._beside_zero(cells), _MOST_EMPTY_CELLS):
+            try:
+                if formulas := self._formulas(cell):
+                    return cell, formulas
+            except (SigmaError, OpenSum):
+                continue
+        return first
+
+    def _beside_zero(self, cells: list[Cell]) -> Iterator[Cell]:
+        dimension = len(cells[0].free_slots)
+        for cell in cells:
+            if len(cell.free_slots) == dimension > 1:
+                yield cell
+                try:
+                    cells += islice(outside(cell, self.orders(cell)[1]), _MOST_EMPTY_CELLS)
+                except (SigmaError, OpenSum, NeedsResidues):
+                    continue
+
+    def solve(self) -> dict[int, ClosedForm]:
+        cell, formulas = self._main_cell()
+        expansion = self.problem.expansion
+        orders = [0]
+        if expansion is not None:
+            orders = list(range(min([expansion.lowest, *formulas]), expansion.highest + 1))
+        answers = {i: write_formula(self.workspace, formulas.get(i, _ZERO), cell) for i in orders}
+        return self.certify(answers, cell)
+
+    def certify(self, answers: dict[int, Expression], main: Cell) -> dict[int, ClosedForm]:
+        """Closed forms from expressions that are claimed to hold far out in the cell ``main``."""
+        problem, domain = self.problem, self.problem.domain
+        trees = {order: self.workspace.reader.read(answer) for order, answer in answers.items()}
+        self._confirm(trees, main)
+        remarks = Remarks(self.workspace.writer)
+        failures: list[tuple[Cell, set[int] | None]] = []  # None stands for all orders
+
+        def examine(cell: Cell) -> Region | None:
+            try:
+                wrong, region = self._compare(trees, cell)
+            except VerificationError:
+                raise
+            except (SigmaError, OpenSum):
+                failures.append((cell, None))
+                return None
+            if wrong:
+                failures.append((cell.restricted(*region.forms), wrong))
+            remarks.add(region, self.workspace.variables_of(cell))
+            return region
+
+        failures += [(cell, None) for cell in cover(domain.cells(), examine)]
+        described = [(domain.describe(cell), wrong) for cell, wrong in failures]
+        # An exceptional point may have a higher pole than all others.
+        lowest = min([*answers, *(order for _, wrong in failures for order in wrong or ())])
+        results = {}
+        for order in range(lowest, max(answers) + 1):
+            parts = [p for p, wrong in described if p is not None and order in (wrong or [order])]
+            expansion = problem.expansion and problem.expansion._replace(highest=order)
+            results[order] = ClosedForm(
+                answers.get(order, SR(0)),
+                Validity(domain, parts, remarks.nonzero),
+                Problem(problem.expression, domain, expansion),
+                remarks.assumptions,
+                remarks.caveats,
+            )
+        return results
+
+    def _compare(self, trees: dict[int, Node], cell: Cell) -> tuple[set[int], Region]:
+        """The orders at which the answer is not the input, throughout the region."""
+        values, region = self.orders(cell)
+        region, wrong = Region(region), set(values) - set(trees)
+        for order, tree in trees.items():
+            try:
+                germ = self.workspace.evaluator.closed(tree, cell.chart(self.workspace.names))
+            except (PoleError, UnsupportedError, OpenSum):
+                wrong.add(order)
+                continue
+            region.include(germ.region)
+            if germ.element != values.get(order, _ZERO):
+                wrong.add(order)
+        return wrong, region
+
+    def _confirm(self, trees: dict[int, Node], cell: Cell) -> None:
+        """Check the written answer against the germ, and against direct evaluation."""
+        try:
+            wrong, region = self._compare(trees, cell)
+        except (NeedsResidues, OpenSum) as signal:
+            for part in cell.residue_classes(*_splitting(signal)):
+                self._confirm(trees, part)
+            return
+        if wrong:
+            raise VerificationError(f"the answer for {self.tree} changed when it was written out")
+        region = Region(region)
+        for form in cell.constraints:
+            if form.sign >= 0:
+                region.require(form)
+        for margin in (0, 2) if cell.free_slots and self.tree.is_finite else ():
+            slots = region.interior_point(len(cell.forms), margin)
+            point = [form.at(slots) for form in cell.forms]
+            if region.nonzero or not is_cheap_at(self.tree, max(map(abs, point))):
+                break
+            if self._compare(trees, Cell(tuple(Form((), value) for value in point)))[0]:
+                raise VerificationError(f"the answer for {self.tree} is false at {point}")
+
+    def simplified_so_far(self) -> Expression:
+        """The input, for large parameters, with only those definite sums that have no closed form."""
+        workspace, cell = self.workspace, next(self.problem.domain.cells())
+        try:
+            germ = workspace.evaluator.germ(self.tree, cell.chart(workspace.names))
+        except NeedsResidues:
+            return self.problem.expression
+        return workspace.writer.write_germ(germ, workspace.variables_of(cell))
+
+
+def _splitting(signal: NeedsResidues | OpenSum) -> tuple[int, int]:
+    """The slot and modulus of the residue classes on which there may be closed forms."""
+    if isinstance(signal, NeedsResidues):
+        return signal.slot, signal.modulus
+    operator = signal.relation.operator
+    return operator.slot, max(2, gcd(*(i for i, c in enumerate(operator.coefficients) if c)))

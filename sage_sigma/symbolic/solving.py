@@ -1,0 +1,142 @@
+"""Solving and guessing recurrences."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from sage.misc.latex import latex
+from sage.structure.sage_object import SageObject
+from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
+
+from ..errors import UnsupportedError, VerificationError
+from ..multisums.progress import supervised
+from ..recurrences.dalembertian import factor, solve, solve_rest
+from ..rings.elements import Element
+from ..rings.products import Term, product_of
+from ..rings.shifts import shift
+from .combination import expand_solution, fit_values
+from .construction import as_rational
+from .equation import Equation, as_recurrence, as_values, with_equation
+from .evaluation import as_expansion
+from .functions import Sum, substitute
+from .recurrence import Recurrence
+from .workspace import as_expression, as_symbol, in_workspace
+
+
+class RecurrenceSolutions(SageObject):
+    """
+    All solutions of ``recurrence`` in nested sums and products, for ``n >= valid_from``.
+
+    They are ``particular`` plus any combination of ``homogeneous``. If ``particular`` is
+    ``None``, there is none.
+
+    EXAMPLES::
+
+        sage: n = var('n')
+        sage: solve_recurrence(Recurrence([-2, 1], 3^n, n))
+        homogeneous: [2^n], particular: 3^n, for n >= 0
+    """
+
+    def __init__(
+        self,
+        recurrence: Recurrence,
+        homogeneous: Sequence[Expression],
+        particular: Expression | None,
+        valid_from: int,
+    ) -> None:
+        self.recurrence = recurrence
+        self.homogeneous = list(homogeneous)
+        self.particular = particular
+        self.valid_from = valid_from
+
+    def _repr_(self) -> str:
+        start = f"{self.recurrence.variable} >= {self.valid_from}"
+        return f"homogeneous: {self.homogeneous}, particular: {self.particular}, for {start}"
+
+    def _latex_(self) -> str:
+        terms = [rf"c_{{{i}}} \left({latex(h)}\right)" for i, h in enumerate(self.homogeneous, 1)]
+        last = r"\text{(no particular solution)}" if self.particular is None else latex(self.particular)
+        return rf"{' + '.join([*terms, last])} \quad ({latex(self.recurrence.variable >= self.valid_from)})"
+
+    def _repr_latex_(self) -> str:
+        return f"$${self._latex_()}$$"
+
+
+def _simplified(equation: Equation) -> RecurrenceSolutions:
+    homogeneous, particular = solve(equation.operator, equation.rhs)
+    checks = [(h, Element.of(0)) for h in homogeneous] + [(particular, equation.rhs)]
+    if any(y is not None and equation.operator.apply(y) != image for y, image in checks):
+        raise VerificationError("a solution does not satisfy the recurrence")
+    written = [equation.write(solution) for solution in homogeneous]
+    special = None if particular is None else equation.write(particular)
+    return RecurrenceSolutions(equation.recurrence, written, special, equation.first)
+
+
+def _nested(equation: Equation) -> RecurrenceSolutions:
+    """The solutions as the factorization gives them: one more sum for each factor."""
+    quotients, rest = factor(equation.operator)
+    terms = [product_of(quotient.shift(0, -1), 0) for quotient in quotients]
+    image = solve_rest(rest, equation.rhs)
+    writer, variable = equation.workspace.writer, equation.recurrence.variable
+
+    def nest(outer: Sequence[Term], innermost: Element) -> Expression:
+        # With y = h(n) * Sum(f(i - 1)/h(i), i, start, n), the factor of h maps y to f.
+        layers = [*map(Element.of, outer), innermost]
+        summands = [
+            shift(inner, 0, -1) * term**-1 for term, inner in zip(outer, layers[1:], strict=True)
+        ]
+        parts = [equation.write(part) for part in (layers[0], *summands)]
+        start, value = equation.first + 1, SR(1)
+        for depth in range(len(outer), 0, -1):
+            index = writer.index(len(outer) - depth + 1, "j")
+            body = substitute(parts[depth], {variable: index}) * substitute(value, {variable: index - 1})
+            value = Sum(body, index, start, variable)
+        return parts[0] * value
+
+    written = [nest(terms[:i], Element.of(term)) for i, term in enumerate(terms)]
+    special = None if image is None else nest(terms, image) if image else SR(0)
+    return RecurrenceSolutions(equation.recurrence, written, special, equation.first)
+
+
+def solve_recurrence(
+    rec: Any,
+    simplify: bool = True,
+    initial_values: Any = None,
+    expand_in: Any = None,
+    *,
+    timeout: float | None = None,
+) -> Any:
+    """
+    All solutions of a linear recurrence in indefinite nested sums and products.
+
+    INPUT:
+
+    - ``rec`` -- a ``Recurrence``, or anything that converts to one
+    - ``simplify`` -- if false, the solutions keep one nested sum for each first-order factor
+    - ``initial_values`` -- ``{n: value}``; the answer is then the ``ClosedForm`` of that sequence
+    - ``expand_in`` -- ``(symbol, lowest, highest)``, for a ``LaurentExpansion`` of that sequence
+
+    EXAMPLES::
+
+        sage: n, ep = var('n ep')
+        sage: rec = Recurrence([n + 1, -(2*n + 3), n + 2], 0, n)
+        sage: solve_recurrence(rec)
+        homogeneous: [1, S(1, n)], particular: 0, for n >= 0
+        sage: solve_recurrence(rec, initial_values={0: 1, 1: 3})
+        2*S(1, n) + 1
+        sage: rec = Recurrence([-(n + 1 + ep), n + 1], 0, n)
+        sage: solve_recurrence(rec, initial_values={0: 1/ep}, expand_in=(ep, -1, 1))
+        (1)*ep^-1 + (S(1, n)) + (1/2*S(1, n)^2 - 1/2*S(2, n))*ep + O(ep^2)
+    """
+    recurrence = as_recurrence(rec)
+    with supervised(None, timeout):
+        if initial_values is None:
+            if expand_in is not None:
+                raise UnsupportedError("an expansion needs initial_values")
+            return with_equation(recurrence, _simplified if simplify else _nested)
+        if expand_in is None:
+            return fit_values(recurrence, as_values(initial_values))
+        return expand_solution(recurrence, as_values(initial_values), as_expansion(expand_in))

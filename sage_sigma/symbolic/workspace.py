@@ -1,0 +1,107 @@
+"""The state of one public call: symbols, number field, and the converters both ways."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+from sage.functions.other import floor
+from sage.symbolic.expression import Expression
+
+from ..arithmetic.linear_forms import Form, NeedsResidues
+from ..arithmetic.number_field import in_large_enough_field
+from ..arithmetic.polynomials import INDEX_SLOTS
+from ..errors import LimitError, UnsupportedError
+from ..multisums.domains import Cell
+from ..multisums.evaluator import Evaluator
+from ..multisums.symbols import NewSymbol, Symbols
+from .construction import apply_function, to_expression
+from .parser import parse
+from .reader import Reader
+from .writer import Writer
+
+Result = TypeVar("Result")
+_RECURSION_LIMIT = 6000
+
+
+def as_expression(value: Any) -> Expression:
+    """An argument of a public function as a symbolic expression; text is parsed."""
+    if isinstance(value, str):
+        return parse(value)
+    if isinstance(value, float):
+        raise UnsupportedError(f"{value} is a float; write it as a fraction")
+    return to_expression(value)
+
+
+def as_symbol(value: Any, role: str) -> Expression:
+    symbol = as_expression(value)
+    if not symbol.is_symbol():
+        raise UnsupportedError(f"{role} must be a symbol, not {symbol}")
+    return symbol
+
+
+class Workspace:
+    """``parameters`` are the integer symbols, the outermost first."""
+
+    def __init__(
+        self,
+        symbols: Symbols,
+        parameters: Sequence[Expression],
+        inputs: Sequence[Expression],
+        shifts_parameters: bool,
+    ) -> None:
+        self.parameters = list(parameters)
+        self.names = [str(parameter) for parameter in parameters]
+        self.symbols = symbols
+        self.reader = Reader(symbols, self.names, shifts_parameters)
+        taken = {str(symbol) for expr in inputs for symbol in expr.variables()}
+        self.writer = Writer(self.reader, taken.union(self.names))
+        self.evaluator = Evaluator(symbols)
+        self.whole = Cell(tuple(map(Form.variable, range(len(parameters)))))
+        self.chart = self.whole.chart(self.names)
+        self.variables = dict(enumerate(self.parameters))
+
+    def variables_of(self, cell: Cell) -> dict[int, Expression]:
+        """Each slot of a cell in terms of the parameters; a floor keeps it an integer."""
+        variables = {}
+        for slot in cell.free_slots:
+            form, scale = cell.in_parameters(Form.variable(slot))
+            if scale > 1 and -scale < form.constant < 0:
+                form = form.homogeneous
+            value = self.writer.form(form, self.variables)
+            variables[slot] = value if scale == 1 else apply_function(floor, [value / scale])
+        return variables
+
+
+def in_workspace(
+    work: Callable[[Workspace], Result],
+    parameters: Sequence[Expression],
+    inputs: Sequence[Expression],
+    shifts_parameters: bool = False,
+) -> Result:
+    """Run ``work``, starting again whenever it needs a new algebraic number or symbol."""
+    if len(parameters) >= INDEX_SLOTS:
+        raise LimitError(f"more than {INDEX_SLOTS - 1} integer parameters occur")
+
+    def attempt() -> Result:
+        symbols = Symbols()
+        while True:
+            try:
+                return work(Workspace(symbols, parameters, inputs, shifts_parameters))
+            except NewSymbol:
+                continue
+
+    previous = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(previous, _RECURSION_LIMIT))
+    try:
+        return in_large_enough_field(attempt)
+    except NeedsResidues as signal:
+        name = parameters[signal.slot]
+        raise UnsupportedError(
+            f"the input has different forms on the residue classes of {name} modulo {signal.modulus}"
+        ) from None
+    except RecursionError:
+        raise LimitError("the input is nested too deeply") from None
+    finally:
+        sys.setrecursionlimit(previous)

@@ -1,0 +1,217 @@
+"""From elements to Sage's symbolic ring: independent sums, customary products, factored coefficients."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from itertools import count
+from typing import Any
+
+from sage.functions.gamma import gamma1, psi1, psi2
+from sage.functions.log import exp, function_log, polylog
+from sage.functions.other import binomial, factorial
+from sage.functions.transcendental import zeta
+from sage.rings.rational_field import QQ
+from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
+
+from ..arithmetic.linear_forms import Form
+from ..arithmetic.number_field import active, sage_rational
+from ..arithmetic.polynomials import ALGEBRAIC_SLOT, INDEX_SLOTS, Polynomial, content
+from ..arithmetic.rational_functions import ONE, RationalFunction
+from ..errors import UnsupportedError
+from ..harmonic.asymptotics import tail_growth
+from ..multisums.germs import Germ
+from ..multisums.infinity import vanishing
+from ..rings.constants import PI
+from ..rings.customary import Symbol, customary_form
+from ..rings.elements import Element
+from ..rings.letters import Word
+from ..rings.lyndon import in_lyndon_words
+from ..rings.monomials import Constant, Exponent, Monomial
+from ..rings.products import Term
+from ..rings.s_sums import index_of
+from .construction import add_all, apply_function, multiply_all
+from .functions import Product, Sum, pochhammer, s_sum
+from .radicals import FieldBasis
+from .reader import Reader
+from .vocabulary import CONSTANTS
+
+Variables = Mapping[int, Expression]
+_FUNCTIONS = {"binomial": binomial, "factorial": factorial, "gamma": gamma1}
+_FACTORED_TERMS = 3000  # factoring a longer numerator takes more than it gives
+
+
+def _rational(value: Exponent) -> Any:
+    return QQ((value.numerator, value.denominator))
+
+
+def _is_named_number(atom: Any, exponent: Exponent) -> bool:
+    """Whether a constant is written with the sums, as ``zeta(3)`` is, and not with the products."""
+    is_whole = exponent.denominator == 1
+    return isinstance(atom, Constant) and atom.name not in ("gamma", "power") and is_whole
+
+
+class Writer:
+    """Writes the elements of a computation whose input went through ``reader``."""
+
+    def __init__(self, reader: Reader, taken: Iterable[str], prefers_pi: bool = False) -> None:
+        self.reader = reader
+        self.prefers_pi = prefers_pi
+        self._taken = set(taken)
+        self._uses_pi = False
+
+    def write(self, element: Element, variables: Variables) -> Expression:
+        """The element, with an expression for each index slot."""
+        exponents = [monomial.powers.get(PI, 0) for monomial, _ in element.terms]
+        has_catalan = any(Constant("catalan") in monomial.powers for monomial, _ in element.terms)
+        self._uses_pi = self.prefers_pi or has_catalan or any(e % 2 for e in exponents)
+        return self._element(element, variables)
+
+    def write_germ(self, germ: Germ, variables: Variables) -> Expression:
+        """Like ``write``, with the pending words as definite sums."""
+        parts = [self.write(germ.element, variables)]
+        for (word, top), coefficient in germ.pending.items():
+            upper = CONSTANTS["oo"] if top is None else self.form(top, variables)
+            parts.append(self.write(coefficient, variables) * self._word(word, variables, upper))
+        return add_all(parts)
+
+    def index(self, depth: int, stem: str = "i") -> Expression:
+        """The bound index of a sum with ``depth - 1`` sums inside it."""
+        letter = next(x for x in (stem * n for n in count(1)) if self._is_free(x))
+        return SR.symbol(f"{letter}{depth}")
+
+    def _is_free(self, letter: str) -> bool:
+        return not any(name.rstrip("0123456789") == letter != name for name in self._taken)
+
+    def _element(self, element: Element, variables: Variables) -> Expression:
+        groups: dict[Monomial, list[tuple[RationalFunction, Expression]]] = defaultdict(list)
+        for words, part in in_lyndon_words(element).items():
+            sums = [self._word(word, variables) for word in words]
+            for (monomial, _), coefficient in part.terms.items():
+                numbers = {a: e for a, e in monomial.powers.items() if _is_named_number(a, e)}
+                factors = [self._constant_power(a, e) for a, e in numbers.items()]
+                products = monomial * Monomial.of(numbers) ** -1
+                groups[products].append((coefficient, multiply_all([*factors, *sums])))
+        return add_all([self._group(m, entries, variables) for m, entries in groups.items()])
+
+    def _group(
+        self,
+        monomial: Monomial,
+        entries: Sequence[tuple[RationalFunction, Expression]],
+        variables: Variables,
+    ) -> Expression:
+        scale, bases, symbols = customary_form(monomial, [c for c, _ in entries])
+        factors = [self._symbol(symbol, variables) for symbol in symbols]
+        factors += [self.fraction(base, {}) ** variables[slot] for slot, base in bases.items()]
+        inner = [self.fraction(c * scale, variables) * rest for c, rest in entries]
+        return multiply_all([add_all(inner), *factors])
+
+    def _symbol(self, symbol: Symbol, variables: Variables) -> Expression:
+        name, arguments, exponent = symbol
+        if name == "constant":
+            return self._constant_power(arguments[0], exponent)
+        if name == "product":
+            index, length = self.index(0), RationalFunction.of_form(arguments[1])
+            body = self.polynomial(arguments[0].polynomial, {0: index})
+            return Product(body, index, 1, self.expanded(length, variables)) ** exponent
+        values = [self.expanded(argument, variables) for argument in arguments]
+        value = pochhammer(*values) if name == "pochhammer" else apply_function(_FUNCTIONS[name], values)
+        return value**exponent
+
+    def _word(self, word: Word, variables: Variables, upper: Expression | None = None) -> Expression:
+        slot = word[0].slot
+        upper = variables[slot] if upper is None else upper
+        indices = [index for index in map(index_of, word) if index is not None]
+        if len(indices) == len(word):
+            return self._s_sum(indices, upper)
+        index = self.index(len(word))
+        body = self._element(Element.of(word[0].term, word[1:]), {**variables, slot: index})
+        return Sum(body, index, 1, upper)
+
+    def _s_sum(self, indices: Sequence[Any], upper: Expression) -> Expression:
+        return s_sum([(a, b, c, self.fraction(x, {})) for a, b, c, x in indices], upper)
+
+    def _constant_power(self, constant: Constant, exponent: Exponent) -> Expression:
+        if constant == PI and not self._uses_pi and exponent % 2 == 0:
+            return (6 * zeta(2, hold=True)) ** (exponent // 2)
+        if constant.name == "power":
+            base, monomial, fraction = constant.arguments
+            power = self._element(Element.of(Term(fraction * exponent, monomial)), {})
+            return exp(power) if base is None else self.fraction(base, {}) ** power
+        value = self._constant(constant)
+        if constant.name in ("limit", "S", "polylog", "psi"):
+            self.reader.known[str(value)] = Element.of(Term(ONE, Monomial.of({constant: 1})))
+        return value ** _rational(exponent)
+
+    def _constant(self, constant: Constant) -> Expression:
+        name, arguments = constant.name, constant.arguments
+        if not arguments:
+            return CONSTANTS[name]
+        if name == "opaque":
+            return arguments[0].expression
+        if name == "S":
+            return self._s_sum(arguments, CONSTANTS["oo"])
+        if name == "limit":
+            [word] = arguments
+            if any(vanishing(tail_growth(word[: cut + 1])) is None for cut in range(len(word))):
+                raise UnsupportedError("the answer needs the finite part of a divergent series")
+            return self._word(word, {}, CONSTANTS["oo"])
+        values = [self.expanded(ONE * argument, {}) for argument in arguments]
+        if name == "psi" and not arguments[0]:
+            return psi1(values[1], hold=True)
+        functions = {"zeta": zeta, "log": function_log, "polylog": polylog, "psi": psi2}
+        return (functions | _FUNCTIONS)[name](*values, hold=True)
+
+    def expanded(self, fraction: RationalFunction, variables: Variables) -> Expression:
+        """Like ``fraction``, but a polynomial is not factored."""
+        if fraction.denominator:
+            return self.fraction(fraction, variables)
+        return self.polynomial(fraction.numerator, variables)
+
+    def fraction(self, fraction: RationalFunction, variables: Variables) -> Expression:
+        numerator = fraction.numerator
+        if numerator.is_zero() or fraction.slots <= {ALGEBRAIC_SLOT}:
+            return self.polynomial(numerator, variables)
+        if len(numerator) > _FACTORED_TERMS:
+            unit, parts = content(numerator), [(numerator / content(numerator), 1)]
+        else:
+            unit, parts = numerator.factor()
+        parts += [(factor.polynomial, -e) for factor, e in fraction.denominator.items()]
+        factors = [self.polynomial(part, variables) ** int(e) for part, e in parts]
+        return multiply_all(factors) * sage_rational(unit)
+
+    def form(self, form: Form, variables: Variables) -> Expression:
+        return self.polynomial(form.polynomial, variables)
+
+    def polynomial(self, polynomial: Polynomial, variables: Variables) -> Expression:
+        slots = [s for s, degree in enumerate(polynomial.degrees()[:ALGEBRAIC_SLOT]) if degree > 0]
+        values = [variables[s] if s < INDEX_SLOTS else self._generic(s) for s in slots]
+        terms = []
+        for exponents, coefficient in polynomial.terms():
+            term = SR(sage_rational(coefficient))
+            for slot, value in zip(slots, values, strict=True):
+                if exponents[slot]:
+                    term *= value ** int(exponents[slot])
+            if exponents[ALGEBRAIC_SLOT]:
+                coordinates = self._basis.generator_power(int(exponents[ALGEBRAIC_SLOT]))
+                pairs = zip(coordinates, self._basis.expressions, strict=True)
+                terms += [term * number * coordinate for coordinate, number in pairs]
+            else:
+                terms.append(term)
+        return add_all(terms)
+
+    @cached_property
+    def _basis(self) -> FieldBasis:
+        return FieldBasis(active.field, self.reader.radicals)
+
+    def _generic(self, slot: int) -> Expression:
+        symbols = self.reader.symbols
+        name = next(name for name, place in symbols.slots.items() if place == slot)
+        if isinstance(name, Constant):
+            if name.name == "opaque" and name.arguments[0].has_parameter:
+                raise UnsupportedError(f"{name.arguments[0].text} stands in a base or denominator")
+            return self._constant_power(name, Fraction(1, symbols.root_orders[name]))
+        return self.reader.generic[str(name)]
