@@ -53,10 +53,10 @@ class Specialization:
         self.slot = slot
         self.prime = prime
         draw = Random(prime)
-        self._values = [draw.randrange(prime) for _ in range(ALGEBRAIC_SLOT)] + [generator]
+        self.values = [draw.randrange(prime) for _ in range(ALGEBRAIC_SLOT)] + [generator]
 
     def __call__(self, polynomial: Polynomial) -> Image:
-        values = {slot: self._values[slot] for slot in slots_of(polynomial) - {self.slot}}
+        values = {slot: self.values[slot] for slot in slots_of(polynomial) - {self.slot}}
         return reduce_modulo(univariate(polynomial.subs(values), self.slot), self.prime)
 
 
@@ -70,3 +70,18 @@ def specializations(slot: int, start: int = LARGE) -> Iterator[Specialization]:
         minimal = univariate(modulus, ALGEBRAIC_SLOT)
         if minimal.denom() % prime and (roots := reduce_modulo(minimal, prime).roots()):
             yield Specialization(slot, prime, min(int(root) for root, _ in roots))
+
+
+def free_columns(matrix: Any) -> dict[int, list[int]]:
+    """For each column that depends on earlier ones, the kernel vector with a one there."""
+    echelon, rank = matrix.rref()
+    pivots: list[int] = []
+    relations = {}
+    for column in range(matrix.ncols()):
+        if len(pivots) < rank and echelon[len(pivots), column]:
+            pivots.append(column)
+            continue
+        relation = relations[column] = [int(i == column) for i in range(matrix.ncols())]
+        for row, pivot in enumerate(pivots):
+            relation[pivot] = int(-echelon[row, column])
+    return relations

@@ -1,8 +1,8 @@
 """
 The reduced echelon form of a space of solutions.
 
-The coordinates of an element are the coefficients of its expansion at infinity, for each word
-and monomial. Longer words come first, and then higher powers of the variable.
+The coordinates of an element are those of the partial fractions of its coefficients. Longer
+words come first, then higher poles, and then higher powers of the variable.
 """
 
 from __future__ import annotations
@@ -10,58 +10,89 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+from ..arithmetic.factors import Factor
 from ..arithmetic.linear_algebra import primitive
 from ..arithmetic.rational_functions import ZERO, RationalFunction
-from ..arithmetic.residues import divide
+from ..arithmetic.reduction import BasisFraction
+from ..arithmetic.residues import divide, residue
 from ..rings.elements import Element, Key, take_word
-from ..rings.monomials import UNIT
-from ..rings.products import Term
+from .polynomial import split_top
 
 
-class _Pivot(NamedTuple):
+class _Row(NamedTuple):
+    """An element whose first coordinate, at ``key`` and ``place``, is ``leading``."""
+
+    rank: tuple[Any, ...]
+    element: Element
     key: Key
-    degree: int
+    place: BasisFraction
+    leading: RationalFunction
 
 
-def _rank(key: Key, slot: int) -> tuple[Any, ...]:
+def _key_rank(key: Key, slot: int) -> tuple[Any, ...]:
     word = take_word(key[1], slot)[0]
     weight = sum(letter.basis.order for letter in word)
     return len(word), weight, [letter.rank for letter in word], key[0].text
 
 
-def _pivot(element: Element, slot: int) -> _Pivot:
-    key = max(element.terms, key=lambda key: _rank(key, slot))
-    return _Pivot(key, element.terms[key].degree(slot))
+def _pole_rank(pole: Factor, order: int, slot: int) -> tuple[Any, ...]:
+    """Among equal orders a larger root comes first, as it shortens the range of validity."""
+    representative, step = pole.shift_class(slot)
+    return order, representative.text, -step
 
 
-def _coefficient_at_infinity(
-    fraction: RationalFunction, degree: int, slot: int
+def _partial_numerator(
+    fraction: RationalFunction, pole: Factor | None, order: int, slot: int
 ) -> RationalFunction:
-    """The coefficient of ``x^degree`` in the expansion at infinity."""
-    if not fraction or fraction.degree(slot) < degree:
-        return ZERO
-    x = RationalFunction.variable(slot)
-    numerator = RationalFunction(fraction.numerator) * x ** max(-degree, 0)
-    denominator = RationalFunction(fraction.expanded_denominator()) * x ** max(degree, 0)
-    return divide(numerator, denominator, slot)[0].substitute(slot, ZERO)
+    """The numerator of ``pole^order`` among the partial fractions, or the polynomial part."""
+    if pole is None:
+        if fraction.degree(slot) < 0:
+            return ZERO
+        below = RationalFunction(fraction.expanded_denominator())
+        return divide(RationalFunction(fraction.numerator), below, slot)[0]
+    while (highest := fraction.denominator.get(pole, 0)) >= order:
+        others = {f: e for f, e in fraction.denominator.items() if f is not pole}
+        top = residue(RationalFunction(fraction.numerator, others), pole, slot)
+        if highest == order:
+            return top
+        fraction -= top * RationalFunction.of_factors({pole: -highest})
+    return ZERO
 
 
-def reduced(element: Element, basis: Sequence[Element], slot: int) -> Element:
-    """``element`` less constant multiples of an echelon basis, without any of its pivots."""
-    for vector in reversed(basis):
-        key, degree = _pivot(vector, slot)
+def _row(element: Element, slot: int) -> _Row:
+    key = max(element.terms, key=lambda key: _key_rank(key, slot))
+    fraction = element.terms[key]
+    poles = {
+        _pole_rank(f, e, slot): (f, e) for f, e in fraction.denominator.items() if slot in f.slots
+    }
+    pole_rank = max(poles, default=())
+    pole, order = poles.get(pole_rank, (None, 0))
+    top = fraction if pole is None else _partial_numerator(fraction, pole, order, slot)
+    place = BasisFraction(pole, order, top.degree(slot))
+    rank = _key_rank(key, slot), pole_rank, place.degree
+    return _Row(rank, element, key, place, split_top(top, slot)[0])
+
+
+def _reduce(element: Element, rows: Sequence[_Row], slot: int) -> Element:
+    for _, vector, key, (pole, order, degree), leading in reversed(rows):
         for (monomial, words), fraction in list(element.terms.items()):
             (moving, fixed), (word, others) = monomial.split(slot), take_word(words, slot)
             if (moving, (word,) if word else ()) != key:
                 continue
-            if weight := _coefficient_at_infinity(fraction, degree, slot):
-                weight /= _coefficient_at_infinity(vector.terms[key], degree, slot)
-                element -= vector * Term(weight, fixed) * Element({(UNIT, others): weight**0})
+            coordinates = _partial_numerator(fraction, pole, order, slot).coefficients(slot)
+            if degree < len(coordinates) and coordinates[degree]:
+                constant = Element({(fixed, others): coordinates[degree] / leading})
+                element -= vector * constant
     return element
 
 
-def _without_constant_factor(element: Element, slot: int) -> Element:
-    fraction = element.terms[_pivot(element, slot).key]
+def reduced(element: Element, basis: Sequence[Element], slot: int) -> Element:
+    """``element`` less constant multiples of an echelon basis, without any of its pivots."""
+    return _reduce(element, [_row(vector, slot) for vector in basis], slot) if element else element
+
+
+def _without_constant_factor(element: Element, key: Key, slot: int) -> Element:
+    fraction = element.terms[key]
     coefficients = RationalFunction(fraction.numerator).coefficients(slot)
     constants = {f: e for f, e in fraction.denominator.items() if slot not in f.slots}
     scale = primitive(coefficients)[-1] / coefficients[-1]
@@ -70,14 +101,11 @@ def _without_constant_factor(element: Element, slot: int) -> Element:
 
 def echelon_form(elements: Iterable[Element], slot: int) -> list[Element]:
     """The canonical basis of the span of independent elements, the simplest first."""
-
-    def position(element: Element) -> tuple[Any, ...]:
-        key, degree = _pivot(element, slot)
-        return _rank(key, slot), degree
-
-    basis: list[Element] = []
+    rows: list[_Row] = []
     for element in elements:
-        basis = sorted([*basis, reduced(element, basis, slot)], key=position)
-    for place, vector in enumerate(basis):
-        basis[place] = _without_constant_factor(reduced(vector, basis[:place], slot), slot)
-    return basis
+        rows.append(_row(_reduce(element, rows, slot), slot))
+        rows.sort(key=lambda row: row.rank)
+    return [
+        _without_constant_factor(_reduce(row.element, rows[:place], slot), row.key, slot)
+        for place, row in enumerate(rows)
+    ]

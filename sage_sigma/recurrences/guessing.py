@@ -23,6 +23,7 @@ from .modular_guessing import Ansatz, annihilators, common_right_divisor, contin
 from .operators import Operator
 
 _LEAST_SPARE = 3
+_EXTRA_VALUES = 300
 _BLOCK = 100
 
 
@@ -75,7 +76,8 @@ def _plan(values: list[int], fitted: int, prime: int) -> tuple[list[_Step], list
     while len(operator) > 2:
         # A right factor may need more values than there are, so the operator makes them.
         size = len(operator) * (max(c.degree() for c in operator) + 2)
-        longer = continued(values, operator, max(len(values), 2 * size + 100))
+        count = min(2 * size, 2 * len(values)) + _EXTRA_VALUES
+        longer = continued(values, operator, max(len(values), count))
         ansatz = Ansatz(len(operator) - 2, _fitted_count(longer))
         operators, used = annihilators(longer, ansatz, prime)
         if not operators:

@@ -13,7 +13,13 @@ from ..arithmetic.number_field import ConstantField, FieldTooSmall, active, usin
 from ..arithmetic.polynomials import ALGEBRAIC_SLOT, coefficients_in, substitute
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..errors import UnsupportedError
-from .local_types import Growths, candidate_quotients, newton_polygon, valuation_growths
+from .local_types import (
+    Growths,
+    candidate_quotients,
+    newton_polygon,
+    possible_signs,
+    valuation_growths,
+)
 from .operators import Operator
 from .p_curvature import excludes_first_order_factors
 from .rational import rational_solutions
@@ -80,10 +86,9 @@ def hypergeometric_family(operator: Operator) -> Family | None:
     if operator.order < 2:
         first, last = operator.coefficients[0], operator.coefficients[-1]
         return (-first / last, [ONE]) if operator.order else None
-    edges = newton_polygon(operator)
-    if not edges:
+    if not newton_polygon(operator):
         return None
-    signs = [s for s in (ONE, -ONE) if 0 in edges and not edges[0].substitute(operator.slot, s)]
+    signs = possible_signs(operator)
     if family := _first_family(operator, signs):
         return family
     growths = valuation_growths(operator)

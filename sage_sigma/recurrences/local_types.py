@@ -8,16 +8,14 @@ All operators here are normalized and of positive order.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import combinations, product
 
 from ..arithmetic.factors import Factor
-from ..arithmetic.modular import Image, specializations
-from ..arithmetic.rational_functions import RationalFunction
-from ..limits import limits
+from ..arithmetic.rational_functions import ONE, RationalFunction
 from .operators import Operator
 from .polynomial import indicial_polynomial, roots_in, split_top
-from .rational import Places, end_classes
+from .singularities import crossings
 
 Growths = dict[Factor, range]
 
@@ -38,47 +36,10 @@ def newton_polygon(operator: Operator) -> dict[int, RationalFunction]:
     return edges
 
 
-def _valuation(image: Image, prime_element: Image, at_most: int) -> int:
-    for count in range(at_most):
-        image, rest = divmod(image, prime_element)
-        if not rest.is_zero():
-            return count
-    return at_most
-
-
-def _least_growth(
-    coefficients: Sequence[Image], point: Image, steps: range, zeros: int, precision: int
-) -> int | None:
-    """
-    The valuation at ``point`` of the matrix that carries solutions across the ``steps``.
-
-    The last coefficient vanishes ``zeros`` times on the way; ``None`` if its image does not.
-    """
-    modulus, one = point**precision, point**0
-    x, order = one.left_shift(1), len(coefficients) - 1
-    windows = [[one * int(i == j) for i in range(order)] for j in range(order)]
-    divisor = one
-    for step in steps:
-        *lower, leading = (c.compose(x + step) % modulus for c in coefficients)
-        divisor = divisor * leading % modulus
-        for window in windows:
-            following = -sum(c * value for c, value in zip(lower, window)) % modulus
-            window[:] = [*(value * leading % modulus for value in window[1:]), following]
-    if divisor.gcd(modulus) != point**zeros:
-        return None
-    return min(_valuation(value, point, precision) for w in windows for value in w) - zeros
-
-
-def _growth_range(images: Sequence[Image], point: Image, first: Places, last: Places) -> range:
-    up, down = sum(first.values()), sum(last.values())
-    low, high = -max([*first, *last]), -min([*first, *last])
-    limits.check("shift_distance", high - low, "the distance between two singularities")
-    precision = max(up, down) + 1
-    least = _least_growth(images, point, range(low, high + 1), down, precision)
-    most = _least_growth(images[::-1], point, range(high, low - 1, -1), up, precision)
-    if least is None or most is None:
-        return range(-down, up + 1)
-    return range(least, 1 - most)
+def possible_signs(operator: Operator) -> list[RationalFunction]:
+    """Those of 1 and -1 that are a base for the slope zero."""
+    edge = newton_polygon(operator).get(0, ONE)
+    return [sign for sign in (ONE, -ONE) if not edge.substitute(operator.slot, sign)]
 
 
 def valuation_growths(operator: Operator) -> Growths:
@@ -87,17 +48,10 @@ def valuation_growths(operator: Operator) -> Growths:
 
     The image of a solution solves the image of the operator, so a modular image suffices.
     """
-    slot = operator.slot
-    first, last = end_classes(operator)
-    for specialize in specializations(slot):
-        images = [specialize(c.numerator) for c in operator.coefficients]
-        if all(images[i].degree() == operator.coefficients[i].degree(slot) for i in (0, -1)):
-            break
-    growths = {}
-    for factor in sorted({*first, *last}, key=lambda factor: factor.text):
-        point = specialize(factor.polynomial)
-        point *= 1 / point.leading_coefficient()
-        growths[factor] = _growth_range(images, point, first[factor], last[factor])
+    growths = {
+        factor: range(-falling.beyond, rising.beyond + 1)
+        for factor, (rising, falling) in crossings(operator)[0].items()
+    }
     return {factor: growth for factor, growth in growths.items() if growth != range(1)}
 
 

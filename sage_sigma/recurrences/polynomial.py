@@ -60,6 +60,13 @@ def free_degrees(indicial: RationalFunction, slot: int) -> list[int]:
     return sorted(value for value in roots if value is not None)
 
 
+def degree_bound(operator: Operator, right_sides: Sequence[RationalFunction]) -> int | None:
+    """A bound on the degree of rational solutions; ``None`` if only zero is left."""
+    gain, indicial = indicial_polynomial(operator)
+    forced = [side.degree(operator.slot) - gain for side in right_sides if side]
+    return max(free_degrees(indicial, operator.slot) + forced, default=None)
+
+
 class _TopReduction:
     """Division of polynomials by the images of the powers of the variable."""
 

@@ -2,34 +2,23 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-from ..arithmetic.factors import Factor, exact_quotient, factorize
+from ..arithmetic.factors import Factor, exact_quotient
+from ..arithmetic.linear_algebra import primitive
 from ..arithmetic.number_field import active
 from ..arithmetic.polynomials import Polynomial
 from ..arithmetic.rational_functions import RationalFunction, common_denominator
 from ..limits import limits
+from ..rings.products import Term
 from .operators import Operator
-from .polynomial import Solution, polynomial_solutions
+from .polynomial import Solution, degree_bound, polynomial_solutions
+from .samples import MAX_UNKNOWNS, Samples
+from .singularities import Places, crossings, end_classes, shift_classes
 
-Places = dict[int, int]  # the multiplicity of each shift of a representative
+Bound = dict[Factor, Places]  # the order of the pole at each place of each class
 
-
-def shift_classes(factors: Mapping[Factor, int], slot: int) -> dict[Factor, Places]:
-    """The factors that hold the variable, by representative; other classes are empty."""
-    classes: dict[Factor, Places] = defaultdict(dict)
-    for factor, exponent in factors.items():
-        if slot in factor.slots:
-            representative, step = factor.shift_class(slot)
-            classes[representative][step] = exponent
-    return classes
-
-
-def end_classes(operator: Operator) -> tuple[dict[Factor, Places], dict[Factor, Places]]:
-    """The shift classes of the first and of the last coefficient of a normalized operator."""
-    first, last = (factorize(operator.coefficients[i].numerator)[1] for i in (0, -1))
-    return shift_classes(first, operator.slot), shift_classes(last, operator.slot)
+_SMALL_DEGREE = 16  # a denominator up to this degree is not worth sharpening
 
 
 def _multiplicity(polynomial: Polynomial, factor: Factor, at_most: int) -> int:
@@ -65,46 +54,96 @@ def _pole_orders(
     return orders
 
 
-def denominator_bound(operator: Operator, poles: Mapping[Factor, int]) -> dict[Factor, int]:
-    """
-    A multiple of the denominator of each rational ``y`` for which ``operator(y)`` has at most
-    these poles. The operator is normalized.
-    """
-    slot = operator.slot
-    first, last = end_classes(operator)
-    given = shift_classes(poles, slot)
+def _universal_bound(operator: Operator, sides: Sequence[RationalFunction]) -> Bound:
+    """Abramov's bound on the poles of all rational solutions of a normalized operator."""
+    first, last = end_classes(operator, {})
+    given = shift_classes(common_denominator(sides), operator.slot)
     bound = {}
-    for representative in [*first, *(f for f in given if f not in first)]:
-        right = given[representative]
-        low = min([*first[representative], *right])
-        high = max([*last[representative], *right], default=low - 1)
-        if high - operator.order < low:
-            continue
-        limits.check("shift_distance", high - low, "the distance between two poles")
-        rising, falling = range(low, high + 1), range(high, low - 1, -1)
-        from_left = _pole_orders(operator, representative, first[representative], right, rising)
-        from_right = _pole_orders(operator, representative, last[representative], right, falling)
-        for place in range(low, high - operator.order + 1):
-            if order := min(from_left[place], from_right[place]):
-                bound[representative.shift(slot, place)] = order
+    for factor in [*first, *(f for f in given if f not in first)]:
+        poles = given[factor]
+        low = min([*first[factor], *poles])
+        high = max([*last[factor], *poles], default=low - 1)
+        if places := range(low, high - operator.order + 1):
+            limits.check("shift_distance", high - low, "the distance between two poles")
+            rising = _pole_orders(operator, factor, first[factor], poles, range(low, high + 1))
+            falling = _pole_orders(operator, factor, last[factor], poles, range(high, low - 1, -1))
+            bound[factor] = {place: min(rising[place], falling[place]) for place in places}
     return bound
+
+
+def bound_degree(bound: Bound, slot: int) -> int:
+    return sum(factor.degrees[slot] * sum(places.values()) for factor, places in bound.items())
+
+
+def reciprocal_of(bound: Bound, slot: int) -> RationalFunction:
+    """One over the denominator with these poles."""
+    poles = ((f, place, order) for f, places in bound.items() for place, order in places.items())
+    return RationalFunction.of_factors({f.shift(slot, j): -order for f, j, order in poles if order})
+
+
+def _solutions_within(
+    operator: Operator, sides: Sequence[RationalFunction], bound: Bound
+) -> list[Solution]:
+    slot, count = operator.slot, operator.order + 1
+    reciprocal = reciprocal_of(bound, slot)
+    fractions = [
+        *(c * reciprocal.shift(slot, i) for i, c in enumerate(operator.coefficients)),
+        *sides,
+    ]
+    common = common_denominator(fractions)
+    cleared = [RationalFunction(active.field.reduce(f.numerator_over(common))) for f in fractions]
+    numerators = polynomial_solutions(Operator(cleared[:count], slot), cleared[count:])
+    return [Solution(value * reciprocal, weights) for value, weights in numerators]
+
+
+def _solutions_by_sharp_bound(
+    operator: Operator, sides: Sequence[RationalFunction], bound: Bound, degree: int
+) -> list[Solution] | None:
+    """
+    All solutions, from the poles that their modular images can have; ``None`` if that fails.
+
+    There are at most as many solutions as modulo the prime, which proves that none is missed.
+    """
+    slot, count = operator.slot, operator.order + 1
+    found, specialize = crossings(operator, sides, bound)
+    sharp = {
+        factor: {j: max(0, min(rising.at(j), falling.at(j))) for j in bound[factor]}
+        for factor, (rising, falling) in found.items()
+    }
+    powers = max(0, degree + bound_degree(sharp, slot) + 1)
+    if powers > MAX_UNKNOWNS:
+        return None
+    cleared = primitive([*operator.coefficients, *sides])
+    samples = Samples(Operator(cleared[:count], slot), powers + len(sides) + 1, specialize)
+    unknowns = samples.of_powers(Term(reciprocal_of(sharp, slot)), powers)
+    matrix = samples.system(unknowns, [samples.of_fraction(side) for side in cleared[count:]])
+    most = matrix.ncols() - matrix.rank()
+    solutions = _solutions_within(operator, sides, sharp) if most else []
+    return solutions if len(solutions) == most else None
+
+
+def normalized_sides(
+    operator: Operator, right_sides: Sequence[RationalFunction]
+) -> Sequence[RationalFunction]:
+    """The right sides of the same equations for ``operator.normalized``."""
+    slot, step = operator.slot, operator.lowest_shift
+    if not right_sides or operator.normalized is operator:
+        return right_sides
+    scale = operator.normalized.coefficients[0] / operator.coefficients[step].shift(slot, -step)
+    return [side.shift(slot, -step) * scale for side in right_sides]
 
 
 def rational_solutions(
     operator: Operator, right_sides: Sequence[RationalFunction] = ()
 ) -> list[Solution]:
     """A basis of the solutions whose value is rational; those with zero weights come first."""
-    slot, normal = operator.slot, operator.normalized
-    if right_sides and normal is not operator:
-        step = operator.lowest_shift
-        scale = normal.coefficients[0] / operator.coefficients[step].shift(slot, -step)
-        right_sides = [side.shift(slot, -step) * scale for side in right_sides]
-    bound = denominator_bound(normal, common_denominator(right_sides))
-    reciprocal = RationalFunction.of_factors({factor: -e for factor, e in bound.items()})
-    coefficients = [c * reciprocal.shift(slot, i) for i, c in enumerate(normal.coefficients)]
-    fractions = [*coefficients, *right_sides]
-    common = common_denominator(fractions)
-    cleared = [RationalFunction(active.field.reduce(f.numerator_over(common))) for f in fractions]
-    count = len(coefficients)
-    numerators = polynomial_solutions(Operator(cleared[:count], slot), cleared[count:])
-    return [Solution(value * reciprocal, weights) for value, weights in numerators]
+    normal, sides = operator.normalized, normalized_sides(operator, right_sides)
+    degree = degree_bound(normal, sides)
+    if degree is None and not sides:
+        return []
+    bound = {} if degree is None else _universal_bound(normal, sides)
+    if degree is not None and normal.order and bound_degree(bound, normal.slot) > _SMALL_DEGREE:
+        solutions = _solutions_by_sharp_bound(normal, sides, bound, degree)
+        if solutions is not None:
+            return solutions
+    return _solutions_within(normal, sides, bound)
