@@ -1,0 +1,5 @@
+"""Constant terms of nested sums at infinity, reduced to a basis."""
+
+from .dispatch import constant_at_infinity
+
+__all__ = ["constant_at_infinity"]

@@ -1,0 +1,100 @@
+"""The constant terms of harmonic, generalized and cyclotomic sums."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import accumulate
+from operator import mul
+
+from sage.rings.qqbar import QQbar
+
+from ...arithmetic.number_field import field_cache
+from ...arithmetic.rational_functions import ONE, RationalFunction
+from ...rings.constants import algebraic, as_algebraic
+from ...rings.elements import Element
+from ...rings.monomials import Constant
+from ...rings.s_sums import Index
+from .atoms import root_of_unity, to_element
+from .hurwitz import hurwitz
+from .integrals import at_roots_of_unity, common_slope, constant_term_parts, level_of
+from .logarithms import rational_log
+from .names import named_value
+from .polylogarithms import PointWord, combination_element, exact_root, sum_as_integrals
+from .relations import UNITY
+from .tables import HIGHEST_WEIGHT
+from .value import Value
+
+_HIGHEST_FREE_WEIGHT = 7  # the Lyndon form of a longer word has thousands of terms
+_HIGHEST_CYCLOTOMIC_WEIGHT = 4
+_LARGEST_SLOPE = 12
+_TURNS = [Fraction(k, 12) for k in (0, 6, 3, 9, 4, 8, 2, 10)]
+
+
+@field_cache
+def turn_of(base: RationalFunction) -> Fraction | None:
+    """The argument over ``2*pi`` of a root of unity that is rational or quadratic."""
+    number = as_algebraic(base)
+    if number is None:
+        return None
+    return next((turn for turn in _TURNS if number == QQbar(root_of_unity(turn))), None)
+
+
+def _single_sum(index: Index, turn: Fraction) -> Value:
+    slope, offset, weight, _ = index
+    period = slope * turn.denominator
+    return Value.sum(
+        hurwitz(weight, Fraction(slope * i + offset, period))
+        * (root_of_unity(turn * i) / period**weight)
+        for i in range(1, turn.denominator + 1)
+    )
+
+
+def on_unit_circle(indices: Sequence[Index], turns: Sequence[Fraction]) -> Element | None:
+    """A sum whose bases are roots of unity, if it is a single sum or a table holds it."""
+    if len(indices) == 1:
+        return to_element(_single_sum(indices[0], turns[0]))
+    shapes = [index[:3] for index in indices]
+    level = level_of(shapes, turns)
+    # Level 5 serves the golden ratio; its logarithms would not cancel against psi values.
+    if level == 5 or sum(index.weight for index in indices) > HIGHEST_WEIGHT.get(level, 0):
+        return None
+    combination = at_roots_of_unity(shapes, turns, level)
+    parts = constant_term_parts(combination, UNITY, rational_log(common_slope(shapes)))
+    return to_element(Value.sum(factor * named_value(words, level) for factor, words in parts))
+
+
+def _roots(point: RationalFunction, degree: int, largest_degree: int) -> PointWord | None:
+    """All roots of a point, if they need no algebraic number above ``largest_degree``."""
+    if degree == 1:
+        return (point,)
+    parts = exact_root(point, degree) if degree <= _LARGEST_SLOPE else None
+    if parts is None:
+        return None
+    scales = parts[1].nth_root(degree, all=True)
+    if any(scale.minpoly().degree() > largest_degree for scale in scales):
+        return None
+    return tuple(parts[0] * algebraic(scale) for scale in scales)
+
+
+def _has_nested_sums(element: Element) -> bool:
+    atoms = (atom for term, _ in element for atom in term.monomial.powers)
+    return any(isinstance(atom, Constant) and atom.name == "S" for atom in atoms)
+
+
+def through_polylogarithms(indices: Sequence[Index]) -> Element | None:
+    """A sum with any bases. Slopes are removed only where named constants result."""
+    slope = common_slope([index[:3] for index in indices])
+    weight = sum(index.weight for index in indices)
+    highest = _HIGHEST_FREE_WEIGHT if slope == 1 else _HIGHEST_CYCLOTOMIC_WEIGHT
+    if len(indices) > 1 and weight > highest:
+        return None
+    roots = []
+    for product in accumulate((index.base for index in indices), mul):
+        letters = _roots(product.inverse(), slope, 2 if len(indices) == 1 else 1)
+        if letters is None:
+            return None
+        roots.append(letters)
+    parts = constant_term_parts(sum_as_integrals(indices, roots), ONE, rational_log(slope))
+    result = Element.sum(to_element(factor) * combination_element(words) for factor, words in parts)
+    return None if slope > 1 and _has_nested_sums(result) else result

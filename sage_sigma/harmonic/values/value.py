@@ -1,0 +1,90 @@
+"""
+Polynomials in constants with Sage numbers as coefficients.
+
+They are independent of the active number field, so roots of unity that cancel in the end never
+make it grow.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from sage.rings.rational_field import QQ
+
+from .words import collect
+
+
+class Value:
+    """A map from sorted tuples of atoms to non-zero coefficients."""
+
+    __slots__ = ("terms",)
+
+    def __init__(self, terms: dict[tuple[Any, ...], Any]) -> None:
+        self.terms = terms
+
+    @staticmethod
+    def number(number: Any) -> Value:
+        return Value({(): QQ.one()}) * number
+
+    @staticmethod
+    def atom(atom: Any) -> Value:
+        return Value({(atom,): QQ.one()})
+
+    @staticmethod
+    def sum(summands: Iterable[Value]) -> Value:
+        return Value(collect(term for summand in summands for term in summand.terms.items()))
+
+    def __repr__(self) -> str:
+        return " + ".join(f"({c})*{atoms}" for atoms, c in self.terms.items()) or "0"
+
+    def __bool__(self) -> bool:
+        return bool(self.terms)
+
+    def __add__(self, other: Value) -> Value:
+        return Value.sum((self, other))
+
+    def __sub__(self, other: Value) -> Value:
+        return self + other * -1
+
+    def __mul__(self, other: Any) -> Value:
+        if not isinstance(other, Value):
+            return Value({atoms: c * other for atoms, c in self.terms.items()} if other else {})
+        return Value(
+            collect(
+                (tuple(sorted(left + right)), a * b)
+                for left, a in self.terms.items()
+                for right, b in other.terms.items()
+            )
+        )
+
+    def __pow__(self, exponent: int) -> Value:
+        return self * self ** (exponent - 1) if exponent else Value.number(1)
+
+    def substitute(self, image: Callable[[tuple[Any, ...]], Value]) -> Value:
+        """Replace each product of atoms."""
+        return Value.sum(image(atoms) * c for atoms, c in self.terms.items())
+
+
+class Elimination:
+    """Solves vanishing values for atoms that occur linearly; earlier ``unknowns`` go first."""
+
+    def __init__(self, unknowns: Iterable[Any]) -> None:
+        self.open = list(unknowns)
+        self.solved: dict[Any, Value] = {}
+
+    def value(self, atom: Any) -> Value:
+        return self.solved[atom] if atom in self.solved else Value.atom(atom)
+
+    def _reduce(self, value: Value) -> Value:
+        return value.substitute(
+            lambda atoms: self.value(atoms[0]) if len(atoms) == 1 else Value({atoms: QQ.one()})
+        )
+
+    def add(self, relation: Value) -> None:
+        relation = self._reduce(relation)
+        unknown = next((atom for atom in self.open if (atom,) in relation.terms), None)
+        if unknown is not None:
+            self.open.remove(unknown)
+            self.solved[unknown] = Value.atom(unknown) - relation * ~relation.terms[unknown,]
+            self.solved = {atom: self._reduce(value) for atom, value in self.solved.items()}
