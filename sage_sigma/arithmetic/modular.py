@@ -59,6 +59,10 @@ class Specialization:
         values = {slot: self.values[slot] for slot in slots_of(polynomial) - {self.slot}}
         return reduce_modulo(univariate(polynomial.subs(values), self.slot), self.prime)
 
+    def monic(self, polynomial: Polynomial) -> Image:
+        image = self(polynomial)
+        return image * (1 / image.leading_coefficient())
+
 
 def specializations(slot: int, start: int = LARGE) -> Iterator[Specialization]:
     """One specialization for each prime from ``start`` up at which the number field has a root."""

@@ -28,10 +28,10 @@ _BLOCK = 100
 
 
 class _Step(NamedTuple):
-    """An ansatz on ``count`` values; the operator of the step before supplies those not given."""
+    """An ansatz on ``length`` values; the operator of the step before supplies those not given."""
 
     ansatz: Ansatz
-    count: int
+    length: int
 
 
 def _fitted_count(values: Sequence[Fraction | int]) -> int:

@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
-
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-from sage.rings.qqbar import QQbar
+from collections.abc import Iterable, Iterator
 
 from ..arithmetic.factors import Factor
-from ..arithmetic.number_field import ConstantField, FieldTooSmall, active, using_field
-from ..arithmetic.polynomials import ALGEBRAIC_SLOT, coefficients_in, substitute
+from ..arithmetic.number_field import FieldTooSmall, active, using_field
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..errors import UnsupportedError
+from .extensions import embedded, splitting_numbers
 from .local_types import (
     Growths,
     candidate_quotients,
@@ -20,6 +16,7 @@ from .local_types import (
     possible_signs,
     valuation_growths,
 )
+from .modular_types import factors_to_split
 from .operators import Operator
 from .p_curvature import excludes_first_order_factors
 from .rational import rational_solutions
@@ -34,45 +31,35 @@ def _first_family(operator: Operator, quotients: Iterable[RationalFunction]) -> 
     return None
 
 
-def _unsplit_factors(operator: Operator, growths: Growths) -> list[Factor]:
-    """The non-linear polynomials whose roots a solution could tell apart, the smallest first."""
+def _suspects(operator: Operator, growths: Growths) -> Iterator[list[Factor]]:
+    """Sets of non-linear polynomials, over whose roots modular images suggest a solution."""
     slot = operator.slot
-    factors = [f for edge in newton_polygon(operator).values() for f in edge.factored()[1]]
-    factors += [factor for factor, growth in growths.items() if len(growth) > 1]
-    return sorted((f for f in factors if f.degrees[slot] > 1), key=lambda f: f.degrees[slot])
+    unsplit = [f for f, growth in growths.items() if len(growth) > 1 and f.degrees[slot] > 1]
+    # The p-curvature needs no roots, but cannot exclude anything for most binomial sums.
+    if unsplit and excludes_first_order_factors(operator):
+        return
+    for slope, edge in newton_polygon(operator).items():
+        for characteristic in (f for f in edge.factored()[1] if slot in f.slots):
+            if factors := factors_to_split(operator, slope, characteristic, unsplit):
+                yield factors
 
 
-def _splitting_numbers(factors: Sequence[Factor], slot: int) -> Iterator[Any]:
-    """Algebraic numbers, each of which splits one of the factors."""
-    field = active.field
-    for factor in factors:
-        if factor.slots <= {slot, ALGEBRAIC_SLOT}:
-            numbers = [field.to_qqbar(c) for c in coefficients_in(factor.polynomial, slot)]
-            yield PolynomialRing(QQbar, "x")(numbers).roots(multiplicities=False)[-1]
-
-
-def _embedded(operator: Operator, field: ConstantField) -> Operator:
-    generator = field.from_qqbar(active.field.generator)
-    images = (substitute(c.numerator, ALGEBRAIC_SLOT, generator) for c in operator.coefficients)
-    return Operator([RationalFunction(field.reduce(image)) for image in images], operator.slot)
-
-
-def _ask_for_larger_field(operator: Operator, unsplit: Sequence[Factor]) -> None:
-    """Raise ``FieldTooSmall`` if there is a solution over an extension, and there is none here."""
-    number = next(_splitting_numbers(unsplit, operator.slot), None)
-    if number is None:
+def _ask_for_larger_field(operator: Operator, factors: Iterable[Factor]) -> None:
+    """Raise ``FieldTooSmall`` if splitting the factors leads to a solution."""
+    numbers = next(filter(None, (splitting_numbers(f, operator.slot) for f in factors)), None)
+    if numbers is None:
         raise UnsupportedError(
             "a recurrence may have a solution that holds an algebraic function of its symbols"
         )
-    field = active.field.extended(number)
-    embedded = _embedded(operator, field)
+    field = active.field.extended(*numbers)
+    operator = embedded(operator, field)
     with using_field(field):
         try:
-            found = hypergeometric_family(embedded)
+            found = hypergeometric_family(operator)
         except FieldTooSmall as signal:
-            raise FieldTooSmall(number, *signal.numbers) from None
+            raise FieldTooSmall(*numbers, *signal.numbers) from None
     if found:
-        raise FieldTooSmall(number)
+        raise FieldTooSmall(*numbers)
 
 
 def hypergeometric_family(operator: Operator) -> Family | None:
@@ -95,7 +82,6 @@ def hypergeometric_family(operator: Operator) -> Family | None:
     candidates = (q for q in candidate_quotients(operator, growths) if q not in signs)
     if family := _first_family(operator, candidates):
         return family
-    unsplit = _unsplit_factors(operator, growths)
-    if unsplit and not excludes_first_order_factors(operator):
-        _ask_for_larger_field(operator, unsplit)
+    if factors := next(_suspects(operator, growths), None):
+        _ask_for_larger_field(operator, factors)
     return None

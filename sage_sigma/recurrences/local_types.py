@@ -48,11 +48,8 @@ def valuation_growths(operator: Operator) -> Growths:
 
     The image of a solution solves the image of the operator, so a modular image suffices.
     """
-    growths = {
-        factor: range(-falling.beyond, rising.beyond + 1)
-        for factor, (rising, falling) in crossings(operator)[0].items()
-    }
-    return {factor: growth for factor, growth in growths.items() if growth != range(1)}
+    found = crossings(operator)[0]
+    return {factor: c.growths for factor, c in found.items() if c.growths != range(1)}
 
 
 def _modulo_integers(value: RationalFunction) -> RationalFunction:

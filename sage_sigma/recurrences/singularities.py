@@ -9,7 +9,7 @@ All operators here are normalized and of positive order.
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ..arithmetic.factors import Factor
@@ -56,6 +56,11 @@ class Sweep(NamedTuple):
 class Crossing(NamedTuple):
     rising: Sweep
     falling: Sweep
+
+    @property
+    def growths(self) -> range:
+        """The total multiplicities that the class can have in the quotient of a solution."""
+        return range(-self.falling.beyond, self.rising.beyond + 1)
 
 
 def _valuation(values: Iterable[Image], point: Image, modulus: Image) -> int:
@@ -122,30 +127,39 @@ def _cross(
     return Crossing(*sweeps)
 
 
-def crossings(
+def crossings_under(
+    specialize: Specialization,
     operator: Operator,
     sides: Sequence[RationalFunction] = (),
     wanted: Iterable[Factor] | None = None,
-) -> tuple[dict[Factor, Crossing], Specialization]:
+) -> dict[Factor, Crossing] | None:
     """
-    The crossing of each singular class (or each one wanted) for ``operator(y)`` in the span of
-    the sides. It holds for the image of the equation under the specialization.
+    The crossing of each singular class (or each one wanted), for the image of the equation that
+    ``operator(y)`` is in the span of the sides. ``None`` if singularities vanish or collide.
     """
     slot, order = operator.slot, operator.order
     first, last = end_classes(operator, common_denominator(sides))
-    classes = sorted({*first, *last} if wanted is None else wanted, key=lambda factor: factor.text)
     cleared = primitive([*operator.coefficients, *sides]) if sides else operator.coefficients
-    for specialize in specializations(slot):
-        images = [specialize(c.numerator) for c in cleared]
-        if any(images[i].degree() != cleared[i].degree(slot) for i in (0, order)):
-            continue
-        found = {}
-        for factor in classes:
-            point = specialize(factor.polynomial)
-            point *= 1 / point.leading_coefficient()
-            if (crossing := _cross(images, order, point, first[factor], last[factor])) is None:
-                break
-            found[factor] = crossing
-        else:
-            return found, specialize
-    raise AssertionError("there are infinitely many primes")
+    images = [specialize(c.numerator) for c in cleared]
+    if any(images[i].degree() != cleared[i].degree(slot) for i in (0, order)):
+        return None
+    found = {}
+    for factor in sorted({*first, *last} if wanted is None else wanted, key=lambda f: f.text):
+        point = specialize.monic(factor.polynomial)
+        if (crossing := _cross(images, order, point, first[factor], last[factor])) is None:
+            return None
+        found[factor] = crossing
+    return found
+
+
+def crossings(
+    operator: Operator,
+    sides: Sequence[RationalFunction] = (),
+    wanted: Collection[Factor] | None = None,
+) -> tuple[dict[Factor, Crossing], Specialization]:
+    """``crossings_under`` the first specialization that suits, and that specialization."""
+    return next(
+        (found, specialize)
+        for specialize in specializations(operator.slot)
+        if (found := crossings_under(specialize, operator, sides, wanted)) is not None
+    )
