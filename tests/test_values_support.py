@@ -94,14 +94,17 @@ def numeric(element):
 
 
 def constant_of(element):
-    """The constant term of an element whose other coefficients tend to zero or oscillate."""
+    """The constant term of an element whose coefficients converge or oscillate."""
     total = Element.of(0)
     for term, words in element:
-        if not term.monomial.slots and not term.coefficient.depends_on(0):
+        if not term.monomial.slots and term.coefficient.degree(0) == 0:
+            numerator = RationalFunction(term.coefficient.numerator)
+            denominator = RationalFunction(term.coefficient.expanded_denominator())
+            limit = numerator.coefficients(0)[-1] / denominator.coefficients(0)[-1]
             value = constant_at_infinity(words[0] if words else ())
             if value is None:
                 return None
-            total += value * term
+            total += value * term._replace(coefficient=limit)
     return total
 
 

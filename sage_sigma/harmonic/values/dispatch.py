@@ -11,6 +11,8 @@ from ...rings.constants import as_algebraic, named
 from ...rings.elements import Element
 from ...rings.letters import Letter, Word
 from ...rings.s_sums import Index, index_of
+from .binomial_sums import binomial_sum
+from .hypergeometric import hypergeometric_sum
 from .nested_sums import on_unit_circle, through_polylogarithms, turn_of
 from .poles import pole_sum
 from .words import leading_run, lyndon_length
@@ -29,7 +31,7 @@ def constant_at_infinity(word: Word) -> Element | None:
     if not word:
         return Element.of(1)
     if any(letter.term.monomial.powers for letter in word):
-        return None
+        return _with_products(word)
     leading_bases = map(as_algebraic, accumulate(map(_base, word), mul))
     if any(base is not None and abs(base) > 1 for base in leading_bases):
         return None
@@ -41,6 +43,11 @@ def constant_at_infinity(word: Word) -> Element | None:
     if _stuffle_cut(word) < len(word):
         return _by_stuffle(word)
     return None if _diverges(word[0]) else named("S", *indices)
+
+
+def _with_products(word: Word) -> Element | None:
+    value = binomial_sum(word)
+    return hypergeometric_sum(word) if value is None else value
 
 
 def _reduced(indices: list[Index]) -> Element | None:

@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 from sage.rings.rational_field import QQ
 
 from .atoms import rational, root_of_unity, zeta_value
+from .logarithms import rational_log
 from .relations import ORIGIN
 from .value import Value
 from .words import Combination, collect, difference, leading_run, linear, without_leading
@@ -130,21 +131,32 @@ def at_roots_of_unity(
     )
 
 
+def divergence_constants(shift: Value) -> Iterator[Value]:
+    """
+    For ``j = 0, 1, ...`` the constant term of the partial sums of the power series ``T^j/j!``,
+    where ``T = shift - log(1 - t)``.
+
+    Those of ``(1 - t)^-u`` grow like ``exp(u*(L - euler_gamma))/gamma(1 + u)``.
+    """
+    constants = [Value.number(1)]
+    while True:
+        yield constants[-1]
+        order = len(constants)
+        logarithmic = [shift, *(zeta_value(k) * -((-1) ** k) for k in range(2, order + 1))]
+        terms = (a * b for a, b in zip(logarithmic, reversed(constants)))
+        constants.append(Value.sum(terms) * QQ((1, order)))
+
+
 def constant_term_parts(
-    combination: Combination, unity: Any, shift: Value
+    combination: Combination, unity: Any, slope: int
 ) -> Iterator[tuple[Value, Combination]]:
     """
     Factors and combinations of convergent words whose products add up to the constant term.
 
-    Near ``t = 1`` a word is a polynomial in ``T = -log(1 - t)``. If ``exp(u*T)`` is a power series
-    in ``t``, its partial sums grow like ``exp(u*(L - euler_gamma))/gamma(1 + u)`` (Ihara, Kaneko
-    and Zagier). ``shift`` is what a change of variable adds to ``T``.
+    Near ``t = 1`` a word is a polynomial in ``log(1 - t)``. Its series is cut at ``slope * n``.
     """
-    factors = [Value.number(1)]
-    while combination:
-        yield factors[-1], linear(lambda word: without_leading(word, unity), combination)
+    for factor in divergence_constants(rational_log(slope)):
+        if not combination:
+            return
+        yield factor, linear(lambda word: without_leading(word, unity), combination)
         combination = {w[1:]: -c for w, c in combination.items() if leading_run(w, unity)}
-        order = len(factors)
-        logarithmic = [shift, *(zeta_value(k) * -((-1) ** k) for k in range(2, order + 1))]
-        terms = (a * b for a, b in zip(logarithmic, reversed(factors)))
-        factors.append(Value.sum(terms) * QQ((1, order)))

@@ -18,7 +18,6 @@ from ...rings.s_sums import Index
 from .atoms import root_of_unity, to_element
 from .hurwitz import hurwitz
 from .integrals import at_roots_of_unity, common_slope, constant_term_parts, level_of
-from .logarithms import rational_log
 from .names import named_value
 from .polylogarithms import PointWord, combination_element, exact_root, sum_as_integrals
 from .relations import UNITY
@@ -60,11 +59,11 @@ def on_unit_circle(indices: Sequence[Index], turns: Sequence[Fraction]) -> Eleme
     if level == 5 or sum(index.weight for index in indices) > HIGHEST_WEIGHT.get(level, 0):
         return None
     combination = at_roots_of_unity(shapes, turns, level)
-    parts = constant_term_parts(combination, UNITY, rational_log(common_slope(shapes)))
+    parts = constant_term_parts(combination, UNITY, common_slope(shapes))
     return to_element(Value.sum(factor * named_value(words, level) for factor, words in parts))
 
 
-def _roots(point: RationalFunction, degree: int, largest_degree: int) -> PointWord | None:
+def all_roots(point: RationalFunction, degree: int, largest_degree: int) -> PointWord | None:
     """All roots of a point, if they need no algebraic number above ``largest_degree``."""
     if degree == 1:
         return (point,)
@@ -91,10 +90,10 @@ def through_polylogarithms(indices: Sequence[Index]) -> Element | None:
         return None
     roots = []
     for product in accumulate((index.base for index in indices), mul):
-        letters = _roots(product.inverse(), slope, 2 if len(indices) == 1 else 1)
+        letters = all_roots(product.inverse(), slope, 2 if len(indices) == 1 else 1)
         if letters is None:
             return None
         roots.append(letters)
-    parts = constant_term_parts(sum_as_integrals(indices, roots), ONE, rational_log(slope))
+    parts = constant_term_parts(sum_as_integrals(indices, roots), ONE, slope)
     result = Element.sum(to_element(factor) * combination_element(words) for factor, words in parts)
     return None if slope > 1 and _has_nested_sums(result) else result

@@ -50,7 +50,7 @@ def concatenations(choices: Iterable[Mapping[Any, Any]]) -> Combination:
 
 
 @lru_cache(maxsize=50_000)
-def shuffle(u: tuple[int, ...], v: tuple[int, ...]) -> Combination:
+def shuffle(u: Letters, v: Letters) -> Combination:
     """The product of two iterated integrals. Do not alter the result."""
     if not u or not v:
         return {u + v: 1}
@@ -79,7 +79,7 @@ def leading_run(word: Letters, letter: Any) -> int:
     return next((place for place, a in enumerate(word) if a != letter), len(word))
 
 
-def without_leading(word: tuple[int, ...], letter: int) -> Combination:
+def without_leading(word: Letters, letter: Any) -> Combination:
     """The word in terms of words that do not start with ``letter``, whose integral is set to 0."""
     run = leading_run(word, letter)
     if run == len(word):
@@ -88,6 +88,6 @@ def without_leading(word: tuple[int, ...], letter: int) -> Combination:
     return {(word[run], *tail): (-1) ** run * count for tail, count in tails.items()}
 
 
-def without_trailing(word: tuple[int, ...], letter: int) -> Combination:
+def without_trailing(word: Letters, letter: Any) -> Combination:
     """The mirror image of ``without_leading``."""
     return {w[::-1]: count for w, count in without_leading(word[::-1], letter).items()}
