@@ -225,7 +225,7 @@ def test_streaming_holds_a_fraction_of_the_file(file, monkeypatch):
         "zeta(2)*log(2)*dilog(x)*polylog(4,1/2)*psi(1,x)*harmonic_number(n,2)*floor(n/2)",
         "unit_step(n-3) + kronecker_delta(n-2,0)",
         "E*Pi + N*as + inf + X*R + x_1 + e_ + _dabc_pow_2_over_n + _x + ε + expr",
-        "den(x)*Gamma(x)*sum1(x)*gamma_(x)*L(M)*f_1(x)",
+        "den(x)*Gamma(x)*sum1(x)*gamma_(x)*L(M)*f_1(x)*beta(0)*harmonic_number_(x)*R(R)",
     ],
 )
 def test_writing_and_reading_gives_the_expression_back(tmp_path, format, text):

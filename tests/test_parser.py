@@ -65,6 +65,7 @@ def test_values(text, value):
         "unit_step(n - 3)",
         "kronecker_delta(2, n)",
         "erf(x)",
+        "max(k, n)",
         "f(x, 1)",
         "as",
         "-Infinity",

@@ -98,9 +98,12 @@ def power(base: Expression, exponent: Expression) -> Expression:
             return base ** (2 - ZZ(number) % 2)
         _check_power(base, number)
     try:
-        return base**exponent
-    except (ArithmeticError, RuntimeError, ValueError) as error:
-        raise PoleError(f"({base})^({exponent}) has no value") from error
+        value = base**exponent
+    except (ArithmeticError, RuntimeError, ValueError):
+        value = None
+    if value is None or value.is_infinity():
+        raise PoleError(f"({base})^({exponent}) has no finite value")
+    return value
 
 
 def _check_power(base: Expression, exponent: Rational) -> None:
@@ -205,6 +208,9 @@ def _psi(function: Any, *arguments: Expression) -> Expression:
 
 def _harmonic_number(function: Any, upper: Expression, *order: Expression) -> Expression:
     _refuse_below(0, function, upper)
+    if order and not order[0].is_symbol() and as_rational(order[0]) is None:
+        # Sage compares the order with 1, even to print it, and asks Maxima.
+        raise UnsupportedError("the order of a harmonic number must be a number or a symbol")
     return function(upper, *order, hold=_is_large(upper, *order))
 
 
@@ -219,8 +225,10 @@ def _polylog(function: Any, *arguments: Expression) -> Expression:
 
 
 def _rounding(function: Any, argument: Expression) -> Expression:
-    # Rounding an irrational constant may ask Maxima.
-    return function(argument, hold=as_rational(argument) is None)
+    if as_rational(argument) is not None:
+        return function(argument)
+    # Their own __call__ rounds an irrational constant in spite of ``hold``, and may ask Maxima.
+    return BuiltinFunction.__call__(function, argument, hold=True)
 
 
 def _exp(function: Any, argument: Expression) -> Expression:

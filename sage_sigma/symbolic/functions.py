@@ -95,7 +95,7 @@ def plainest_indices(letters: Sequence[Letter]) -> tuple[Any, ...]:
     if any((a, b) != (1, 0) for a, b, _, _ in letters):
         return tuple((ZZ(a), ZZ(b), ZZ(c)) for a, b, c, _ in letters), arguments
     if all(as_integer(x) in (1, -1) for x in arguments):
-        return tuple(ZZ(c * int(x)) for _, _, c, x in letters)
+        return tuple(c * ZZ(x.pyobject()) for _, _, c, x in letters)
     return tuple(ZZ(c) for _, _, c, _ in letters), arguments
 
 

@@ -23,19 +23,20 @@ FLOAT = r"(?:[0-9]+\.[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[0-9]+[eE][-+]?[0-9]+"
 NAME = r"[^\W\d]\w*"
 
 # Large inputs repeat a few power products and short calls, whose values are kept by their text.
-_POWER = r"[A-Za-z][A-Za-z0-9]{0,20}+(?:\^[0-9]{1,5}+)?+"
+# No possessive quantifiers: Python before 3.11.5 matches them wrongly.
+_POWER = r"[A-Za-z][A-Za-z0-9]{0,20}(?:\^[0-9]{1,5})?"
 _MONOMIAL = re.compile(
-    rf"\s*+([-+])\s*+([0-9]{{1,999}}+)\*({_POWER}(?:\*{_POWER}){{0,9}}+)(?=\s*+[-+)])"
+    rf"\s*([-+])\s*([0-9]{{1,999}})\*({_POWER}(?:\*{_POWER}){{0,9}})(?=\s*[-+)])"
 )
-_FLAT = r"[^()\[\]{}]"
-_SHORT_ARGUMENTS = re.compile(rf"[(\[](?:{_FLAT}{{1,60}}+|[({{]{_FLAT}{{0,60}}+[)}}]){{1,6}}+[)\]]")
+_FLAT = r"[^()\[\]{}]{0,60}"
+_SHORT_ARGUMENTS = re.compile(rf"[(\[]{_FLAT}(?:[({{]{_FLAT}[)}}]{_FLAT}){{0,3}}[)\]]")
 _KNOWN_TEXTS = 50_000
 
 
 def token_pattern(name: str = NAME, floating: str = FLOAT) -> re.Pattern[str]:
     """Return the pattern that skips blanks and matches one token; it never fails."""
     return re.compile(
-        rf"\s*+(?:(?P<name>{name})|(?P<float>{floating})|(?P<integer>[0-9]+)"
+        rf"\s*(?:(?P<name>{name})|(?P<float>{floating})|(?P<integer>[0-9]+)"
         r"|(?P<mark>\*\*|\S)|(?P<end>\Z))"
     )
 

@@ -67,7 +67,7 @@ class Quantifier(BuiltinFunction):
         upper: Expression,
         values: _Values,
     ) -> Expression:
-        first, last, name = int(lower), int(upper), str(index)
+        first, last, name = int(lower.pyobject()), int(upper.pyobject()), str(index)
         limits.check("evaluated_terms", last - first + 1, f"the range of {name}")
         terms = []
         for point in range(first, last + 1):

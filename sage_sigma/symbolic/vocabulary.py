@@ -93,6 +93,13 @@ _FUNCTIONS: dict[str, tuple[Callable[..., Expression], tuple[int, ...]]] = {
 }
 
 
+@cache
+def reserved_functions(count: int) -> frozenset[str]:
+    """Return the names that have a meaning when called with ``count`` arguments."""
+    fitting = (name for name, f in _SAGE_FUNCTIONS.items() if f.number_of_arguments() == count)
+    return frozenset({"S", "max", "min", *_FUNCTIONS, *fitting})
+
+
 def delta(left: Expression, right: Expression | None = None) -> Expression:
     """Return Kronecker's delta, which compares a single argument with 0."""
     return apply_function(kronecker_delta, [left, SR.zero() if right is None else right])
@@ -107,10 +114,9 @@ def call_named(name: str, arguments: Sequence[Argument]) -> Expression:
         constructor, counts = _FUNCTIONS[name]
         check_count(name, arguments, *counts)
         return constructor(*arguments)
-    builtin = _SAGE_FUNCTIONS.get(name)
-    if builtin is not None and builtin.number_of_arguments() == len(arguments):
+    if name in reserved_functions(len(arguments)):
         # The base class, because some functions refuse ``hold`` or compute in spite of it.
-        return BuiltinFunction.__call__(builtin, *arguments, hold=True)
+        return BuiltinFunction.__call__(_SAGE_FUNCTIONS[name], *arguments, hold=True)
     return call_formal(name, arguments)
 
 
@@ -141,4 +147,3 @@ _SAGE_FUNCTIONS = {
     for name, function in symbol_table["functions"].items()
     if isinstance(function, BuiltinFunction) and function.name() == name
 }
-RESERVED_FUNCTIONS = frozenset({"S", *_FUNCTIONS, *_SAGE_FUNCTIONS})

@@ -36,8 +36,8 @@ _EVIDENCE = [
     (
         FORM,
         re.compile(
-            r"\b(?:R|den|fac|invfac|bino|invbino|sign|theta|delta|Gamma|InvGamma|sum\d+"
-            r"|(?:sum|fac|invfac|binom|sign|theta|delta|sqrt|ln)_)\(|\b(?:pi|i)_\b|[-+*/^=]\s*\["
+            r"\b(?:R|den|fac|invfac|bino|invbino|sign|thetap?|deltap?|Gamma|InvGamma|sum\d+"
+            r"|(?:sum|fac|invfac|binom|sign|thetap?|deltap?|denom|sqrt|ln)_)\(|\b(?:pi|i)_\b|[-+*/^=]\s*\["
         ),
     ),
     (NATIVE, re.compile(r"\b(?:Sum|Product|binomial|factorial|gamma|pochhammer)\(|\bS\([-(\d]")),

@@ -11,7 +11,7 @@ from sage.symbolic.ring import SR
 
 from ...errors import UnsupportedError
 from ..grammar import Grammar
-from ..vocabulary import CONSTANTS, RESERVED_FUNCTIONS, Argument, call_formal
+from ..vocabulary import CONSTANTS, Argument, call_formal, reserved_functions
 
 
 def carry_name(name: str, reserved_here: Collection[str], reserved_there: Collection[str]) -> str:
@@ -36,20 +36,22 @@ class FileGrammar(Grammar):
 
     def user_symbol(self, spelling: str, name: str, reserved: Collection[str]) -> Expression:
         """Return the symbol that the file writes as ``spelling``, which decodes to ``name``."""
-        return SR.symbol(self._claim(spelling, carry_name(name, reserved, CONSTANTS)))
+        name = carry_name(name, reserved, CONSTANTS)
+        self._claim(spelling, f"the symbol {name}")
+        return SR.symbol(name)
 
     def user_call(
         self, spelling: str, name: str, reserved: Collection[str], arguments: list[Argument]
     ) -> Expression:
         """Apply an opaque function, named like a symbol in ``user_symbol``."""
-        name = self._claim(spelling, carry_name(name, reserved, RESERVED_FUNCTIONS))
+        name = carry_name(name, reserved, reserved_functions(len(arguments)))
+        self._claim(spelling, f"the function {name}")
         return call_formal(name, arguments)
 
-    def _claim(self, spelling: str, name: str) -> str:
-        other = self._spellings.setdefault(name, spelling)
+    def _claim(self, spelling: str, meaning: str) -> None:
+        other = self._spellings.setdefault(meaning, spelling)
         if other != spelling:
-            raise UnsupportedError(f"{other} and {spelling} would both be {name}; rename one")
-        return name
+            raise UnsupportedError(f"{other} and {spelling} would both be {meaning}; rename one")
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,7 @@ _IGNORED_LINE = re.compile(
     | ^[ \t]*(?: \.(?i:sort|end|store|global)\b | \#[-+:] | \#(?i:include|message)\b ).*
     # what FORM prints around a result
     | ^(?:T|Par)?FORM\ [0-9].* | ^W?Time\ =\ .*\ sec\b.*
-    | ^[ \t]+(?:\S+[ \t]+)*?(?:Terms\ (?:in\ output|left|active)|Bytes\ used)\ *=.*
+    | ^[ \t]+(?:\S{1,60}[ \t]+){0,3}(?:Terms\ (?:in\ output|left|active)|Bytes\ used)\ *=.*
     | ^[ \t]*[0-9]+\.[0-9]+\ sec\ .*
     """
 )
@@ -117,10 +117,16 @@ _SPECIAL_FORMS: dict[str, tuple[Callable[..., Expression], tuple[int, ...]]] = {
     "thetap": (lambda x: 1 - call_named("unit_step", [-x]), (1,)),
     "thetap_": (lambda x: 1 - call_named("unit_step", [-x]), (1,)),
 }
-_RESERVED_FUNCTIONS = {*_FUNCTIONS, *_SPECIAL_FORMS, "sum", *(f"sum{i}" for i in range(100))}
+_SUMMATION_FACTORS = ["sum", *(f"sum{number}" for number in range(100))]
+# A user's name with an underscore goes in brackets, and so never meets one of FORM's own.
+_RESERVED_FUNCTIONS = {
+    decode_name(name)
+    for name in (*_FUNCTIONS, *_SPECIAL_FORMS, *_SUMMATION_FACTORS)
+    if not name.endswith("_")
+}
 # FORM has one name space for symbols and functions.
-_RESERVED_SYMBOLS = {*_CONSTANTS, *_RESERVED_FUNCTIONS, "R", "X", "euler_gamma"} - {
-    name for name in (*_CONSTANTS, *_RESERVED_FUNCTIONS) if name.endswith("_")
+_RESERVED_SYMBOLS = {"R", "X", *_RESERVED_FUNCTIONS} | {
+    decode_name(name) for name in _CONSTANTS if not name.endswith("_")
 }
 
 

@@ -60,7 +60,7 @@ def _expanded_terms(expr: Expression) -> Iterator[tuple[list[Expression], Expres
 
 def _nest(factors: list[Expression], body: Expression) -> Expression:
     """Nest the sums as their bounds require, and otherwise with the lowest number outermost."""
-    ranges = sorted((f.operands() for f in factors), key=lambda r: (-int(r[0]), str(r[1])))
+    ranges = sorted((f.operands() for f in factors), key=lambda r: (-r[0].pyobject(), str(r[1])))
     if len({str(index) for _, index, _, _ in ranges}) < len(ranges):
         raise UnsupportedError("two sums of one term have the same index")
     while ranges:

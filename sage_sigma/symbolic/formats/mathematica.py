@@ -50,6 +50,8 @@ _FUNCTIONS = {
     "HarmonicNumber": "harmonic_number",
     "KroneckerDelta": "kronecker_delta",
     "Log": "log",
+    "Max": "max",
+    "Min": "min",
     "Pochhammer": "pochhammer",
     "PolyGamma": "psi",
     "PolyLog": "polylog",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import partial
 
 from sage.symbolic.expression import Expression
@@ -11,9 +11,9 @@ from sage.symbolic.expression import Expression
 from ..functions import Letter, plainest_indices
 from ..grammar import NAME
 from ..parser import NativeGrammar
-from ..vocabulary import CONSTANTS, RESERVED_FUNCTIONS
+from ..vocabulary import CONSTANTS, reserved_functions
 from .decoding import blank_line_comments
-from .dialect import Dialect, FileGrammar
+from .dialect import Dialect, FileGrammar, carry_name
 from .printing import BREAK, Printer
 
 
@@ -29,13 +29,15 @@ class NativePrinter(Printer):
 
     format_name = "our notation"
     reserved_symbols = CONSTANTS
-    reserved_functions = RESERVED_FUNCTIONS
+
+    def carry_function(self, name: str, ours: Collection[str]) -> str:
+        return carry_name(name, ours, ours)
 
     def constant(self, name: str) -> str:
         return name
 
     def known_call(self, name: str, arguments: Sequence[Expression]) -> str | None:
-        return self.call(name, arguments) if name in RESERVED_FUNCTIONS else None
+        return self.call(name, arguments) if name in reserved_functions(len(arguments)) else None
 
     def s_sum(self, letters: Sequence[Letter], upper: Expression) -> str:
         return self.call("S", [*map(self._index, plainest_indices(letters)), upper])

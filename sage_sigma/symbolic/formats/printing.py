@@ -18,7 +18,7 @@ from ...errors import UnsupportedError
 from ..construction import as_rational
 from ..functions import Letter, S, quantifier_of, s_sum_parts
 from ..grammar import NAME
-from ..vocabulary import CONSTANTS, RESERVED_FUNCTIONS
+from ..vocabulary import CONSTANTS, reserved_functions
 from .dialect import carry_name
 
 BREAK = "\0"
@@ -46,7 +46,7 @@ class Printer:
     format_name: ClassVar[str]
     call_brackets: ClassVar[str] = "()"
     reserved_symbols: ClassVar[Collection[str]]
-    reserved_functions: ClassVar[Collection[str]]
+    reserved_functions: ClassVar[Collection[str]] = ()
 
     def __init__(self) -> None:
         self.symbols: dict[str, str] = {}
@@ -76,6 +76,10 @@ class Printer:
     def symbol(self, name: str) -> str:
         """Print a user's symbol."""
         return self._spell(name, carry_name(name, CONSTANTS, self.reserved_symbols), self.symbols)
+
+    def carry_function(self, name: str, ours: Collection[str]) -> str:
+        """Return the name of a user's function, given the names that our notation reserves."""
+        return carry_name(name, ours, self.reserved_functions)
 
     def call(self, name: str, arguments: Sequence[Expression | str]) -> str:
         """Print a call; an argument may be printed already."""
@@ -177,7 +181,7 @@ class Printer:
         if quantifier is not None:
             return self.quantifier(quantifier.name(), arguments)
         if isinstance(head, SymbolicFunction):
-            carried = carry_name(name, RESERVED_FUNCTIONS, self.reserved_functions)
+            carried = self.carry_function(name, reserved_functions(len(arguments)))
             return self.call(self._spell(name, carried, self.functions), arguments)
         if name == "dilog":
             name, arguments = "polylog", [SR(2), *arguments]
