@@ -100,7 +100,9 @@ def relations(vectors: Iterable[Vector]) -> list[list[RationalFunction]]:
     return [c + [ZERO] * (len(found) - len(c)) for c in found if c is not None]
 
 
-def express(targets: Sequence[Vector], vectors: Sequence[Vector]) -> list[list[RationalFunction]] | None:
+def express(
+    targets: Sequence[Vector], vectors: Sequence[Vector]
+) -> list[list[RationalFunction]] | None:
     """For each target its coordinates in ``vectors``; ``None`` if one lies outside their span."""
     finder = RelationFinder()
     for vector in vectors:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from .polynomials import CONTEXT, GENERATORS, Polynomial
 
 
-class NeedsResidues(Exception):  # noqa: N818  (a signal, never shown to users)
+class NeedsResidues(Exception):
     """The work can go on once the variable in ``slot`` is split into residue classes."""
 
     def __init__(self, slot: int, modulus: int) -> None:

@@ -45,7 +45,7 @@ def flint_rational(value: Any) -> fmpq:
     return fmpq(int(value.numerator()), int(value.denominator()))
 
 
-class FieldTooSmall(Exception):  # noqa: N818  (a signal, never shown to users)
+class FieldTooSmall(Exception):
     """The computation needs these elements of ``QQbar``."""
 
     def __init__(self, *numbers: Any) -> None:

@@ -131,7 +131,9 @@ def _rising_series(atom: Rising, slot: int, depth: int) -> tuple[Term, list[Rati
     factor = gamma_value(offset) ** -1
     if scale > 1:
         factor *= power(ONE * scale, rest) * constant_power(ONE * scale, Element.of(offset - 1))
-        inner, series = monomial_series(factorial(Form.variable(slot) * scale).monomial, slot, depth)
+        inner, series = monomial_series(
+            factorial(Form.variable(slot) * scale).monomial, slot, depth
+        )
         factor *= inner
         logarithm = [a + b for a, b in zip(logarithm, series, strict=True)]
     if slope < 0:

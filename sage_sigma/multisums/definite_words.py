@@ -45,7 +45,7 @@ class Relation(NamedTuple):
     region: Region
 
 
-class OpenSum(Exception):  # noqa: N818  (a signal, never shown to users)
+class OpenSum(Exception):
     """A germ satisfies ``relation`` and is none of its d'Alembertian solutions."""
 
     def __init__(self, relation: Relation) -> None:
@@ -226,9 +226,7 @@ def _solve_total(
     return _match(germ, relation, solutions.homogeneous, solutions.particular)
 
 
-def _match(
-    germ: Germ, relation: Relation, homogeneous: list[Element], particular: Element
-) -> Germ:
+def _match(germ: Germ, relation: Relation, homogeneous: list[Element], particular: Element) -> Germ:
     """The solution of ``relation`` that has the initial values of the germ."""
     slot, order = relation.operator.slot, relation.operator.order
     conditions = Region(relation.region)
@@ -239,7 +237,9 @@ def _match(
         initial = [resolve(_initial_value(germ, slot, first + i)) for i in range(order)]
     except OpenSum:
         raise OpenSum(relation) from None
-    gaps = [value.element - evaluate(particular, slot, first + i) for i, value in enumerate(initial)]
+    gaps = [
+        value.element - evaluate(particular, slot, first + i) for i, value in enumerate(initial)
+    ]
     combination = fit(homogeneous, gaps, slot, first)
     if combination is None:
         raise OpenSum(relation)

@@ -119,7 +119,9 @@ def anchored(cell: Cell) -> Iterator[Cell]:
         form = form.substitute(form.innermost, Form())  # implied, as no slot is negative
     slot, slope = form.innermost, form.slopes[-1]
     if slope < 0:
-        least = max([0, *(-c.constant for c in constraints if c.slopes == Form.variable(slot).slopes)])
+        least = max(
+            [0, *(-c.constant for c in constraints if c.slopes == Form.variable(slot).slopes)]
+        )
         values = range(least, form.constant // -slope + 1)
         parts: Iterator[Cell] = (cell.substitute(slot, Form((), value)) for value in values)
     else:
@@ -158,9 +160,7 @@ def outside(cell: Cell, region: Region) -> Iterator[Cell]:
         cell = cell.restricted(form)
 
 
-def cover(
-    cells: Iterator[Cell], examine: Callable[[Cell], Region | None]
-) -> Iterator[Cell]:
+def cover(cells: Iterator[Cell], examine: Callable[[Cell], Region | None]) -> Iterator[Cell]:
     """
     Call ``examine`` on cells until all of the given ones are dealt with, and yield the parts
     that it was not called on because there were too many.

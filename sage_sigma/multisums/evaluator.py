@@ -154,7 +154,9 @@ class Evaluator:
     def _product(self, node: Node, chart: Chart) -> Germ:
         result = _ONE_GERM
         for group in self._factors(node):
-            factors = sorted((self.germ(c, chart) for c in group), key=lambda g: len(g.element.terms))
+            factors = sorted(
+                (self.germ(c, chart) for c in group), key=lambda g: len(g.element.terms)
+            )
             result = reduce(special.multiply, factors, result)
             if not result:
                 break

@@ -84,7 +84,9 @@ class Expander(Evaluator):
 
     def _expand(self, germ: Germ, highest: int) -> Germ:
         if mentions(tuple(self.symbols.root_orders), self.slot):
-            raise UnsupportedError("a base or denominator is not rational in the expansion parameter")
+            raise UnsupportedError(
+                "a base or denominator is not rational in the expansion parameter"
+            )
         return expand(germ.element, self.slot, highest).within(germ.region)
 
     def _bound(self, node: Node, chart: Chart) -> Germ:

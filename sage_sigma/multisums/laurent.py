@@ -216,7 +216,9 @@ def _monomial_taylor(monomial: Monomial, slot: int, length: int) -> tuple[Taylor
         name = atom.name if isinstance(atom, Constant) else ""
         if not mentions(atom, slot):
             head *= Term(ONE, Monomial.of({atom: exponent}))
-        elif isinstance(atom, Constant) and name == "power" and not mentions(atom.arguments[1], slot):
+        elif (
+            isinstance(atom, Constant) and name == "power" and not mentions(atom.arguments[1], slot)
+        ):
             value, series = _power_logarithm(atom, ONE * exponent, slot, length)
             head *= value
             add(series, ONE)
@@ -238,7 +240,9 @@ def _power_logarithm(
     atom: Constant, scale: RationalFunction, slot: int, length: int
 ) -> tuple[Term, Taylor]:
     base, monomial, fraction = atom.arguments
-    exponent = [Element.of(Term(c, monomial)) for c in fraction_taylor(fraction * scale, slot, length)]
+    exponent = [
+        Element.of(Term(c, monomial)) for c in fraction_taylor(fraction * scale, slot, length)
+    ]
     if base is None:
         return constant_power(None, exponent[0]), exponent
     series = _product(exponent, _log_taylor(base, slot, length))
@@ -279,7 +283,9 @@ def expand(element: Element, slot: int, highest: int) -> Germ:
         lowest = -pole_order(coefficient, slot)
         regular = coefficient * symbol**-lowest
         # Even a term beyond the highest order gains a pole where a denominator vanishes at zero.
-        region.require_nonzero(RationalFunction(ONE.numerator, regular.denominator).substitute(slot, ZERO).denominator)
+        region.require_nonzero(
+            RationalFunction(ONE.numerator, regular.denominator).substitute(slot, ZERO).denominator
+        )
         length = max(highest - lowest + 1, 1)
         limits.check("expansion_order", length, "the number of orders")
         taylor, conditions = _monomial_taylor(monomial, slot, length)

@@ -39,7 +39,7 @@ def progress_bar(enabled: bool | None, **options: Any) -> Any:
     """A tqdm bar; ``None`` enables it in a terminal or notebook."""
     if not (is_interactive() if enabled is None else enabled):
         return None
-    from tqdm.auto import tqdm  # noqa: PLC0415  (slow to import)
+    from tqdm.auto import tqdm
 
     return tqdm(delay=0 if enabled else _QUIET_SECONDS, leave=False, **options)
 

@@ -109,9 +109,7 @@ def limit(element: Element, slot: int) -> Germ:
     return at_bound(element, slot, None).within(region)
 
 
-def sum_head(
-    body: Germ, slot: int, first: int, last: Form | None, resolving: bool
-) -> Head:
+def sum_head(body: Germ, slot: int, first: int, last: Form | None, resolving: bool) -> Head:
     """The sum over as much of ``first..last`` as one formula covers, and that part's two ends."""
     summand, first = body.element, max(first, body.region.least(slot))
     primitive = antidifference(summand, slot)

@@ -44,7 +44,7 @@ class Assumption(NamedTuple):
 class Region:
     """Lower bounds of primitive forms, polynomials that must not vanish, and assumptions."""
 
-    __slots__ = ("bounds", "nonzero", "assumptions")
+    __slots__ = ("assumptions", "bounds", "nonzero")
 
     def __init__(self, *parts: Region) -> None:
         self.bounds: dict[tuple[int, ...], int] = {}
@@ -102,7 +102,9 @@ class Region:
     def substitute(self, slot: int, image: Form) -> Region:
         """The conditions with a form put in for a variable; they must keep their sign."""
         result = Region()
-        result.assumptions = {assumption.substitute(slot, image): None for assumption in self.assumptions}
+        result.assumptions = {
+            assumption.substitute(slot, image): None for assumption in self.assumptions
+        }
         for form in self.forms:
             result.require(form.substitute(slot, image))
         for factor in self.nonzero:

@@ -89,7 +89,9 @@ class _Lifter:
         original = rising(offset, length).monomial
         if any(monomial.powers.get(other) != monomial.powers[atom] for other in original.powers):
             raise _NoLiftError
-        return rising(offset, length.substitute(self.slot, Form()) + self.multiple * slope), original
+        return rising(
+            offset, length.substitute(self.slot, Form()) + self.multiple * slope
+        ), original
 
     def _words(self, words: Words) -> Element:
         result = Element.of(1)

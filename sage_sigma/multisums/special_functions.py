@@ -142,7 +142,9 @@ def floor(argument: RationalFunction) -> Germ:
     if constant is None:
         raise UnsupportedError("the floor is taken of something that is not rational")
     scale = lcm(constant.denominator, *(slope.denominator for slope in slopes.values()))
-    return of_term(Term(RationalFunction.of_form(integer_form(argument * scale).floor_divide(scale))))
+    return of_term(
+        Term(RationalFunction.of_form(integer_form(argument * scale).floor_divide(scale)))
+    )
 
 
 def unit_step(argument: RationalFunction) -> Germ:
@@ -194,7 +196,9 @@ def polygamma(order: RationalFunction, argument: RationalFunction) -> Germ:
         pole = offset + x - 1 if direction > 0 else offset - x
         return sum_from_one(Element.of(pole ** -(derivative + 1) * scale * direction), slot)
 
-    return Germ.sum([Germ(psi_value(derivative, offset)), nested_sum_at(difference, form * direction)])
+    return Germ.sum(
+        [Germ(psi_value(derivative, offset)), nested_sum_at(difference, form * direction)]
+    )
 
 
 def natural_logarithm(argument: RationalFunction) -> Germ:

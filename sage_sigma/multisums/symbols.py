@@ -13,7 +13,7 @@ from ..rings.elements import Accumulator, Element
 from ..rings.monomials import Constant, Monomial
 
 
-class NewSymbol(Exception):  # noqa: N818  (a signal, never shown to users)
+class NewSymbol(Exception):
     """A constant has become a symbol, so that earlier results are not canonical any more."""
 
 

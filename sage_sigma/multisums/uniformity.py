@@ -41,7 +41,9 @@ def _check_denominators(summand: Element, slot: int, symbol: int) -> None:
 
 def _at_zero(growth: Growth, symbol: int) -> Growth:
     """The growth of the partial sums when the expansion parameter is zero."""
-    base, exponent = (fraction_taylor(part, symbol, 1)[0] for part in (growth.base, growth.exponent))
+    base, exponent = (
+        fraction_taylor(part, symbol, 1)[0] for part in (growth.base, growth.exponent)
+    )
     if base != growth.base and not growth.factorials:
         number = as_algebraic(base)
         if not base or (number is not None and abs(number) == 1):

@@ -66,7 +66,9 @@ def _take_binomials(factorials: dict[Form, int]) -> list[Symbol]:
     return symbols
 
 
-def _divides_all(factor: RationalFunction, sign: int, fractions: Sequence[RationalFunction]) -> bool:
+def _divides_all(
+    factor: RationalFunction, sign: int, fractions: Sequence[RationalFunction]
+) -> bool:
     """Whether each fraction has the factor in its numerator (``sign > 0``) or denominator."""
     if sign > 0:
         return all((c / factor).denominator == c.denominator for c in fractions)

@@ -233,7 +233,7 @@ def antidifference(summand: Element, slot: int) -> Element:
     Each coefficient is reduced. Its letters go in front of the word, and its summable part
     goes by parts to the next shorter word.
     """
-    Group = dict[tuple[Word, Monomial, Words], list[RationalFunction]]  # noqa: N806
+    Group = dict[tuple[Word, Monomial, Words], list[RationalFunction]]
     by_length: dict[int, Group] = defaultdict(lambda: defaultdict(list))
     for (monomial, words), coefficient in summand.terms.items():
         word, others = take_word(words, slot)

@@ -58,7 +58,15 @@ class Letter:
         monomial, (pole, order, degree) = self.term.monomial, self.basis
         pole_text = "" if pole is None else pole.text
         geometric = not monomial.powers
-        return geometric, -order, not monomial.bases, monomial.text, -len(pole_text), pole_text, degree
+        return (
+            geometric,
+            -order,
+            not monomial.bases,
+            monomial.text,
+            -len(pole_text),
+            pole_text,
+            degree,
+        )
 
 
 Word = tuple[Letter, ...]

@@ -50,7 +50,9 @@ class Validity:
             return None
         forms = [condition.form * condition.form.sign for condition in single]
         constants = sorted({form.constant for form in forms})
-        if len({form.slopes for form in forms}) > 1 or constants[-1] - constants[0] >= len(constants):
+        if len({form.slopes for form in forms}) > 1 or constants[-1] - constants[0] >= len(
+            constants
+        ):
             return None
         below = [*self.domain.constraints, -Form(forms[0].slopes, constants[-1]) - 1]
         if Domain(self.domain.parameters, tuple(below)).is_empty():

@@ -94,7 +94,9 @@ def _answer(
             exceptions.append([Condition(Form((1,), -point), "==")])
     domain = Domain((recurrence.variable,), (Form((1,), -lowest),))
     caveats = ["the recurrence was guessed, not proved"] if recurrence.guessed else []
-    return ClosedForm(expression, Validity(domain, exceptions), source, recurrence.assumptions, caveats)
+    return ClosedForm(
+        expression, Validity(domain, exceptions), source, recurrence.assumptions, caveats
+    )
 
 
 def _solutions(equation: Equation, given: Any) -> list[Element]:
@@ -109,7 +111,9 @@ def _solutions(equation: Equation, given: Any) -> list[Element]:
     return [particular, *homogeneous]
 
 
-def fit_values(recurrence: Recurrence, given: Mapping[int, Expression], known: Any = None) -> ClosedForm:
+def fit_values(
+    recurrence: Recurrence, given: Mapping[int, Expression], known: Any = None
+) -> ClosedForm:
     """The closed form of the sequence with these values; ``known`` saves solving again."""
 
     def work(equation: Equation) -> ClosedForm:
@@ -169,11 +173,15 @@ class _SeriesSolver:
     ``L[0](A[t]) = rhs[t] - sum(L[j](A[t - j]) for j >= 1)``.
     """
 
-    def __init__(self, equation: Equation, given: Mapping[int, Expression], expansion: Expansion) -> None:
+    def __init__(
+        self, equation: Equation, given: Mapping[int, Expression], expansion: Expansion
+    ) -> None:
         self.equation, self.given, self.expansion = equation, given, expansion
         self.slot = slot = equation.workspace.reader.generic_slot(expansion.symbol)
         coefficients = equation.operator.coefficients
-        scale = RationalFunction.variable(slot) ** max(pole_order(c, slot) for c in coefficients if c)
+        scale = RationalFunction.variable(slot) ** max(
+            pole_order(c, slot) for c in coefficients if c
+        )
         self.coefficients = [c * scale for c in coefficients]
         rhs = expand(equation.rhs * scale, slot, expansion.highest)
         self.rhs, region = by_order(rhs.element), Region(rhs.region)
@@ -210,7 +218,12 @@ class _SeriesSolver:
             found[order] = self._coefficient(order, rhs)
             source = _Table(self.equation.recurrence, self.given, Expansion(symbol, order, order))
             answers[order] = _answer(
-                self.equation, found[order], min(self.given), self.start, partial(self._value, order), source
+                self.equation,
+                found[order],
+                min(self.given),
+                self.start,
+                partial(self._value, order),
+                source,
             )
         return LaurentExpansion(symbol, answers)
 

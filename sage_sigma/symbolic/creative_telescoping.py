@@ -73,7 +73,11 @@ class _Finder:
             workspace.parameters[slot],
             first if len(workspace.parameters) > 1 else self._first_valid(first),
             guessed=bool(remarks.caveats),
-            assumptions=[*conditions.values(), *remarks.assumptions, *(p != 0 for p in remarks.nonzero)],
+            assumptions=[
+                *conditions.values(),
+                *remarks.assumptions,
+                *(p != 0 for p in remarks.nonzero),
+            ],
         )
 
     def _holds_at(self, value: int) -> bool | None:
@@ -117,7 +121,7 @@ def find_recurrence(
 
 
 def generate_recurrence(
-    sum: Any,  # noqa: A002  (the name is part of the interface)
+    sum: Any,
     n: Any,
     refine: bool = False,
     *,

@@ -76,7 +76,9 @@ class Equation:
                 rhs = evaluate(self.rhs, 0, start)
             else:
                 parts = [self.value(c, start) for c in self.recurrence.coefficients]
-                weights = [as_coefficient(c, self.workspace.symbols, "a coefficient") for c in parts]
+                weights = [
+                    as_coefficient(c, self.workspace.symbols, "a coefficient") for c in parts
+                ]
                 rhs = self.value(self.recurrence.rhs, start)
         except PoleError:
             return None
@@ -100,7 +102,9 @@ class Equation:
                 values[point] = value
         return values
 
-    def initial_window(self, given: Mapping[int, Expression], first: int) -> tuple[int, dict[int, Element]]:
+    def initial_window(
+        self, given: Mapping[int, Expression], first: int
+    ) -> tuple[int, dict[int, Element]]:
         """A start from ``first`` on at which the values determine the sequence, and all values."""
         order = self.operator.order
         first = max(first, self.determined_from, min(given))
@@ -118,7 +122,9 @@ def as_recurrence(rec: Any) -> Recurrence:
     return rec if isinstance(rec, Recurrence) else Recurrence(rec)
 
 
-def with_equation(recurrence: Recurrence, work: Callable[[Equation], Result], others: Sequence[Expression] = ()) -> Result:
+def with_equation(
+    recurrence: Recurrence, work: Callable[[Equation], Result], others: Sequence[Expression] = ()
+) -> Result:
     """Call ``work(equation)`` in a workspace of its own."""
     inputs = [*recurrence.coefficients, recurrence.rhs, *others]
     return in_workspace(

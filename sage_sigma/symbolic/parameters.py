@@ -56,7 +56,11 @@ def as_triples(entries: Any, role: str) -> list[tuple[Expression, Expression, Ex
     ):
         raise UnsupportedError(f"{role} must be a list of (symbol, lower, upper), not {entries}")
     return [
-        (as_symbol(symbol, f"the first entry in {role}"), as_expression(lower), as_expression(upper))
+        (
+            as_symbol(symbol, f"the first entry in {role}"),
+            as_expression(lower),
+            as_expression(upper),
+        )
         for symbol, lower, upper in entries
     ]
 
@@ -79,7 +83,9 @@ class Domain:
     constraints: tuple[Form, ...]
 
     @staticmethod
-    def of(given: Any, expressions: Sequence[Expression], leading: Expression | None = None) -> Domain:
+    def of(
+        given: Any, expressions: Sequence[Expression], leading: Expression | None = None
+    ) -> Domain:
         """The user's domain, and from 0 up for the other integer parameters of the expressions."""
         triples = as_triples(given, "the domain")
         names = [str(symbol) for symbol, _, _ in triples]
@@ -117,7 +123,9 @@ class Domain:
                 raise UnsupportedError(f"a value for the parameter {parameter} is missing")
             value = as_integer(as_expression(values[str(parameter)]))
             if value is None:
-                raise UnsupportedError(f"{parameter} must be an integer, not {values[str(parameter)]}")
+                raise UnsupportedError(
+                    f"{parameter} must be an integer, not {values[str(parameter)]}"
+                )
             point.append(value)
         return tuple(point)
 

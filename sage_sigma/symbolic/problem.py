@@ -146,7 +146,11 @@ class Solver:
                 wrong, region = self._compare(trees, cell)
             except VerificationError:
                 raise
-            except (SigmaError, OpenSum):
+            except (SigmaError, OpenSum) as error:
+                if isinstance(error, OpenSum):
+                    slot, modulus = _splitting(error)
+                    if abs(cell.forms[slot].slope(slot)) == 1:
+                        raise NeedsResidues(slot, modulus) from None
                 failures.append((cell, None))
                 return None
             if wrong:

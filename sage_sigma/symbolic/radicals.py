@@ -52,7 +52,9 @@ def _candidates(polynomial: Any) -> Iterator[Expression]:
     elif degree == 4 and not centered[1]:
         for sign in (1, -1):
             square = -centered[2] / 2 + sign * _square_root(centered[2] ** 2 / 4 - centered[0])
-            root = I * (-square) ** QQ((1, 2)) if square.n(_BITS).real() < 0 else square ** QQ((1, 2))
+            root = (
+                I * (-square) ** QQ((1, 2)) if square.n(_BITS).real() < 0 else square ** QQ((1, 2))
+            )
             yield from (center + root, center - root)
     else:
         symbolic = polynomial(SR.symbol("z"))

@@ -157,7 +157,9 @@ class Reader:
         if expr.is_relational():
             raise UnsupportedError(f"{expr} is a relation, not an expression")
         _refuse_floats(expr)
-        slots = frozenset(self.generic_slot(s) for s in free_symbols(expr) if str(s) not in integers)
+        slots = frozenset(
+            self.generic_slot(s) for s in free_symbols(expr) if str(s) not in integers
+        )
         return Value(named("opaque", Opaque(str(expr), slots, bool(integers), expr)), expr)
 
     def _compound(self, expr: Expression, bound: Scope) -> Node | None:
@@ -177,7 +179,11 @@ class Reader:
         base, exponent = expr.operands()
         if as_integer(exponent) is None and self._integers(base, bound):
             return None
-        if as_rational(exponent) is not None and as_integer(exponent) is None and not expr.variables():
+        if (
+            as_rational(exponent) is not None
+            and as_integer(exponent) is None
+            and not expr.variables()
+        ):
             self.radicals.append(expr)
         return Power([self._node(base, bound), self._node(exponent, bound)], expr)
 
@@ -185,7 +191,9 @@ class Reader:
         body, index, lower, upper = expr.operands()
         is_sum = quantifier_of(expr) is Sum
         if is_sum and lower.is_negative_infinity():
-            mirrored = Sum(body.subs({index: -index}), index, 1 if upper.is_infinity() else -upper, -lower)
+            mirrored = Sum(
+                body.subs({index: -index}), index, 1 if upper.is_infinity() else -upper, -lower
+            )
             halves = [mirrored, Sum(body, index, 0, upper)] if upper.is_infinity() else [mirrored]
             return Add([self._node(half, bound) for half in halves], expr)
         ends = [lower] if upper.is_positive_infinity() else [lower, upper]
@@ -221,7 +229,9 @@ class Reader:
     def _ceil(self, expr: Expression, bound: Scope) -> Node | None:
         if self._piecewise(expr, bound) is None:
             return None
-        return Multiply([_number(-1), Call("floor", [self._node(-expr.operands()[0], bound)])], expr)
+        return Multiply(
+            [_number(-1), Call("floor", [self._node(-expr.operands()[0], bound)])], expr
+        )
 
     def _is_plain_constant(self, argument: Expression, bound: Scope) -> bool:
         return _is_rational_function(argument) and not self._integers(argument, bound)
@@ -266,7 +276,9 @@ class Reader:
         if function_name(expr) == "cos":
             turn += SR(1) / 2
         gammas = [Call("gamma", [self._node(z, bound)], expr) for z in (turn, 1 - turn)]
-        return Multiply([Value(named("pi")), *(Power([g, _number(-1)], expr) for g in gammas)], expr)
+        return Multiply(
+            [Value(named("pi")), *(Power([g, _number(-1)], expr) for g in gammas)], expr
+        )
 
 
 def _refuse_floats(expr: Expression) -> None:

@@ -49,7 +49,9 @@ def _from_equation(equation: Expression, n: Any) -> tuple[list[Expression], Expr
     ]
     if any(part.has(unknown) for part in parts for unknown in zeros):
         raise UnsupportedError(f"{equation} is not linear")
-    *coefficients, rhs = [p.subs({variable: variable - lowest}) for p in (*parts, -linear.subs(zeros))]
+    *coefficients, rhs = [
+        p.subs({variable: variable - lowest}) for p in (*parts, -linear.subs(zeros))
+    ]
     return coefficients, rhs, variable
 
 
@@ -125,7 +127,9 @@ class Recurrence(SageObject):
         return text
 
     def _repr_(self) -> str:
-        conditions = " and ".join([f"{self.variable} >= {self.valid_from}", *map(str, self.assumptions)])
+        conditions = " and ".join(
+            [f"{self.variable} >= {self.valid_from}", *map(str, self.assumptions)]
+        )
         guess = " (guessed, not proved)" if self.guessed else ""
         return f"{self._left_side(str, '({})', '*')} == {self.rhs} for {conditions}{guess}"
 

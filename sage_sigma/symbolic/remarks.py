@@ -40,7 +40,9 @@ class Remarks:
             relation = abs_symbolic(self._writer.fraction(positive, {}), hold=True) < 1
             self._strongest[str(relation)] = Fraction(0), relation
         else:
-            margin = Fraction(0) if value.denominator else to_fraction(constant_term(value.numerator))
+            margin = (
+                Fraction(0) if value.denominator else to_fraction(constant_term(value.numerator))
+            )
             symbolic = value - margin
             key = str(self._writer.expanded(symbolic, variables))
             if key not in self._strongest or margin > self._strongest[key][0]:

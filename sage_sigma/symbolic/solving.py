@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import Any
 
 from sage.misc.latex import latex
@@ -18,12 +17,10 @@ from ..rings.elements import Element
 from ..rings.products import Term, product_of
 from ..rings.shifts import shift
 from .combination import expand_solution, fit_values
-from .construction import as_rational
 from .equation import Equation, as_recurrence, as_values, with_equation
 from .evaluation import as_expansion
 from .functions import Sum, substitute
 from .recurrence import Recurrence
-from .workspace import as_expression, as_symbol, in_workspace
 
 
 class RecurrenceSolutions(SageObject):
@@ -58,7 +55,11 @@ class RecurrenceSolutions(SageObject):
 
     def _latex_(self) -> str:
         terms = [rf"c_{{{i}}} \left({latex(h)}\right)" for i, h in enumerate(self.homogeneous, 1)]
-        last = r"\text{(no particular solution)}" if self.particular is None else latex(self.particular)
+        last = (
+            r"\text{(no particular solution)}"
+            if self.particular is None
+            else latex(self.particular)
+        )
         return rf"{' + '.join([*terms, last])} \quad ({latex(self.recurrence.variable >= self.valid_from)})"
 
     def _repr_latex_(self) -> str:
@@ -92,7 +93,9 @@ def _nested(equation: Equation) -> RecurrenceSolutions:
         start, value = equation.first + 1, SR(1)
         for depth in range(len(outer), 0, -1):
             index = writer.index(len(outer) - depth + 1, "j")
-            body = substitute(parts[depth], {variable: index}) * substitute(value, {variable: index - 1})
+            body = substitute(parts[depth], {variable: index}) * substitute(
+                value, {variable: index - 1}
+            )
             value = Sum(body, index, start, variable)
         return parts[0] * value
 

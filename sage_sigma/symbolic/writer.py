@@ -118,10 +118,16 @@ class Writer:
             body = self.polynomial(arguments[0].polynomial, {0: index})
             return Product(body, index, 1, self.expanded(length, variables)) ** exponent
         values = [self.expanded(argument, variables) for argument in arguments]
-        value = pochhammer(*values) if name == "pochhammer" else apply_function(_FUNCTIONS[name], values)
+        value = (
+            pochhammer(*values)
+            if name == "pochhammer"
+            else apply_function(_FUNCTIONS[name], values)
+        )
         return value**exponent
 
-    def _word(self, word: Word, variables: Variables, upper: Expression | None = None) -> Expression:
+    def _word(
+        self, word: Word, variables: Variables, upper: Expression | None = None
+    ) -> Expression:
         slot = word[0].slot
         upper = variables[slot] if upper is None else upper
         indices = [index for index in map(index_of, word) if index is not None]
