@@ -84,13 +84,12 @@ def test_classical_binomial_series():
 @pytest.mark.parametrize(
     "letters",
     [
-        [(1, 1, 1, 0, 2), HARMONIC, HARMONIC],
         [(1, -1, 1, 0, 2), ODD],
         [(1, 0, 1, 0, 2), (1, 1, 1, 0, 1)],
-        [(1, -1, 1, 0, 2), (1, 1, 1, 0, 1)],
         [(QUARTER, -1, 1, 0, 2), HARMONIC],
         [(QUARTER, -1, 2, 1, 2)],
         [(-QUARTER, -1, 1, 0, 2)],
+        [(-QUARTER, 1, 1, 0, 2)],
         [(Fraction(1, 8), -1, 1, 0, 2)],
         [(-1, -1, 1, 0, 1)],
     ],
@@ -100,11 +99,11 @@ def test_binomial_series(letters):
     assert is_close(numeric_constant(lambda: binomial_sum(*letters))[0], summed_directly(*letters))
 
 
-def test_random_half_integer_expansions():
+def test_random_nested_binomial_series():
     generator = random.Random(5)
-    for _ in range(5):
-        outer = (generator.choice([1, HALF]), -1, *generator.choice([(1, 0, 2), (2, 1, 2)]))
-        letters = [outer, *generator.choices([HARMONIC, ODD], k=int(outer[0] == 1))]
+    for x in (HALF, HALF, QUARTER, Fraction(-9, 16), Fraction(-1, 8)):
+        outer = (x, -1, *generator.choice([(1, 0, 1), (2, 1, 1), (1, 0, 0)]))
+        letters = [outer, generator.choice([HARMONIC, ODD])]
         value, _ = numeric_constant(lambda letters=letters: binomial_sum(*letters))
         assert is_close(value, summed_directly(*letters))
 
@@ -118,6 +117,7 @@ def test_a_divergent_binomial_sum_respects_products():
 def test_unknown_series_are_left():
     assert constant_of(binomial_sum((HALF, 2, 1, 0, 1))) is None
     assert constant_of(binomial_sum((Fraction(1, 7), -1, 1, 0, 5))) is None
+    assert constant_of(binomial_sum((HALF, 1, 1, 0, 0), (2, -1, 1, 0, 1))) is None
     assert constant_of(nested(factorial(LENGTH) ** -2)) is None
 
 

@@ -77,6 +77,11 @@ def test_polylogarithms_at_rational_numbers(weight):
         assert is_close(numeric(polylog(weight, ONE * x)), mp.polylog(weight, to_mpmath(x)))
 
 
+def test_values_on_the_branch_cuts():
+    assert polylog(2, ONE * 4) == named("polylog", 2, ONE * 4)
+    assert is_close(in_large_enough_field(lambda: numeric(log(ONE * -6))), mp.log(-6))
+
+
 def test_logarithms_of_quadratic_numbers():
     generator = random.Random(6)
     for radicand in (-1, -3, -5, 2, 5, 10):

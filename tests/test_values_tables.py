@@ -71,7 +71,7 @@ def test_multiple_zeta_values_agree_with_pari():
 def test_multiple_zeta_values_agree_with_sage():
     multiple_zeta = pytest.importorskip("sage.modular.multiple_zeta")
     for weights in ([3, 1, 2], [2, 2, 3], [4, 1, 1, 2]):
-        value = sum(multiple_zeta.Multizeta(*w) for w in coarsenings(weights))
+        value = sum(multiple_zeta.Multizeta(*w[::-1]) for w in coarsenings(weights))
         assert is_close(numeric(reduced_sum(*weights)), to_mpmath(value.n(120)))
 
 

@@ -34,7 +34,7 @@ def _leading_products(letters: Sequence[NumericLetter], field: Any, bits: int) -
     """The products of the leading bases; what only rounding keeps from 1 is set to 1."""
     bases = [x for *_, x in letters]
     known_bits = min(field.precision(), *(_precision_of(x, field) for x in bases))
-    rounding = field(2).real() ** (4 - max(known_bits, bits)) * len(bases)
+    rounding = field(2).real() ** (4 - max(known_bits - _GUARD_BITS // 2, bits)) * len(bases)
     products = list(accumulate(map(field, bases), mul))
     if any(abs(product) > 1 + rounding for product in products):
         raise DivergentSumError("the terms of the sum grow exponentially")

@@ -11,6 +11,7 @@ The named constants inside a ``Value``, and the conversion to an element.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from fractions import Fraction
 from math import factorial
 from typing import Any
@@ -67,11 +68,19 @@ def as_coefficient(number: Any) -> RationalFunction:
     return algebraic(QQbar(number))
 
 
+def quadratic_number(radicand: Any, x: Any, y: Any) -> RationalFunction:
+    return as_coefficient(x + y * QQbar(radicand).sqrt() if y else x)
+
+
+def has_nested_sums(value: Value) -> bool:
+    return any(atom[0] == "S" for atoms in value.terms for atom in atoms)
+
+
 @field_cache
-def _atom_element(atom: tuple[Any, ...]) -> Element:
+def atom_element(atom: tuple[Any, ...]) -> Element:
     match atom:
-        case ("log", d, x, y):
-            return named("log", as_coefficient(x + y * QQbar(d).sqrt() if y else x))
+        case ("log", *coordinates):
+            return named("log", quadratic_number(*coordinates))
         case ("polylog" | "psi" as name, order, argument):
             return named(name, order, RationalFunction.number(argument))
         case ("S", letters):
@@ -80,11 +89,11 @@ def _atom_element(atom: tuple[Any, ...]) -> Element:
     return named(*atom)
 
 
-def to_element(value: Value) -> Element:
+def to_element(value: Value, convert: Callable[[Any], Element] = atom_element) -> Element:
     terms = []
     for atoms, coefficient in value.terms.items():
         term = Element.of(as_coefficient(coefficient))
         for atom in atoms:
-            term *= _atom_element(atom)
+            term *= convert(atom)
         terms.append(term)
     return Element.sum(terms)

@@ -26,7 +26,7 @@ from ...arithmetic.rational_functions import ONE, RationalFunction
 from ...rings.elements import Element
 from ...rings.letters import Letter, Word
 from ...rings.monomials import Rising
-from .atoms import rational, to_element
+from .atoms import rational
 from .integrals import divergence_constants
 from .root_forms import (
     FRACTIONS,
@@ -40,7 +40,7 @@ from .root_forms import (
     integrate,
     times,
 )
-from .root_periods import combined_periods
+from .root_periods import combined_periods, period_element
 from .value import Value
 from .words import collect, linear, without_leading
 
@@ -168,4 +168,4 @@ def binomial_sum(word: Word) -> Element | None:
         return None
     [x] = bases
     value = _constant_term(_generating_function(letters[0], tuple(letters[1:]), x), x)
-    return None if value is None else to_element(value)
+    return None if value is None else period_element(value)

@@ -17,7 +17,7 @@ from ...arithmetic.linear_algebra import express
 from ...arithmetic.linear_forms import Form
 from ...arithmetic.rational_functions import ONE, ZERO, RationalFunction
 from ...arithmetic.residues import root
-from ...rings.constants import constant_power, gamma_value
+from ...rings.constants import as_algebraic, constant_power, gamma_value
 from ...rings.elements import Element, sum_from_one
 from ...rings.letters import Word
 from ...rings.monomials import UNIT, Monomial, Rising
@@ -146,7 +146,8 @@ def _known_series(shape: _Shape, word: Word, order: int) -> Iterator[_Series]:
     if not upper:
         yield from _exponential_series(shape, slot)
     elif base != ONE and len(upper) == 1 and lower == [ONE]:
-        yield from _binomial_series(base, upper[0], slot, order)
+        if abs(as_algebraic(base) or 0) <= 1:
+            yield from _binomial_series(base, upper[0], slot, order)
     elif base == ONE and len(upper) == len(lower):
         for a, b, c in _gauss_parameters(shape, word):
             # With an integer here, the summable parts would add to the constant term.

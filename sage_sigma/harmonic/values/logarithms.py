@@ -73,16 +73,24 @@ def _quadratic_log(number: Any) -> Value:
     return result + _log_atom(unit) * ((rest / _numeric_log(unit) * scale).real().round() / scale)
 
 
-def algebraic_log(number: Any) -> Value | None:
-    """The logarithm of a number off the negative axis; ``None`` if it is too complicated."""
+def quadratic_coordinates(number: Any) -> tuple[Any, Any, Any] | None:
+    """``(d, x, y)`` with ``number = x + y*sqrt(d)``, if there are such of moderate size."""
     number = QQbar(number)
     minimal = number.minpoly()
     if minimal.degree() > 2 or max(c.height() for c in minimal) > _LARGEST_HEIGHT:
         return None
     if minimal.degree() == 1:
-        return rational_log(-minimal[0])
-    radicand = minimal.discriminant().squarefree_part()
+        return QQ(1), -minimal[0], QQ(0)
+    radicand, x = minimal.discriminant().squarefree_part(), -minimal[1] / 2
     if abs(radicand) > _LARGEST_RADICAND:
         return None
-    x = -minimal[1] / 2
-    return _quadratic_log(QuadraticField(radicand)([x, QQ((number - x) / QQbar(radicand).sqrt())]))
+    return radicand, x, QQ((number - x) / QQbar(radicand).sqrt())
+
+
+def algebraic_log(number: Any) -> Value | None:
+    """The logarithm of a number off the negative axis; ``None`` if it is too complicated."""
+    coordinates = quadratic_coordinates(number)
+    if coordinates is None:
+        return None
+    radicand, x, y = coordinates
+    return _quadratic_log(QuadraticField(radicand)([x, y])) if y else rational_log(x)

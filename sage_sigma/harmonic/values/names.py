@@ -90,20 +90,31 @@ def _chosen_sums(divisor: int, weight: int, level: int) -> Iterator[_Known]:
         yield at_roots_of_unity(shapes, turns, level), Value.atom(atom)
 
 
+def _independent_constants(level: int, weight: int) -> Iterator[_Known]:
+    """Known constants that span the generators, judged by their parts without products."""
+    known = table(level, weight)
+    generators = Elimination(known.generators)
+    candidates = _known_constants(level, weight)
+    while generators.open:
+        combination, constant = next(candidates)
+        words = ((word, c) for word, c in combination.items() if len(word) == weight)
+        if generators.add(Value.sum(known.value(word).linear_part() * c for word, c in words)):
+            yield combination, constant
+
+
 @cache
 def _generator_names(level: int, weight: int) -> dict[RootWord, Value]:
     generators = Elimination(table(level, weight).generators)
+    # Arithmetic between different cyclotomic fields is slow, so all is moved to one.
     one = root_of_unity(Fraction(1, lcm(4, level))) ** 0 if level > 2 else 1
 
     def name_lower(words: Product) -> Value:
         is_new = len(words) == 1 and len(words[0]) == weight
         return Value.atom(words[0]) if is_new else _product_name(words, level)
 
-    known = _known_constants(level, weight)
-    while generators.open:
-        combination, constant = next(known)
+    for combination, constant in _independent_constants(level, weight):
         value = combination_value(combination, level) * one
-        generators.add(value.substitute(name_lower) - constant)
+        generators.add(value.substitute(name_lower) - constant * one)
     return generators.solved
 
 

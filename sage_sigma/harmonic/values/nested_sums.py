@@ -24,8 +24,9 @@ from .relations import UNITY
 from .tables import HIGHEST_WEIGHT
 from .value import Value
 
-_HIGHEST_FREE_WEIGHT = 7  # the Lyndon form of a longer word has thousands of terms
-_HIGHEST_CYCLOTOMIC_WEIGHT = 4
+# The Lyndon form of a longer word has hundreds of terms; the more letters, the sooner.
+_HIGHEST_NARROW_WEIGHT = 7
+_HIGHEST_WIDE_WEIGHT = 5
 _LARGEST_SLOPE = 12
 _TURNS = [Fraction(k, 12) for k in (0, 6, 3, 9, 4, 8, 2, 10)]
 
@@ -55,8 +56,8 @@ def on_unit_circle(indices: Sequence[Index], turns: Sequence[Fraction]) -> Eleme
         return to_element(_single_sum(indices[0], turns[0]))
     shapes = [index[:3] for index in indices]
     level = level_of(shapes, turns)
-    # Level 5 serves the golden ratio; its logarithms would not cancel against psi values.
-    if level == 5 or sum(index.weight for index in indices) > HIGHEST_WEIGHT.get(level, 0):
+    # Levels 5 and 10 serve the golden ratio; their logarithms would not cancel against psi values.
+    if level % 5 == 0 or sum(index.weight for index in indices) > HIGHEST_WEIGHT.get(level, 0):
         return None
     combination = at_roots_of_unity(shapes, turns, level)
     parts = constant_term_parts(combination, UNITY, common_slope(shapes))
@@ -85,11 +86,14 @@ def through_polylogarithms(indices: Sequence[Index]) -> Element | None:
     """A sum with any bases. Slopes are removed only where named constants result."""
     slope = common_slope([index[:3] for index in indices])
     weight = sum(index.weight for index in indices)
-    highest = _HIGHEST_FREE_WEIGHT if slope == 1 else _HIGHEST_CYCLOTOMIC_WEIGHT
-    if len(indices) > 1 and weight > highest:
+    products = list(accumulate((index.base for index in indices), mul))
+    is_narrow = slope == 1 and len(set(products)) <= 2
+    if len(indices) > 1 and weight > (
+        _HIGHEST_NARROW_WEIGHT if is_narrow else _HIGHEST_WIDE_WEIGHT
+    ):
         return None
     roots = []
-    for product in accumulate((index.base for index in indices), mul):
+    for product in products:
         letters = all_roots(product.inverse(), slope, 2 if len(indices) == 1 else 1)
         if letters is None:
             return None

@@ -14,10 +14,11 @@ from typing import Any
 
 from ...arithmetic.number_field import field_cache
 from ...arithmetic.rational_functions import ONE, ZERO, RationalFunction
-from ...rings.constants import as_algebraic, named, zeta
+from ...errors import PoleError
+from ...rings.constants import as_algebraic, logarithm, named, zeta
 from ...rings.elements import Element
 from ...rings.s_sums import Index
-from .atoms import as_coefficient, to_element
+from .atoms import as_coefficient, has_nested_sums, to_element
 from .charts import chart_value
 from .integrals import as_integrals
 from .logarithms import algebraic_log
@@ -42,9 +43,16 @@ def _square_root(fraction: RationalFunction) -> RationalFunction | None:
     return parts[0] * as_coefficient(scale)
 
 
+def _is_positive(constant: RationalFunction) -> bool:
+    number = as_algebraic(constant)
+    return number is not None and number.imag() == 0 and bool(number.real() > 0)
+
+
 def log(argument: RationalFunction) -> Element:
-    """The logarithm of a constant off the negative axis."""
+    """The principal logarithm of a non-zero constant."""
     number = as_algebraic(argument)
+    if _is_positive(-argument):
+        return log(-argument) + logarithm(-ONE)
     value = None if number is None else algebraic_log(number)
     return named("log", argument) if value is None else to_element(value)
 
@@ -56,7 +64,10 @@ def _from_table(word: PointWord) -> Element | None:
     # Higher levels hold some rational points too, but hide them behind complex constants.
     is_rational = all(letter.as_fraction() is not None for letter in word)
     value = chart_value({word: 1}, points, 2 if is_rational else 5)
-    return None if value is None else to_element(value)
+    if value is None:
+        return None
+    is_real = all(point.imag() == 0 for point in points.values())
+    return None if is_real and not is_rational and has_nested_sums(value) else to_element(value)
 
 
 def _by_inversion(weight: int, x: RationalFunction) -> Element:
@@ -70,9 +81,15 @@ def _by_inversion(weight: int, x: RationalFunction) -> Element:
 
 @field_cache
 def polylog(weight: int, x: RationalFunction) -> Element:
-    """The polylogarithm of a constant that is not a real number above 1."""
+    """The polylogarithm of a positive order; a value on the branch cut is left as it is."""
+    if not x:
+        return Element.of(0)
+    if x == ONE and weight == 1:
+        raise PoleError("the polylogarithm of order 1 is taken at 1")
     if x == ONE:
         return zeta(weight)
+    if _is_positive(x - 1):
+        return named("polylog", weight, x)
     if weight > 1 and x == -ONE:
         return zeta(weight) * (Fraction(2, 2**weight) - 1)
     if weight > 1 and (known := _from_table((ZERO,) * (weight - 1) + (x.inverse(),))) is not None:

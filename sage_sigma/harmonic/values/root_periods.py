@@ -8,13 +8,15 @@ from typing import Any, NamedTuple
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
-from .atoms import over_qqbar
+from ...rings.elements import Element
+from .atoms import atom_element, has_nested_sums, over_qqbar, quadratic_number, to_element
 from .charts import chart_value
-from .logarithms import algebraic_log
+from .logarithms import algebraic_log, quadratic_coordinates
+from .polylogarithms import integral
 from .root_forms import FRACTIONS, NO_ROOT, BasicForm, FormWord, Root, Z
 from .tables import HIGHEST_WEIGHT
 from .value import Value
-from .words import concatenations, lyndon_length, shuffle
+from .words import Combination, concatenations, lyndon_length, shuffle
 
 
 class _Cover(NamedTuple):
@@ -65,8 +67,39 @@ def _lyndon_period(word: FormWord, x: Any) -> Value | None:
         scale *= unit
     value = _logarithms(letters[0], points) if len(word) == 1 else None
     if value is None:
-        value = chart_value(concatenations(letters), dict(enumerate(points)), max(HIGHEST_WEIGHT))
+        value = _rational_period(concatenations(letters), points)
     return None if value is None else over_qqbar(value * scale)
+
+
+def _rational_period(combination: Combination, points: list[Any]) -> Value | None:
+    value = chart_value(combination, dict(enumerate(points)), max(HIGHEST_WEIGHT))
+    if (value is None or has_nested_sums(value)) and _is_classical(combination, points):
+        coordinates = [quadratic_coordinates(point) for point in points]
+        if None not in coordinates:
+            return Value.sum(
+                Value.atom(("integral", *(coordinates[letter] for letter in word))) * c
+                for word, c in combination.items()
+            )
+    return value
+
+
+def _is_classical(combination: Combination, points: list[Any]) -> bool:
+    """Whether ``integral`` writes the words in real logarithms and polylogarithms."""
+    others = [point for point in points if point]
+    highest = 3 if len(others) == 1 else 2
+    is_outside = all(point.imag() == 0 and abs(point) >= 1 for point in others)
+    return is_outside and all(len(word) <= highest for word in combination)
+
+
+def period_element(value: Value) -> Element:
+    """Like ``to_element``; the atom ``("integral", *letters)`` is a word of quadratic numbers."""
+
+    def convert(atom: tuple[Any, ...]) -> Element:
+        if atom[0] == "integral":
+            return integral(tuple(quadratic_number(*letter) for letter in atom[1:]))
+        return atom_element(atom)
+
+    return to_element(value, convert)
 
 
 def _logarithms(form: dict[int, Any], points: list[Any]) -> Value | None:

@@ -21,7 +21,7 @@ from .relations import ORIGIN, RootWord, alphabet, convergent_words, relations, 
 from .value import Value
 from .words import shuffle
 
-HIGHEST_WEIGHT = {1: 10, 2: 7, 3: 5, 4: 5, 6: 4, 5: 3, 8: 3, 12: 2}
+HIGHEST_WEIGHT = {1: 10, 2: 7, 3: 5, 4: 5, 6: 4, 5: 3, 8: 3, 10: 2, 12: 2}
 """For each level that has tables, the cheapest first, the weight up to which they are built."""
 
 Product = tuple[RootWord, ...]

@@ -61,6 +61,9 @@ class Value:
     def __pow__(self, exponent: int) -> Value:
         return self * self ** (exponent - 1) if exponent else Value.number(1)
 
+    def linear_part(self) -> Value:
+        return Value({atoms: c for atoms, c in self.terms.items() if len(atoms) == 1})
+
     def substitute(self, image: Callable[[tuple[Any, ...]], Value]) -> Value:
         """Replace each product of atoms."""
         return Value.sum(image(atoms) * c for atoms, c in self.terms.items())
@@ -81,10 +84,16 @@ class Elimination:
             lambda atoms: self.value(atoms[0]) if len(atoms) == 1 else Value({atoms: QQ.one()})
         )
 
-    def add(self, relation: Value) -> None:
+    def add(self, relation: Value) -> bool:
+        """Whether the relation settles one more unknown."""
         relation = self._reduce(relation)
         unknown = next((atom for atom in self.open if (atom,) in relation.terms), None)
-        if unknown is not None:
-            self.open.remove(unknown)
-            self.solved[unknown] = Value.atom(unknown) - relation * ~relation.terms[unknown,]
-            self.solved = {atom: self._reduce(value) for atom, value in self.solved.items()}
+        if unknown is None:
+            return False
+        self.open.remove(unknown)
+        solution = Value.atom(unknown) - relation * ~relation.terms[unknown,]
+        self.solved[unknown] = solution
+        for atom, value in self.solved.items():
+            if (unknown,) in value.terms:
+                self.solved[atom] = value + (solution - Value.atom(unknown)) * value.terms[unknown,]
+        return True
