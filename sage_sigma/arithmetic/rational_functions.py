@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
 
@@ -34,18 +35,35 @@ _NO_FACTORS: dict[Factor, int] = {}
 
 
 class RationalFunction:
-    """An immutable fraction. The constructor expects the canonical form."""
+    """
+    An immutable fraction. The constructor expects the canonical form.
 
-    __slots__ = ("_hash", "denominator", "numerator")
+    Most coefficients are rational numbers. Those keep their ``value``, compute with it, and
+    make their numerator only when it is asked for.
+    """
+
+    __slots__ = ("_hash", "denominator", "numerator", "value")
 
     def __init__(self, numerator: Polynomial, denominator: dict[Factor, int] = _NO_FACTORS) -> None:
         self.numerator = numerator
         self.denominator = denominator
-        self._hash: int | None = None
+        is_number = not denominator and numerator.is_constant()
+        self.value: fmpq | None = numerator.leading_coefficient() if is_number else None
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if name == "numerator":
+                self.numerator = CONTEXT.constant(self.value)
+            elif name == "_hash" and self.value is not None:
+                self._hash = hash((int(self.value.p), int(self.value.q)))
+            elif name == "_hash":
+                self._hash = hash((str(self.numerator), frozenset(self.denominator.items())))
+            return object.__getattribute__(self, name)
 
     @staticmethod
     def number(value: Number) -> RationalFunction:
-        return RationalFunction(CONTEXT.constant(to_fmpq(value)))
+        return _number(to_fmpq(value))
 
     @staticmethod
     def variable(slot: int) -> RationalFunction:
@@ -70,10 +88,16 @@ class RationalFunction:
     @staticmethod
     def sum(summands: Iterable[RationalFunction]) -> RationalFunction:
         parts = list(summands)
-        while len(parts) > 8:  # a tree of sums keeps the common denominators small
-            parts = [RationalFunction.sum(parts[i : i + 4]) for i in range(0, len(parts), 4)]
         if len(parts) < 2:
             return parts[0] if parts else ZERO
+        numbers = [part.value for part in parts if part.value is not None]
+        if len(numbers) > 1:
+            total = _number(sum(numbers[1:], numbers[0]))
+            if len(numbers) == len(parts):
+                return total
+            parts = [total, *(part for part in parts if part.value is None)]
+        while len(parts) > 8:  # a tree of sums keeps the common denominators small
+            parts = [RationalFunction.sum(parts[i : i + 4]) for i in range(0, len(parts), 4)]
         denominator: dict[Factor, int] = {}
         contested: dict[Factor, bool] = {}  # only a power that two parts reach can cancel
         for part in parts:
@@ -99,24 +123,28 @@ class RationalFunction:
         return f"({self.numerator})/({'*'.join(powers)})" if powers else str(self.numerator)
 
     def __bool__(self) -> bool:
-        return not self.numerator.is_zero()
+        return self.value is None or bool(self.value)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, RationalFunction):
             return NotImplemented
+        if self.value is not None or other.value is not None:
+            return self.value is not None and other.value is not None and self.value == other.value
         return bool(self.numerator == other.numerator) and self.denominator == other.denominator
 
     def __hash__(self) -> int:
-        if self._hash is None:
-            self._hash = hash((str(self.numerator), frozenset(self.denominator.items())))
-        return self._hash
+        return self._hash  # type: ignore[attr-defined, no-any-return]
 
     def __neg__(self) -> RationalFunction:
+        if self.value is not None:
+            return _number(-self.value)
         return RationalFunction(-self.numerator, self.denominator)
 
     def __add__(self, other: RationalFunction | Number) -> RationalFunction:
         if not isinstance(other, RationalFunction):
             other = RationalFunction.number(other)
+        if self.value is not None and other.value is not None:
+            return _number(self.value + other.value)
         if not self.denominator and not other.denominator:
             return RationalFunction(self.numerator + other.numerator)
         return RationalFunction.sum((self, other))
@@ -126,12 +154,14 @@ class RationalFunction:
 
     def __mul__(self, other: RationalFunction | Number) -> RationalFunction:
         if not isinstance(other, RationalFunction):
-            if not other:
-                return ZERO
-            return RationalFunction(self.numerator * to_fmpq(other), self.denominator)
+            return self._scaled(to_fmpq(other))
+        if other.value is not None:
+            if self.value is not None:
+                return _number(self.value * other.value)
+            return self._scaled(other.value)
+        if self.value is not None:
+            return other._scaled(self.value)
         left, right = self.numerator, other.numerator
-        if left.is_zero() or right.is_zero():
-            return ZERO
         mine, theirs = self.denominator, other.denominator
         if theirs and not left.is_constant():
             left, theirs = _divide_out(left, dict(theirs), [f for f in theirs if f not in mine])
@@ -144,12 +174,21 @@ class RationalFunction:
                 mine[factor] = mine.get(factor, 0) + exponent
         return RationalFunction(active.field.reduce(left * right), mine or theirs)
 
+    def _scaled(self, scale: fmpq) -> RationalFunction:
+        if self.value is not None:
+            return _number(self.value * scale)
+        if scale == 1:
+            return self
+        return RationalFunction(self.numerator * scale, self.denominator) if scale else ZERO
+
     def __truediv__(self, other: RationalFunction | Number) -> RationalFunction:
         if not isinstance(other, RationalFunction):
-            return RationalFunction(self.numerator / to_fmpq(other), self.denominator)
+            return self._scaled(1 / to_fmpq(other))
         return self * other.inverse()
 
     def __pow__(self, exponent: int) -> RationalFunction:
+        if self.value is not None and (self.value or exponent >= 0):
+            return _number(self.value**exponent)
         if exponent < 0:
             return self.inverse() ** -exponent
         if exponent < 2:
@@ -162,6 +201,8 @@ class RationalFunction:
     def inverse(self) -> RationalFunction:
         if not self:
             raise ZeroDivisionError("the zero rational function has no inverse")
+        if self.value is not None:
+            return _number(1 / self.value)
         unit, factors = factorize(self.numerator)
         numerator = invert_number(unit) * self.expanded_denominator()
         return RationalFunction(active.field.reduce(numerator), factors)
@@ -176,9 +217,13 @@ class RationalFunction:
 
     @property
     def slots(self) -> frozenset[int]:
+        if self.value is not None:
+            return frozenset()
         return slots_of(self.numerator).union(*(factor.slots for factor in self.denominator))
 
     def depends_on(self, slot: int) -> bool:
+        if self.value is not None:
+            return False
         return self.has_pole_in(slot) or not self.numerator.derivative(slot).is_zero()
 
     def has_pole_in(self, slot: int) -> bool:
@@ -191,9 +236,7 @@ class RationalFunction:
 
     def as_fraction(self) -> Fraction | None:
         """The value, if it is a rational number."""
-        if self.denominator or not self.numerator.is_constant():
-            return None
-        return to_fraction(self.numerator.leading_coefficient())
+        return None if self.value is None else to_fraction(self.value)
 
     def as_integer(self) -> int | None:
         value = self.as_fraction()
@@ -220,13 +263,15 @@ class RationalFunction:
         )
 
     def shift(self, slot: int, step: int = 1) -> RationalFunction:
-        if not step:
+        if not step or self.value is not None:
             return self
         denominator = {f.shift(slot, step): e for f, e in self.denominator.items()}
         return RationalFunction(translate(self.numerator, slot, step), denominator)
 
     def substitute(self, slot: int, image: RationalFunction) -> RationalFunction:
         """Replace a variable; raises ``ZeroDivisionError`` on a pole."""
+        if self.value is not None:
+            return self
         if image.denominator:
             result = _substitute_fraction(self.numerator, slot, image)
             for factor, exponent in self.denominator.items():
@@ -244,6 +289,12 @@ class RationalFunction:
             for part, power in inverse.denominator.items():
                 denominator[part] = denominator.get(part, 0) + power * exponent
         return RationalFunction.cancelled(numerator, denominator)
+
+
+def _number(value: fmpq) -> RationalFunction:
+    number = object.__new__(RationalFunction)
+    number.value, number.denominator = value, _NO_FACTORS
+    return number
 
 
 def _substitute_fraction(

@@ -67,6 +67,8 @@ class ModularEvaluator:
         return 1 / self._polynomial(factor.polynomial, point)
 
     def fraction(self, fraction: RationalFunction, point: Point) -> Any:
+        if fraction.value is not None:
+            return nmod(fraction.value, self.prime)
         value = self._polynomial(fraction.numerator, point)
         for factor, exponent in fraction.denominator.items():
             value *= self._cached(self._factor, factor, point) ** exponent

@@ -10,7 +10,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from functools import reduce
 from typing import Any
 
 from ..arithmetic.linear_forms import Form, NeedsResidues
@@ -153,11 +152,11 @@ class Evaluator:
 
     def _product(self, node: Node, chart: Chart) -> Germ:
         result = _ONE_GERM
-        for group in self._factors(node):
+        for group in filter(None, self._factors(node)):
             factors = sorted(
                 (self.germ(c, chart) for c in group), key=lambda g: len(g.element.terms)
             )
-            result = reduce(special.multiply, factors, result)
+            result = special.multiply_all([result, *factors])
             if not result:
                 break
         return result
@@ -194,7 +193,7 @@ class Evaluator:
 
     def _combine(self, node: Quantifier, parts: list[Germ]) -> Germ:
         if isinstance(node, Multiplication):
-            return reduce(special.multiply, parts, _ONE_GERM)
+            return special.multiply_all([_ONE_GERM, *parts])
         return Germ.sum(parts) if parts else ZERO_GERM
 
     def _terms(self, node: Quantifier, chart: Chart, span: Span, stop: int) -> list[Germ]:

@@ -7,10 +7,12 @@ where it holds. Other regions are reached later through other charts.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import reduce
 from math import factorial as integer_factorial
 from math import lcm
+from operator import mul
 
 from ..arithmetic.linear_forms import Form, NeedsResidues
 from ..arithmetic.number_field import field_cache
@@ -19,9 +21,10 @@ from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..errors import LimitError, PoleError, UnsupportedError
 from ..harmonic.asymptotics import psi_value
 from ..limits import limits
+from ..rings import products
 from ..rings.constants import as_algebraic, gamma_value, logarithm, named
 from ..rings.elements import Element, sum_from_one
-from ..rings.products import Term, factorial, multiply_all, power, rising
+from ..rings.products import Term, factorial, power, rising
 from ..rings.s_sums import Index, s_sum
 from .borders import at_bound
 from .definite_words import resolve
@@ -72,6 +75,16 @@ def multiply(left: Germ, right: Germ) -> Germ:
     return left.times(right.element).within(right.region)
 
 
+def multiply_all(factors: Sequence[Germ]) -> Germ:
+    if any(factor.pending for factor in factors):
+        return reduce(multiply, factors)
+    # Coefficients come last, so that the products of the words have numbers as coefficients.
+    terms = [factor.element.as_term() for factor in factors]
+    others = [factor.element for factor, term in zip(factors, terms, strict=True) if term is None]
+    product = reduce(mul, [*others, Element.of(reduce(mul, filter(None, terms), Term(ONE)))])
+    return Germ(product, Region(*(factor.region for factor in factors)))
+
+
 def invert_term(germ: Germ) -> Germ:
     """The inverse of a germ that is one term."""
     term = germ.element.as_term()
@@ -111,7 +124,7 @@ def pochhammer(start: RationalFunction, length: RationalFunction) -> Germ:
         return multiply(gamma(start + length), reciprocal_gamma(start))
     if not count.slopes and count.constant >= 0:
         limits.check("factorial_argument", count.constant, "the number of factors")
-        return of_term(Term(multiply_all(start + i for i in range(count.constant))))
+        return of_term(Term(products.multiply_all(start + i for i in range(count.constant))))
     if count.sign < 0:
         return invert_term(pochhammer(start + length, -length))
     first, offset = split_linear(start)

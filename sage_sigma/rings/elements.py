@@ -96,6 +96,10 @@ class Element:
 
     def __mul__(self, other: Element | Term | RationalFunction | Number) -> Element:
         if isinstance(other, Element):
+            if (term := other.as_term()) is not None:
+                return self * term
+            if (term := self.as_term()) is not None:
+                return other * term
             total = Accumulator()
             total.add_product(self, other)
             return total.result()
@@ -116,10 +120,10 @@ class Element:
 
     def as_term(self) -> Term | None:
         """The element, if it is zero or one term without sums."""
-        if not self.terms:
-            return Term(ZERO)
-        term, words = next(iter(self))
-        return None if words or len(self.terms) > 1 else term
+        if len(self.terms) != 1:
+            return None if self.terms else Term(ZERO)
+        [((monomial, words), coefficient)] = self.terms.items()
+        return None if words else Term(coefficient, monomial)
 
     def as_rational(self) -> RationalFunction | None:
         term = self.as_term()
@@ -175,8 +179,11 @@ class Accumulator:
                     parts[monomial, left_words or right_words].append(coefficient)
 
     def result(self) -> Element:
-        totals = ((key, RationalFunction.sum(parts)) for key, parts in self.parts.items())
-        return Element({key: total for key, total in totals if total})
+        terms = {}
+        for key, parts in self.parts.items():
+            if total := parts[0] if len(parts) == 1 else RationalFunction.sum(parts):
+                terms[key] = total
+        return Element(terms)
 
 
 @field_cache

@@ -108,6 +108,8 @@ def reduce_term(fraction: RationalFunction, monomial: Monomial, slot: int) -> Re
     ``g`` and letters with coefficients, such that ``fraction * monomial`` is their combination
     plus ``(g*monomial)(x) - (g*monomial)(x-1)``. Every atom of the monomial depends on ``x``.
     """
+    if fraction.value is not None:
+        return _scaled(_reduce_cached(ONE, monomial, slot), fraction)
     numerator = fraction.numerator
     if len(numerator) > 12:
         return _reduce(fraction, monomial, slot)
@@ -121,8 +123,12 @@ def reduce_term(fraction: RationalFunction, monomial: Monomial, slot: int) -> Re
     outside = RationalFunction(
         scale, {f: e for f, e in fraction.denominator.items() if f not in poles}
     )
-    certificate, letters = _reduce_cached(RationalFunction(core, poles), monomial, slot)
-    return certificate * outside, [(letter, c * outside) for letter, c in letters]
+    return _scaled(_reduce_cached(RationalFunction(core, poles), monomial, slot), outside)
+
+
+def _scaled(reduction: Reduction, scale: RationalFunction) -> Reduction:
+    certificate, letters = reduction
+    return certificate * scale, [(letter, c * scale) for letter, c in letters]
 
 
 def _reduce(fraction: RationalFunction, monomial: Monomial, slot: int) -> Reduction:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from heapq import heappop, heappush
 from typing import Any
 
 from ..arithmetic.number_field import field_cache
@@ -32,30 +33,52 @@ def _product(factors: LyndonMonomial) -> Element:
     return last if len(factors) == 1 else _product(factors[:-1]) * last
 
 
-def in_lyndon_words(element: Element) -> dict[LyndonMonomial, Element]:
+class _Latest:
+    """Orders words so that a heap gives the longest first, and among those the last."""
+
+    __slots__ = ("key", "word")
+
+    def __init__(self, word: Word) -> None:
+        self.word, self.key = word, (len(word), word_rank(word))
+
+    def __lt__(self, other: _Latest) -> bool:
+        return self.key > other.key
+
+
+def eliminate_words(element: Element, slot: int) -> dict[LyndonMonomial, Element]:
     """
-    The coefficient, free of sums, of each product of Lyndon words.
+    The coefficient of each product of Lyndon words in one variable.
 
     The product of a word's Lyndon factors is a multiple of that word plus words that are
     shorter or come earlier, so the words can be eliminated from the top.
     """
+    totals: dict[Word, Accumulator] = defaultdict(Accumulator)
+    for word, coefficient in element.by_word(slot).items():
+        totals[word].add(coefficient)
+    queue, result = sorted(map(_Latest, totals)), {}
+    while queue:
+        word = heappop(queue).word
+        coefficient, factors = totals.pop(word).result(), lyndon_factors(word)
+        if coefficient and len(factors) > 1:
+            expansion = _product(factors).by_word(slot)
+            coefficient *= expansion.pop(word) ** -1
+            negative = -coefficient
+            for other, weight in expansion.items():
+                if other not in totals:
+                    heappush(queue, _Latest(other))
+                totals[other].add_product(negative, weight)
+        if coefficient:
+            result[factors] = coefficient
+    return result
+
+
+def in_lyndon_words(element: Element) -> dict[LyndonMonomial, Element]:
+    """The coefficient, free of sums, of each product of Lyndon words in all variables."""
     slot = max((words[-1][0].slot for _, words in element.terms if words), default=None)
     if slot is None:
         return {(): element} if element else {}
-    by_length: dict[int, dict[Word, Accumulator]] = defaultdict(lambda: defaultdict(Accumulator))
-    for word, coefficient in element.by_word(slot).items():
-        by_length[len(word)][word].add(coefficient)
-    result = {}
-    for length in range(max(by_length), -1, -1):
-        words = by_length[length]
-        while words:
-            word = max(words, key=word_rank)
-            coefficient, factors = words.pop(word).result(), lyndon_factors(word)
-            if coefficient and len(factors) > 1:
-                expansion = _product(factors).by_word(slot)
-                coefficient *= expansion.pop(word) ** -1
-                for other, weight in expansion.items():
-                    by_length[len(other)][other].add_product(coefficient, -weight)
-            for outer, part in in_lyndon_words(coefficient).items():
-                result[outer + factors] = part
-    return result
+    return {
+        outer + factors: part
+        for factors, coefficient in eliminate_words(element, slot).items()
+        for outer, part in in_lyndon_words(coefficient).items()
+    }

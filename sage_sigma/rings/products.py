@@ -18,6 +18,7 @@ from ..limits import limits
 from .monomials import UNIT, Atom, Constant, Monomial, PolynomialProduct, Rising
 
 _DUMMY = RationalFunction.variable(0)
+_fraction_of = field_cache(RationalFunction.of_form)
 
 
 class Term(NamedTuple):
@@ -36,8 +37,13 @@ class Term(NamedTuple):
         return self * other**-1
 
     def substitute(self, slot: int, image: Form) -> Term:
-        coefficient = self.coefficient.substitute(slot, RationalFunction.of_form(image))
-        return Term(coefficient) * substitute_monomial(self.monomial, slot, image)
+        coefficient, monomial = self
+        if coefficient.value is None:
+            coefficient = coefficient.substitute(slot, _fraction_of(image))
+        if slot not in monomial.slots:
+            return Term(coefficient, monomial)
+        scale, monomial = substitute_monomial(monomial, slot, image)
+        return Term(coefficient * scale, monomial)
 
     def shift(self, slot: int, step: int) -> Term:
         coefficient = self.coefficient.shift(slot, step)

@@ -9,7 +9,7 @@ from ..arithmetic.number_field import field_cache
 from ..arithmetic.rational_functions import ONE
 from ..limits import limits
 from .elements import Accumulator, Element, Words, sum_from_one
-from .letters import Word, word_slots
+from .letters import Letter, Word, word_slots
 from .monomials import UNIT
 from .products import Term
 
@@ -57,7 +57,7 @@ def _move(words: Words, slot: int, image: Form) -> Element:
     if len(words) > 1:
         return _move(words[:-1], slot, image) * _move(words[-1:], slot, image)
     [word] = words
-    if slot not in word_slots(word):
+    if word[0].slot != slot and slot not in word_slots(word):
         return Element({(UNIT, words): ONE})
     if word[0].slot != slot:
         inner = _move((word[1:],), slot, image) if word[1:] else Element.of(1)
@@ -90,13 +90,16 @@ def word_value(word: Word, value: int) -> Element:
     if not word:
         return Element.of(1)
     limits.check("evaluated_terms", value, "the number of terms of a sum")
-    letter, slot = word[0].term, word[0].slot
     known = _table(word, "values")
     while len(known) <= value:
         place = len(known)
-        summand = word_value(word[1:], place) * letter.substitute(slot, Form((), place))
-        known.append(known[-1] + summand)
+        known.append(known[-1] + word_value(word[1:], place) * _letter_value(word[0], place))
     return known[value]
+
+
+@field_cache
+def _letter_value(letter: Letter, place: int) -> Term:
+    return letter.term.substitute(letter.slot, Form((), place))
 
 
 def last_integer_pole(element: Element, slot: int) -> int:

@@ -10,6 +10,7 @@ from ..errors import NoClosedFormError, SigmaError, UnsupportedError
 from ..limits import limits
 from ..multisums.definite_words import OpenSum
 from ..multisums.progress import supervised
+from ..rings.generators import NATURAL, SHALLOWEST, Style
 from .answers import ClosedForm, LaurentExpansion
 from .construction import as_integer
 from .creative_telescoping import find_recurrence
@@ -129,10 +130,14 @@ def sigma_reduce(expr: Any, n: Any, *, timeout: float | None = None) -> ClosedFo
         sage: sigma_reduce(Sum(1/((k - 3)*(k - 4)), k, 5, n), n)
         (n - 4)/(n - 3) for n >= 4
     """
+    with supervised(None, timeout):
+        return _reduce(expr, n, SHALLOWEST)
+
+
+def _reduce(expr: Any, n: Any, style: Style) -> ClosedForm:
     expression = as_expression(expr)
     domain = Domain.of((), [expression], as_symbol(n, "the variable"))
-    with supervised(None, timeout):
-        return solve_problem(Problem(expression, domain))[0]
+    return solve_problem(Problem(expression, domain, style=style))[0]
 
 
 def to_s_sums(expr: Any, n: Any) -> Expression:
@@ -150,7 +155,7 @@ def to_s_sums(expr: Any, n: Any) -> Expression:
         sage: to_s_sums(Sum(2^i/i + 1/(2*i + 1), i, 1, n), n)
         S(((2, 1, 1),), (1,), n) + S((1,), (2,), n)
     """
-    return sigma_reduce(expr, n).expression
+    return _reduce(expr, n, NATURAL).expression
 
 
 def series_for_product(f: Any, expand_in: Any, domain: Any = ()) -> LaurentExpansion:

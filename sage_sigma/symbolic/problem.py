@@ -26,6 +26,7 @@ from ..multisums.laurent import by_order
 from ..multisums.regions import Region
 from ..multisums.tree import Node, is_cheap_at
 from ..rings.elements import Element
+from ..rings.generators import SHALLOW, Style
 from .answers import ClosedForm, Validity
 from .formulas import Formula, merge_residues, write_formula
 from .parameters import Domain
@@ -49,6 +50,7 @@ class Problem:
     expression: Expression
     domain: Domain
     expansion: Expansion | None = None
+    style: Style = SHALLOW
 
     def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
         problem = self if known is None else Problem(known, self.domain)
@@ -69,6 +71,8 @@ class Solver:
         self.problem, self.workspace = problem, workspace
         self.tree = workspace.reader.read(problem.expression)
         self.evaluator: Evaluator = workspace.evaluator
+        self._compared: dict[tuple[Form, ...], tuple[set[int], Region]] = {}
+        workspace.writer.style = problem.style
         text = str(problem.expression)
         is_plain = problem.expansion is None and self.tree.is_finite
         workspace.writer.prefers_pi = is_plain and "pi" in text and "zeta(" not in text
@@ -137,6 +141,7 @@ class Solver:
         """Closed forms from expressions that are claimed to hold far out in the cell ``main``."""
         problem, domain = self.problem, self.problem.domain
         trees = {order: self.workspace.reader.read(answer) for order, answer in answers.items()}
+        self._compared.clear()
         self._confirm(trees, main)
         remarks = Remarks(self.workspace.writer)
         failures: list[tuple[Cell, set[int] | None]] = []  # None stands for all orders
@@ -177,6 +182,11 @@ class Solver:
 
     def _compare(self, trees: dict[int, Node], cell: Cell) -> tuple[set[int], Region]:
         """The orders at which the answer is not the input, throughout the region."""
+        if cell.forms not in self._compared:
+            self._compared[cell.forms] = self._compare_anew(trees, cell)
+        return self._compared[cell.forms]
+
+    def _compare_anew(self, trees: dict[int, Node], cell: Cell) -> tuple[set[int], Region]:
         values, region = self.orders(cell)
         region, wrong = Region(region), set(values) - set(trees)
         for order, tree in trees.items():

@@ -86,7 +86,7 @@ class Reader:
         self.generic: dict[str, Expression] = {}
         self.known: dict[str, Element] = {}  # constants by the text that they were written as
         self.radicals: list[Expression] = []
-        self._nodes: dict[tuple[str, Scope], Node] = {}
+        self._nodes: dict[tuple[int, Scope], list[tuple[Expression, Node]]] = {}
         self._functions: dict[str, Callable[..., Node | None]] = {
             "abs": self._piecewise,
             "ceil": self._ceil,
@@ -123,12 +123,15 @@ class Reader:
         if head is add_vararg or head is mul_vararg:
             children = [self._node(operand, bound) for operand in expr.operands()]
             return (Add if head is add_vararg else Multiply)(children, expr)
-        text = str(expr)
-        if (text, bound) not in self._nodes:
-            is_known = text in self.known and not self._integers(expr, bound)
-            node = Value(self.known[text], expr) if is_known else self._compound(expr, bound)
-            self._nodes[text, bound] = node or self._opaque(expr, bound)
-        return self._nodes[text, bound]
+        candidates = self._nodes.setdefault((hash(expr), bound), [])
+        for other, node in candidates:
+            if other.is_trivially_equal(expr):
+                return node
+        known = self.known.get(str(expr)) if self.known else None
+        is_known = known is not None and not self._integers(expr, bound)
+        found = Value(known, expr) if known and is_known else self._compound(expr, bound)
+        candidates.append((expr, found or self._opaque(expr, bound)))
+        return candidates[-1][1]
 
     def _leaf(self, expr: Expression, bound: Scope) -> Node:
         name = str(expr)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from sage.functions.other import floor
@@ -23,6 +25,7 @@ from .writer import Writer
 
 Result = TypeVar("Result")
 _RECURSION_LIMIT = 6000
+_ALLOCATIONS_PER_COLLECTION = 200_000
 
 
 def as_expression(value: Any) -> Expression:
@@ -74,6 +77,19 @@ class Workspace:
         return variables
 
 
+@contextmanager
+def _roomy_interpreter() -> Iterator[None]:
+    """Allow deep recursion, and collect rarely: millions of small objects live in the caches."""
+    depth, thresholds = sys.getrecursionlimit(), gc.get_threshold()
+    sys.setrecursionlimit(max(depth, _RECURSION_LIMIT))
+    gc.set_threshold(max(thresholds[0], _ALLOCATIONS_PER_COLLECTION), 100, 100)
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(depth)
+        gc.set_threshold(*thresholds)
+
+
 def in_workspace(
     work: Callable[[Workspace], Result],
     parameters: Sequence[Expression],
@@ -92,10 +108,9 @@ def in_workspace(
             except NewSymbol:
                 continue
 
-    previous = sys.getrecursionlimit()
-    sys.setrecursionlimit(max(previous, _RECURSION_LIMIT))
     try:
-        return in_large_enough_field(attempt)
+        with _roomy_interpreter():
+            return in_large_enough_field(attempt)
     except NeedsResidues as signal:
         name = parameters[signal.slot]
         raise UnsupportedError(
@@ -103,5 +118,3 @@ def in_workspace(
         ) from None
     except RecursionError:
         raise LimitError("the input is nested too deeply") from None
-    finally:
-        sys.setrecursionlimit(previous)

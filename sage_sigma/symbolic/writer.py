@@ -1,4 +1,4 @@
-"""From elements to Sage's symbolic ring: independent sums, customary products, factored coefficients."""
+"""From elements to Sage's symbolic ring, with independent sums and factored coefficients."""
 
 from __future__ import annotations
 
@@ -28,13 +28,14 @@ from ..multisums.infinity import vanishing
 from ..rings.constants import PI
 from ..rings.customary import Symbol, customary_form
 from ..rings.elements import Element
+from ..rings.generators import SHALLOW, Generator, Product, in_generators
 from ..rings.letters import Word
-from ..rings.lyndon import in_lyndon_words
 from ..rings.monomials import Constant, Exponent, Monomial
 from ..rings.products import Term
 from ..rings.s_sums import index_of
 from .construction import add_all, apply_function, multiply_all
-from .functions import Product, Sum, pochhammer, s_sum
+from .functions import Product as SymbolicProduct
+from .functions import Sum, pochhammer, s_sum
 from .radicals import FieldBasis
 from .reader import Reader
 from .vocabulary import CONSTANTS
@@ -61,7 +62,9 @@ class Writer:
         self.reader = reader
         self.prefers_pi = prefers_pi
         self._taken = set(taken)
+        self.style = SHALLOW
         self._uses_pi = False
+        self._sums: dict[tuple[Generator, str], Expression] = {}
 
     def write(self, element: Element, variables: Variables) -> Expression:
         """The element, with an expression for each index slot."""
@@ -87,9 +90,12 @@ class Writer:
         return not any(name.rstrip("0123456789") == letter != name for name in self._taken)
 
     def _element(self, element: Element, variables: Variables) -> Expression:
+        return self._polynomial(in_generators(element, self.style), variables)
+
+    def _polynomial(self, polynomial: dict[Product, Element], variables: Variables) -> Expression:
         groups: dict[Monomial, list[tuple[RationalFunction, Expression]]] = defaultdict(list)
-        for words, part in in_lyndon_words(element).items():
-            sums = [self._word(word, variables) for word in words]
+        for product, part in polynomial.items():
+            sums = [self._sum(generator, variables) for generator in product]
             for (monomial, _), coefficient in part.terms.items():
                 numbers = {a: e for a, e in monomial.powers.items() if _is_named_number(a, e)}
                 factors = [self._constant_power(a, e) for a, e in numbers.items()]
@@ -116,7 +122,7 @@ class Writer:
         if name == "product":
             index, length = self.index(0), RationalFunction.of_form(arguments[1])
             body = self.polynomial(arguments[0].polynomial, {0: index})
-            return Product(body, index, 1, self.expanded(length, variables)) ** exponent
+            return SymbolicProduct(body, index, 1, self.expanded(length, variables)) ** exponent
         values = [self.expanded(argument, variables) for argument in arguments]
         value = (
             pochhammer(*values)
@@ -125,11 +131,22 @@ class Writer:
         )
         return value**exponent
 
-    def _word(
-        self, word: Word, variables: Variables, upper: Expression | None = None
-    ) -> Expression:
+    def _sum(self, generator: Generator, variables: Variables) -> Expression:
+        slot = generator.letter.slot
+        key = generator, str(variables[slot])
+        if key not in self._sums:
+            word = generator.as_word()
+            if word is not None and all(map(index_of, word)):
+                self._sums[key] = self._word(word, variables, variables[slot])
+            else:
+                index = self.index(generator.depth)
+                summand = {generator.factors: Element.of(generator.letter.term)}
+                body = self._polynomial(summand, {**variables, slot: index})
+                self._sums[key] = Sum(body, index, 1, variables[slot])
+        return self._sums[key]
+
+    def _word(self, word: Word, variables: Variables, upper: Expression) -> Expression:
         slot = word[0].slot
-        upper = variables[slot] if upper is None else upper
         indices = [index for index in map(index_of, word) if index is not None]
         if len(indices) == len(word):
             return self._s_sum(indices, upper)

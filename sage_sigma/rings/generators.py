@@ -1,0 +1,254 @@
+"""
+Elements as polynomials in algebraically independent sums of small depth.
+
+Lyndon words are independent, but a summand cannot hold a product, so they are deep and many.
+Here a generator is the sum of a letter times a product of earlier generators. Fix an order in
+which each generator lies above those in its summand. Take a summand's factors from the least
+on: while the sum built so far lies above the next factor, that factor joins it. If all join,
+the sum is a generator; if not, summation by parts moves on to greater generators. These
+generators are the dual basis of a Hall set (Reutenauer, Free Lie Algebras, chapter 5), and so
+are independent. Ordering by depth first follows the derived series, and gives the least depth.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cache
+from typing import Any, NamedTuple
+
+from .elements import Accumulator, Element, prefix
+from .letters import Letter, Word, reduce_term
+from .lyndon import eliminate_words, word_rank
+from .products import Term
+from .s_sums import index_of
+from .shifts import evaluate, shift
+
+_MOST_REORDERED = 150  # in an answer with more terms, a lower depth takes too long to find
+_LARGEST_GROWTH = 4  # nor is a lower depth worth more than this many times the terms
+_SMALL = 60
+
+
+class Generator:
+    """The S-sum ``word`` if there is one, or else the sum of ``letter`` times ``factors``."""
+
+    def __init__(self, letter: Letter, factors: Product, word: Word = ()) -> None:
+        self.letter, self.factors, self.word = letter, factors, word
+        self.length: int = len(word) or 1 + sum(factor.length for factor in factors)
+        self.depth: int = len(word) or 1 + max((factor.depth for factor in factors), default=0)
+        self.rank: tuple[Any, ...] = (0, word_rank(word))
+
+    def as_word(self) -> Word | None:
+        """The generator as one word, if no summand in it holds a product."""
+        if self.word or not self.factors:
+            return self.word or (self.letter,)
+        inner = self.factors[0].as_word() if len(self.factors) == 1 else None
+        return None if inner is None else (self.letter, *inner)
+
+
+Product = tuple[Generator, ...]  # from the least on
+Polynomial = dict[Product, Element]
+
+
+class Style(NamedTuple):
+    """Whether S-sums stay in their customary basis, and whether depth comes first in the order."""
+
+    keeps_s_sums: bool
+    by_depth: bool
+
+
+NATURAL = Style(keeps_s_sums=True, by_depth=False)
+SHALLOW = Style(keeps_s_sums=True, by_depth=True)
+SHALLOWEST = Style(keeps_s_sums=False, by_depth=True)
+
+
+def _times(left: Product, right: Product) -> Product:
+    if not left or not right:
+        return left or right
+    return tuple(sorted(left + right, key=lambda generator: generator.rank))
+
+
+class _Total:
+    """A polynomial under construction."""
+
+    def __init__(self) -> None:
+        self.parts: dict[Product, Accumulator] = defaultdict(Accumulator)
+
+    def add(self, polynomial: Polynomial, scale: Element, factors: Product = ()) -> _Total:
+        for product, coefficient in polynomial.items():
+            self.parts[_times(product, factors)].add_product(coefficient, scale)
+        return self
+
+    def add_product(self, left: Polynomial, right: Polynomial) -> _Total:
+        for product, coefficient in right.items():
+            self.add(left, coefficient, product)
+        return self
+
+    def result(self) -> Polynomial:
+        return {product: c for product, total in self.parts.items() if (c := total.result())}
+
+
+_ONE, _MINUS_ONE = Element.of(1), Element.of(-1)
+
+
+class _Tower:
+    """The generators in one variable. Letters that stand further out in ``words`` rank higher."""
+
+    def __init__(self, slot: int, style: Style, words: Iterable[Word]) -> None:
+        self.slot, self.style = slot, style
+        places: dict[Letter, list[float]] = defaultdict(list)
+        for word in words:
+            for place, letter in enumerate(word):
+                places[letter] += [1 - (place + 0.5) / len(word)] * (len(word) > 1)
+        self._height = {a: round(sum(sorted(p)) / len(p), 6) for a, p in places.items() if p}
+        self.of_word = cache(self._of_word)
+        self.generator = cache(self._generator)
+        self.s_sum = cache(lambda word: Generator(word[0], (), word))
+        self.previous = cache(self._previous)
+        self.primitive = cache(self._primitive)
+
+    def stays(self, letter: Letter) -> bool:
+        return self.style.keeps_s_sums and index_of(letter) is not None
+
+    def _generator(self, letter: Letter, factors: Product) -> Generator:
+        generator = Generator(letter, factors)
+        generator.rank = (
+            generator.depth if self.style.by_depth else 1,
+            index_of(letter) is None,
+            self._height.get(letter, 0),
+            _Reversed(letter.rank),
+            generator.length,
+            tuple(factor.rank for factor in factors),
+        )
+        return generator
+
+    def of_s_sums(self, element: Element) -> Polynomial:
+        polynomial = eliminate_words(element, self.slot).items()
+        return {tuple(map(self.s_sum, reversed(words))): c for words, c in polynomial}
+
+    def _of_word(self, word: Word) -> Polynomial:
+        if all(map(self.stays, word)):
+            return self.of_s_sums(Element.of(1, word))
+        summand = Element.of(word[0].term)
+        return self.sum_from_one(_Total().add(self.of_word(word[1:]), summand).result())
+
+    def _previous(self, product: Product) -> Polynomial:
+        """The product at ``x - 1``."""
+        if len(product) != 1:
+            parts = (self.previous(product[:1]), self.previous(product[1:])) if product else ()
+            return _Total().add_product(*parts).result() if parts else {(): _ONE}
+        [generator] = product
+        if generator.word:
+            return self.of_s_sums(shift(Element.of(1, generator.word), self.slot, -1))
+        return {product: _ONE, generator.factors: -Element.of(generator.letter.term)}
+
+    def _difference(self, product: Product) -> Polynomial:
+        return {other: -c for other, c in self.previous(product).items() if other != product}
+
+    def _primitive(self, letter: Letter, factors: Product) -> Polynomial:
+        """The sum from 1 to ``x`` of a letter times a product of generators."""
+        place = sum(bool(factor.word) for factor in factors)
+        if self.stays(letter):
+            inner = _ONE
+            for factor in factors[:place]:
+                inner *= Element.of(1, factor.word)
+            head = self.of_s_sums(prefix(letter, inner))
+        else:
+            while place < len(factors) and self.generator(letter, factors[:place]).rank > factors[place].rank:
+                place += 1
+            head = {(self.generator(letter, factors[:place]),): _ONE}
+        if place == len(factors):
+            return head
+        guess = _Total().add(head, _ONE, factors[place:]).result()
+        # The difference of the guess is a multiple of the summand, plus terms that come later.
+        multiple = 1 + sum((factor,) in head for factor in factors[place:])
+        rest = _Total().add({factors: Element.of(letter.term)}, Element.of(multiple))
+        for product, coefficient in guess.items():
+            rest.add({product: coefficient}, _MINUS_ONE)
+            rest.add(self.previous(product), shift(coefficient, self.slot, -1))
+        total = _Total().add(guess, _ONE).add(self.sum_from_one(rest.result()), _ONE)
+        return _Total().add(total.result(), Element.of(multiple) ** -1).result()
+
+    def sum_from_one(self, summand: Polynomial) -> Polynomial:
+        by_length: dict[int, _Total] = defaultdict(_Total)
+        for product, coefficient in summand.items():
+            by_length[_length(product)].parts[product].add(coefficient)
+        total, summable = _Total(), Accumulator()
+        for length in range(max(by_length, default=-1), -1, -1):
+            for product, coefficient in by_length[length].result().items():
+                for (fraction, monomial), _ in coefficient:
+                    moving, fixed = monomial.split(self.slot)
+                    certificate, letters = reduce_term(fraction, moving, self.slot)
+                    for letter, weight in letters:
+                        total.add(self.primitive(letter, product), Element.of(Term(weight, fixed)))
+                    part = Element.of(Term(certificate, monomial))
+                    (total.parts[product] if product else summable).add(part)
+                    earlier = -shift(part, self.slot, -1)
+                    for lower, c in self._difference(product).items() if part else ():
+                        by_length[_length(lower)].parts[lower].add_product(c, earlier)
+        free = summable.result()
+        total.parts[()].add(free - evaluate(free, self.slot, 0))
+        return total.result()
+
+
+class _Reversed(NamedTuple):
+    """A key that sorts the other way round."""
+
+    key: Any
+
+    def __lt__(self, other: Any) -> bool:
+        return bool(self.key > other.key)
+
+    def __gt__(self, other: Any) -> bool:
+        return bool(self.key < other.key)
+
+
+def _length(product: Product) -> int:
+    return sum(generator.length for generator in product)
+
+
+def depth_of(polynomial: Polynomial) -> int:
+    return max((generator.depth for product in polynomial for generator in product), default=0)
+
+
+class _Rewriter:
+    def __init__(self, element: Element, style: Style) -> None:
+        words = {word: None for _, key in element.terms for word in key}
+        slots = {word[0].slot for word in words}
+        self.towers = {s: _Tower(s, style, [w for w in words if w[0].slot == s]) for s in slots}
+
+    def rewrite(self, element: Element) -> Polynomial:
+        slot = max((words[-1][0].slot for _, words in element.terms if words), default=None)
+        if slot is None:
+            return {(): element} if element else {}
+        tower, total, s_sums = self.towers[slot], _Total(), Accumulator()
+        for word, coefficient in element.by_word(slot).items():
+            if all(map(tower.stays, word)):
+                s_sums.add(coefficient.times_word(word))
+            else:
+                total.add(tower.of_word(word), coefficient)
+        total.add(tower.of_s_sums(s_sums.result()), _ONE)
+        return {
+            outer + product: part
+            for product, coefficient in total.result().items()
+            for outer, part in self.rewrite(coefficient).items()
+        }
+
+
+def in_generators(element: Element, style: Style = SHALLOW) -> Polynomial:
+    """
+    The coefficient, free of sums, of each product of independent sums.
+
+    The sums nest as in the element's words, unless ``style`` gives a lower depth.
+    """
+    best = _Rewriter(element, NATURAL).rewrite(element)
+    words = [word for _, key in element.terms for word in key]
+    if all(index_of(letter) is not None for word in words for letter in word):
+        return best
+    for other in (SHALLOW, SHALLOWEST)[: (NATURAL, SHALLOW, SHALLOWEST).index(style)]:
+        if depth_of(best) > 2 and len(best) <= _MOST_REORDERED:
+            candidate = _Rewriter(element, other).rewrite(element)
+            is_small = len(candidate) <= max(_SMALL, _LARGEST_GROWTH * len(best))
+            if is_small and depth_of(candidate) < depth_of(best):
+                best = candidate
+    return best
