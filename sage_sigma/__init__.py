@@ -23,10 +23,20 @@ from .errors import (
     UnsupportedError,
     VerificationError,
 )
+from .production import (
+    CompactExpression,
+    JobError,
+    JobReport,
+    combine_expression,
+    job_status,
+    process_each_sum,
+    reduce_multi_sums,
+)
 from .symbolic.answers import ClosedForm, LaurentExpansion
 from .symbolic.combination import find_linear_combination
 from .symbolic.creative_telescoping import generate_recurrence
 from .symbolic.evaluation import evaluate_multi_sum, series_for_product, sigma_reduce, to_s_sums
+from .symbolic.formats import expression_names, read_expression, write_expression
 from .symbolic.functions import Product, S, Sum, pochhammer
 from .symbolic.parser import parse
 from .symbolic.recurrence import Recurrence
@@ -35,7 +45,10 @@ from .symbolic.telescopers import parameterized_telescope, telescope
 
 __all__ = [
     "ClosedForm",
+    "CompactExpression",
     "DivergentSumError",
+    "JobError",
+    "JobReport",
     "LaurentExpansion",
     "LimitError",
     "NoClosedFormError",
@@ -50,15 +63,22 @@ __all__ = [
     "UnsupportedError",
     "VerificationError",
     "clear_caches",
+    "combine_expression",
     "evaluate_multi_sum",
+    "expression_names",
     "find_linear_combination",
     "generate_recurrence",
+    "job_status",
     "parameterized_telescope",
     "parse",
     "pochhammer",
+    "process_each_sum",
+    "read_expression",
+    "reduce_multi_sums",
     "series_for_product",
     "sigma_reduce",
     "solve_recurrence",
     "telescope",
     "to_s_sums",
+    "write_expression",
 ]

@@ -1,0 +1,158 @@
+"""Add the results of a job, and find where the total holds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from os import PathLike
+
+from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
+
+from ..arithmetic.linear_forms import Form
+from ..multisums.domains import Condition
+from ..symbolic.answers import ClosedForm, LaurentExpansion, Validity
+from ..symbolic.parameters import Domain
+from ..symbolic.parser import parse
+from .compact import CompactExpression, Triple, as_compact
+from .directory import JobDirectory, tasks_of
+from .documents import JobError
+from .evaluation import RELATIONS, closed_forms, exact_value, exact_values, points_of
+from .results import Point, Result, Task
+
+Exceptions = list[Sequence[Condition]]
+
+
+def _total(texts: Iterable[str]) -> str:
+    return " + ".join(f"({text})" for text in texts if text != "0") or "0"
+
+
+@dataclass(frozen=True, eq=False)
+class _Coefficient:
+    """One order of the total of all parts."""
+
+    parts: Sequence[tuple[Task, Result]]
+    triples: tuple[Triple, ...]
+    order: int
+
+    def _task(self, text: str) -> Task:
+        return Task(text, self.triples)
+
+    def _stored_value(self, task: Task, result: Result, point: Point) -> str | None:
+        """An expression for a part at a point, if its result tells one."""
+        if point in result.values:
+            return result.values[point].get(self.order, "0")
+        nonzero = [*map(parse, result.nonzero)]
+        validity = Validity(task.domain, result.exceptions_at(self.order), nonzero)
+        return result.formulas.get(self.order, "0") if validity.contains(point) else None
+
+    def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
+        texts = [] if known is None else [str(known)]
+        for task, result in self.parts if known is None else ():
+            stored = self._stored_value(task, result, point)
+            texts.append(stored or str(exact_value(task, point).get(self.order, 0)))
+        return exact_value(self._task(_total(texts)), point).get(0, SR(0))
+
+    def _is_true_at(self, formula: str, point: Point) -> bool:
+        """Whether the stored values show that a formula is right at a point."""
+        stored = [self._stored_value(task, result, point) for task, result in self.parts]
+        if None in stored:
+            return False
+        difference = f"{_total(map(str, stored))} - ({formula})"
+        # Apart first, lest a pole of the formula cancel in the symbolic ring.
+        is_defined = point in exact_values(self._task(formula), [point])
+        return is_defined and exact_values(self._task(difference), [point]).get(point) == {}
+
+    def _narrowed(self, exceptions: Exceptions, formula: str, domain: Domain) -> Exceptions:
+        """The exceptions without the single points at which those of the parts cancel."""
+        large: Exceptions = []
+        points: set[Point] = set()
+        for conditions in dict.fromkeys(map(tuple, exceptions)):
+            if (found := points_of(conditions, domain)) is None:
+                large.append(conditions)
+            points.update(found or ())
+        elsewhere = Validity(domain, large)
+        wrong = [p for p in sorted(points) if elsewhere.contains(p)]
+        return large + [_equations(p) for p in wrong if not self._is_true_at(formula, p)]
+
+    def closed_form(self) -> ClosedForm:
+        results = [result for _, result in self.parts]
+        task = self._task(_total(result.formulas.get(self.order, "0") for result in results))
+        total = closed_forms(task)[0]
+        exceptions = [part for result in results for part in result.exceptions_at(self.order)]
+        exceptions += total.validity.exceptions
+        nonzero = [parse(text) for result in results for text in result.nonzero]
+        validity = replace(
+            total.validity,
+            exceptions=self._narrowed(exceptions, str(total.expression), task.domain),
+            nonzero=_distinct([*nonzero, *total.validity.nonzero]),
+        )
+        assumptions = [_relation(triple) for result in results for triple in result.assumptions]
+        caveats = sorted({*total.caveats, *(text for result in results for text in result.caveats)})
+        assumptions = _distinct([*assumptions, *total.assumptions])
+        return ClosedForm(total.expression, validity, self, assumptions, caveats)
+
+
+def _equations(point: Point) -> list[Condition]:
+    return [Condition(Form.variable(slot) - value, "==") for slot, value in enumerate(point)]
+
+
+def _relation(triple: Triple) -> Expression:
+    left, mark, right = triple
+    return RELATIONS[mark](parse(left), parse(right))
+
+
+def _distinct(expressions: Iterable[Expression]) -> list[Expression]:
+    by_text = {str(expression): expression for expression in expressions}
+    return [by_text[text] for text in sorted(by_text)]
+
+
+def _finished_parts(compact: CompactExpression, job: JobDirectory) -> list[tuple[Task, Result]]:
+    job.require(compact)
+    if not (report := job.report()).is_complete:
+        raise JobError(f"{job.path} is incomplete: {report}")
+    parts = []
+    for name, task in tasks_of(compact, job.expand_in).items():
+        if job.inputs.get(name) != task.fingerprint or (result := job.result(name)) is None:
+            raise JobError(f"{job.path} has no result for {name}")
+        parts.append((task, result))
+    return parts
+
+
+def combine_expression(
+    compact: CompactExpression | str | PathLike[str], directory: str | PathLike[str]
+) -> ClosedForm | LaurentExpansion:
+    """
+    Add the results in a job directory, and eliminate the relations among sums and constants.
+
+    A directory that is incomplete, damaged or from another job raises ``JobError``, which names
+    the parts at fault.
+
+    OUTPUT: a ``ClosedForm``, or a ``LaurentExpansion`` if the sums were expanded
+
+    EXAMPLES::
+
+        sage: n, k, ep = var('n k ep')
+        sage: f = Sum(1/(k + ep), k, 0, n) - Sum(1/(k + 2*ep), k, 1, n)
+        sage: compact, directory = reduce_multi_sums(f), tmp_dir()
+        sage: _ = process_each_sum(compact, directory, expand_in=(ep, 0, 1))
+        sage: combine_expression(compact, directory)
+        (1)*ep^-1 + (0) + (S(2, n))*ep + O(ep^2)
+    """
+    compact, job = as_compact(compact), JobDirectory(directory)
+    parts, triples = _finished_parts(compact, job), tuple(compact.domain)
+    expansion = Task("0", triples, job.expand_in).expansion
+    if expansion is None:
+        return _Coefficient(parts, triples, 0).closed_form()
+    stored = [orders for _, r in parts for orders in (r.formulas, *r.values.values())]
+    lowest = min([expansion.lowest, *map(min, stored)])
+    orders = range(lowest, expansion.highest + 1)
+    answers = {order: _Coefficient(parts, triples, order).closed_form() for order in orders}
+    while lowest < expansion.lowest and _vanishes(answers[lowest]):  # poles of parts that cancel
+        del answers[lowest]
+        lowest += 1
+    return LaurentExpansion(expansion.symbol, answers)
+
+
+def _vanishes(answer: ClosedForm) -> bool:
+    return bool(answer.expression.is_trivial_zero()) and not answer.validity.exceptions

@@ -1,0 +1,131 @@
+"""Evaluate one task, with its long polynomials kept out of the symbolic ring."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import islice
+from typing import TypeVar
+
+from sage.symbolic.expression import Expression
+
+from ..arithmetic.linear_forms import Form
+from ..errors import NoClosedFormError, SigmaError, UnsupportedError
+from ..multisums.definite_words import OpenSum
+from ..multisums.domains import Cell, Condition, cells_of
+from ..multisums.powers import OutsideTheRing
+from ..symbolic.answers import ClosedForm
+from ..symbolic.evaluation import solve_problem
+from ..symbolic.parameters import Domain
+from ..symbolic.parser import parse
+from ..symbolic.problem import Problem, Solver
+from ..symbolic.workspace import Workspace, in_workspace
+from .reading import SkeletonReader
+from .results import Point, Result, Task
+from .skeletons import Skeleton, SkeletonParser
+
+Answer = TypeVar("Answer")
+
+RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+RELATIONS |= {"!=": operator.ne, "==": operator.eq}
+_LONGEST_PLAIN = 1500
+_MOST_POINTS = 64
+
+
+def _skeleton(task: Task) -> Skeleton:
+    is_plain = len(task.text) <= _LONGEST_PLAIN
+    return Skeleton(parse(task.text)) if is_plain else SkeletonParser().parse(task.text)
+
+
+def _with_solver(task: Task, skeleton: Skeleton, work: Callable[[Solver], Answer]) -> Answer:
+    problem = Problem(skeleton.expression, task.domain, task.expansion)
+
+    def start(workspace: Workspace) -> Answer:
+        reader = SkeletonReader(workspace.symbols, workspace.names)
+        reader.polynomials = skeleton.polynomials
+        workspace.reader = workspace.writer.reader = reader
+        return work(Solver(problem, workspace))
+
+    return in_workspace(start, task.domain.parameters, [skeleton.expression])
+
+
+def closed_forms(task: Task) -> dict[int, ClosedForm]:
+    """The answer at each order. Use only its expression, validity, assumptions and caveats."""
+    skeleton = _skeleton(task)
+    if skeleton.polynomials:
+        try:
+            return _with_solver(task, skeleton, Solver.solve)
+        except OpenSum:
+            raise NoClosedFormError(
+                "the sum is no combination of indefinite nested sums and products"
+            ) from None
+        except OutsideTheRing:
+            skeleton = Skeleton(parse(task.text))
+    return solve_problem(Problem(skeleton.expression, task.domain, task.expansion))
+
+
+def _orders_at(solver: Solver, point: Point) -> dict[int, Expression]:
+    orders = solver.orders(Cell(tuple(Form((), value) for value in point)))[0]
+    return {order: solver.workspace.writer.write(value, {}) for order, value in orders.items()}
+
+
+def exact_value(task: Task, point: Point) -> dict[int, Expression]:
+    """The orders that are not zero at a point."""
+    return _with_solver(task, _skeleton(task), lambda solver: _orders_at(solver, point))
+
+
+def exact_values(task: Task, points: Iterable[Point]) -> dict[Point, dict[int, Expression]]:
+    """Like ``exact_value``, without the points at which that fails."""
+    wanted = list(points)
+
+    def work(solver: Solver) -> dict[Point, dict[int, Expression]]:
+        values = {}
+        for point in wanted:
+            try:
+                values[point] = _orders_at(solver, point)
+            except (SigmaError, OpenSum):
+                continue
+        return values
+
+    return _with_solver(task, _skeleton(task), work) if wanted else {}
+
+
+def points_of(conditions: Sequence[Condition], domain: Domain) -> list[Point] | None:
+    """The points of the domain that meet the conditions, if they are few."""
+    forms = list(domain.constraints)
+    for form, relation, _ in conditions:
+        forms += {">=": [form], "==": [form, -form], "%": []}[relation]
+    cells = list(islice(cells_of(forms, len(domain.parameters)), _MOST_POINTS + 1))
+    if len(cells) > _MOST_POINTS or any(cell.free_slots for cell in cells):
+        return None
+    points = (tuple(form.constant for form in cell.forms) for cell in cells)
+    return [point for point in points if all(c.holds_at(point) for c in conditions)]
+
+
+def _relation_texts(relation: Expression) -> tuple[str, str, str]:
+    for mark, compare in RELATIONS.items():
+        if relation.operator() is compare:
+            return str(relation.lhs()), mark, str(relation.rhs())
+    raise UnsupportedError(f"the assumption {relation} cannot be saved")
+
+
+def _result_of(answers: Mapping[int, ClosedForm]) -> Result:
+    every = answers.values()
+    return Result(
+        formulas={order: str(answer.expression) for order, answer in answers.items()},
+        exceptions={order: list(answer.validity.exceptions) for order, answer in answers.items()},
+        nonzero=sorted({str(p) for answer in every for p in answer.validity.nonzero}),
+        assumptions=sorted({_relation_texts(r) for answer in every for r in answer.assumptions}),
+        caveats=sorted({caveat for answer in every for caveat in answer.caveats}),
+    )
+
+
+def evaluate_task(task: Task) -> Result:
+    """The formulas, and the true values at single exceptional points."""
+    result = _result_of(closed_forms(task))
+    exceptions = {tuple(part) for parts in result.exceptions.values() for part in parts}
+    points = sorted({point for part in exceptions for point in points_of(part, task.domain) or ()})
+    for point, values in exact_values(task, points[:_MOST_POINTS]).items():
+        orders = sorted({*values, *result.formulas})
+        result.values[point] = {order: str(values.get(order, 0)) for order in orders}
+    return result

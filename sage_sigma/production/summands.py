@@ -1,0 +1,145 @@
+"""The canonical form of a summand, at any forms for its variables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from ..arithmetic.linear_forms import Form
+from ..multisums.evaluator import Evaluator
+from ..multisums.powers import as_coefficient
+from ..multisums.regions import Region
+from ..multisums.special_functions import GUARDS, integer_form
+from ..multisums.symbols import Symbols
+from ..multisums.tree import Call, Node
+from ..rings.elements import Element
+from ..symbolic.parameters import default_parameters
+from .boxes import Unmergeable
+from .nests import Scope, Scoped
+from .piles import Factored
+from .reading import SkeletonReader
+from .skeletons import HOLE_MARK, is_hole
+
+_KEPT_FACTORS = 20_000
+_LONGEST_KEPT = 400
+
+
+class NewParameter(Exception):
+    """A bound holds a symbol that the domain lacks, so the work must start again."""
+
+
+class Value(NamedTuple):
+    """A product, times a sum of several terms if there is one, and where that is the value."""
+
+    product: Factored
+    several: Element | None
+    region: Region
+
+
+class Operand:
+    """A factor of a summand, which remembers its values."""
+
+    def __init__(self, node: Node, symbols: Symbols) -> None:
+        self.node = node
+        self.is_guard = isinstance(node, Call) and node.name in GUARDS
+        self._symbols = symbols
+        self._values: dict[tuple[Form, ...], Value] = {}
+
+    def at(self, scope: Scope, images: Sequence[Form]) -> Value:
+        forms = tuple(images[scope[name]] for name in self.node.variables)
+        if forms not in self._values:
+            chart = dict(zip(self.node.variables, forms, strict=True))
+            germ = Evaluator(self._symbols).closed(self.node, chart)
+            if (term := germ.element.as_term()) is None:
+                self._values[forms] = Value(Factored((), {}), germ.element, germ.region)
+            else:
+                self._values[forms] = Value(Factored.of(term), None, germ.region)
+        return self._values[forms]
+
+
+class Placed(NamedTuple):
+    operand: Operand
+    scope: Scope
+
+    @property
+    def rank(self) -> tuple[int, bool]:
+        """The number of variables in scope, then guards before the other factors."""
+        return max(self.scope.values(), default=-1) + 1, not self.operand.is_guard
+
+
+class Summand(NamedTuple):
+    """A product ``front`` that is regular on the whole range, times factors still to evaluate."""
+
+    front: Factored
+    factors: Sequence[Placed]
+
+    def _values(self, images: Sequence[Form]) -> list[Value]:
+        """The factors whose variables have images. A zero hides the poles after it."""
+        values: list[Value] = []
+        ranked = sorted(self.factors, key=lambda factor: factor.rank)
+        for (variables, _), group in groupby(ranked, key=lambda factor: factor.rank):
+            if variables > len(images) or any(value.product.is_zero for value in values):
+                break
+            values += [operand.at(scope, images) for operand, scope in group]
+        return values
+
+    def outer_region(self, images: Sequence[Form]) -> Region:
+        """Where the factors in front of an empty range are defined."""
+        return Region(*(value.region for value in self._values(images)))
+
+    def at(self, images: Sequence[Form]) -> tuple[list[Factored], Region]:
+        """Products that add up to the summand, and where they do so and are all finite."""
+        values = self._values(images)
+        region = Region(*(value.region for value in values))
+        product = Factored.product(value.product for value in values)
+        if not product.is_zero:
+            product = Factored.product([product, self.front.at(images)])
+        if product.is_zero:
+            return [], region
+        several = Element.of(1)
+        for value in values:
+            several = several if value.several is None else several * value.several
+        products = [Factored.product([product, Factored.of(*item)]) for item in several]
+        for item in products:
+            item.require_regular(region)
+        return products, region
+
+
+class SummandReader:
+    """Reads the factors and bounds of terms. Short ones recur, and are kept by their text."""
+
+    def __init__(self, reader: SkeletonReader) -> None:
+        self.reader = reader
+        self._operands: dict[tuple[str, frozenset[str]], Operand] = {}
+
+    def summand(self, factors: Sequence[Scoped]) -> Summand:
+        holes = [self.reader.filling(*factor) for factor in factors if is_hole(factor.expression)]
+        others = [self.placed(factor) for factor in factors if not is_hole(factor.expression)]
+        return Summand(Factored(tuple(holes), {}), others)
+
+    def placed(self, factor: Scoped) -> Placed:
+        expression, scope = factor
+        key = str(expression), frozenset(scope)
+        operand = self._operands.get(key)
+        if operand is None:
+            if any(str(symbol) not in scope for symbol in default_parameters([expression])):
+                raise NewParameter
+            node = self.reader.read_inside(expression, key[1] - self.reader.parameters)
+            operand = Operand(node, self.reader.symbols)
+            if len(self._operands) >= _KEPT_FACTORS:
+                self._operands.clear()
+            if len(key[0]) <= _LONGEST_KEPT and HOLE_MARK not in key[0]:
+                self._operands[key] = operand
+        return Placed(operand, scope)
+
+    def bound(self, bound: Scoped, images: Sequence[Form]) -> Form:
+        """A bound as a form in the slots."""
+        if any(str(symbol) not in bound.scope for symbol in bound.expression.variables()):
+            raise NewParameter
+        node = self.placed(bound).operand.node
+        chart = {name: images[bound.scope[name]] for name in node.variables}
+        germ = Evaluator(self.reader.symbols).closed(node, chart)
+        if germ.region.bounds:
+            raise Unmergeable("a bound is linear only piecewise")
+        return integer_form(as_coefficient(germ.element, self.reader.symbols, "a bound"))
