@@ -3,21 +3,52 @@
 from __future__ import annotations
 
 import argparse
+import hashlib
 import logging
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
 
 from sage.misc.latex import latex
 
-from .errors import NoClosedFormError, SigmaError
-from .symbolic.evaluation import evaluate_multi_sum
+from .errors import NoClosedFormError, SigmaError, UnsupportedError
+from .production import (
+    CompactExpression,
+    JobError,
+    JobReport,
+    combine_expression,
+    job_status,
+    process_each_sum,
+    reduce_multi_sums,
+)
+from .production.claims import LEASE_SECONDS
+from .production.reduction import MERGES
+from .symbolic.answers import LaurentExpansion
+from .symbolic.evaluation import as_expansion, evaluate_multi_sum
+from .symbolic.formats import write_expression
 from .symbolic.parser import parse
 
-EXIT_REFUSED = 1
+EXIT_REFUSED = 1  # argparse takes 2, for a wrong command line
+EXIT_FAILED = 3
+EXIT_PENDING = 4
+EXIT_BAD_JOB = 5
+EXIT_SYSTEM = 6
 EXIT_INTERRUPTED = 130
 
+_EXIT_CODES = (
+    "exit codes: 0 done, 1 input refused, 2 wrong usage, 3 some sums failed, 4 some sums pending, "
+    "5 job incomplete, damaged or foreign, 6 file or network error, 130 interrupted"
+)
+_FORMATS = ("sage", "mathematica", "form")
+_SAVED_COMPACT = "compact.txt"
 
-def _add_domain_options(parser: argparse.ArgumentParser) -> None:
+Parser = argparse.ArgumentParser
+Arguments = argparse.Namespace
+
+
+def _add_domain(parser: Parser) -> None:
     parser.add_argument(
         "--domain",
         nargs=3,
@@ -26,16 +57,71 @@ def _add_domain_options(parser: argparse.ArgumentParser) -> None:
         metavar=("SYMBOL", "LOWER", "UPPER"),
         help="an integer parameter; repeat it for several, the leading one first",
     )
+
+
+def _add_evaluation(parser: Parser) -> None:
     parser.add_argument(
         "--expand",
         nargs=3,
         metavar=("SYMBOL", "LOWEST", "HIGHEST"),
         help="give these orders of the Laurent expansion at zero",
     )
-    parser.add_argument("--timeout", type=float, metavar="SECONDS", help="give up after this time")
+    parser.add_argument(
+        "--timeout", type=float, metavar="SECONDS", help="give up on a sum after this time"
+    )
 
 
-def _run_sum(arguments: argparse.Namespace) -> int:
+def _add_input(parser: Parser) -> None:
+    parser.add_argument("file", type=Path, help="the sums, in any of the three formats")
+    _add_domain(parser)
+    parser.add_argument("--name", help="which expression of the file")
+    parser.add_argument("--format", choices=_FORMATS, help="by default the content decides")
+    parser.add_argument(
+        "--merge", choices=MERGES, default=MERGES[0], help="what the terms of a master sum share"
+    )
+
+
+def _add_compact(parser: Parser) -> None:
+    parser.add_argument("compact", type=Path, help="the file of master sums")
+
+
+def _add_directory(parser: Parser) -> None:
+    parser.add_argument("directory", type=Path, help="the job directory")
+
+
+def _add_workers(parser: Parser) -> None:
+    _add_evaluation(parser)
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--ncpus", type=int, help="sums at once; by default one for each core")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask scheduler")
+    parser.add_argument("--memory", type=float, metavar="MB", help="give up on a sum beyond this")
+    parser.add_argument(
+        "--lease",
+        type=float,
+        default=LEASE_SECONDS,
+        metavar="SECONDS",
+        help="let others take over a sum after this much silence",
+    )
+    parser.add_argument(
+        "--no-wait", action="store_true", help="do not wait for sums that others work on"
+    )
+
+
+def _add_latex(parser: Parser) -> None:
+    parser.add_argument("--latex", action="store_true", help="print the answer in LaTeX")
+
+
+def _add_output(parser: Parser) -> None:
+    _add_latex(parser)
+    parser.add_argument(
+        "--output",
+        type=Path,
+        metavar="FILE",
+        help="write the expression there, in the format of the suffix; print only where it holds",
+    )
+
+
+def _run_sum(arguments: Arguments) -> int:
     result = evaluate_multi_sum(
         parse(arguments.text),
         domain=arguments.domain,
@@ -46,15 +132,153 @@ def _run_sum(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="sage-sigma", description="Symbolic summation.")
+def _reduced(arguments: Arguments) -> CompactExpression:
+    options = {key: getattr(arguments, key) for key in ("merge", "name", "format")}
+    return reduce_multi_sums(arguments.file, arguments.domain, **options)
+
+
+def _run_reduce(arguments: Arguments) -> int:
+    _require_writable(arguments.compact, arguments.file)
+    compact = _reduced(arguments)
+    compact.save(arguments.compact)
+    print(compact)
+    return 0
+
+
+def _require_writable(output: Path | None, source: Path) -> None:
+    """Fail before the work, not after it."""
+    if output is not None and (output.is_dir() or not output.parent.is_dir()):
+        raise OSError(f"{output} is no place for a file")
+    if output is not None and output.exists() and output.samefile(source):
+        raise UnsupportedError(f"{output} is the input, and would be overwritten")
+
+
+@contextmanager
+def _client(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise UnsupportedError("--scheduler needs Dask; install sage_sigma[cluster]") from None
+    with Client(address) as client:
+        yield client
+
+
+def _processed(compact: CompactExpression, arguments: Arguments) -> JobReport:
+    options = {key: getattr(arguments, key) for key in ("ncpus", "timeout", "memory", "lease")}
+    with _client(arguments.scheduler) as client:
+        options |= {"client": client, "wait": not arguments.no_wait}
+        return process_each_sum(compact, arguments.directory, arguments.expand, **options)
+
+
+def _exit_code(report: JobReport) -> int:
+    return EXIT_FAILED if report.failed else EXIT_PENDING if report.pending else 0
+
+
+def _run_process(arguments: Arguments) -> int:
+    report = _processed(CompactExpression.load(arguments.compact), arguments)
+    print(report)
+    return _exit_code(report)
+
+
+def _run_status(arguments: Arguments) -> int:
+    report = job_status(arguments.directory)
+    print(report)
+    return _exit_code(report)
+
+
+def _show_total(compact: CompactExpression, arguments: Arguments) -> int:
+    result = combine_expression(compact, arguments.directory)
+    if arguments.output is None:
+        print(latex(result) if arguments.latex else result)
+        return 0
+    write_expression(result.expression, arguments.output)
+    print(f"wrote {arguments.output}")
+    named = {"the expression": result}
+    if isinstance(result, LaurentExpansion):
+        named = {f"order {order}": c for order, c in result.coefficients.items()}
+    for name, answer in named.items():
+        if conditions := answer.validity.clauses(str, str) + answer.remarks(str, str):
+            print(f"{name} holds{conditions}")
+    return 0
+
+
+def _run_combine(arguments: Arguments) -> int:
+    _require_writable(arguments.output, arguments.compact)
+    return _show_total(CompactExpression.load(arguments.compact), arguments)
+
+
+def _origin(arguments: Arguments) -> str:
+    """A hash of all that the master sums depend on."""
+    with arguments.file.open("rb") as file:
+        content = hashlib.file_digest(file, "sha256")
+    options = [getattr(arguments, key) for key in ("domain", "merge", "name", "format")]
+    content.update(repr(options).encode())
+    return content.hexdigest()
+
+
+def _compact_of_job(arguments: Arguments) -> CompactExpression:
+    """The master sums that an earlier run has saved for this input, or else new ones."""
+    origin, path = _origin(arguments), arguments.directory / _SAVED_COMPACT
+    saved = None
+    with suppress(FileNotFoundError, JobError):
+        saved = CompactExpression.load(path)
+    if saved is not None and saved.origin == origin:
+        return saved
+    arguments.directory.mkdir(parents=True, exist_ok=True)
+    compact = _reduced(arguments)
+    if saved is not None and saved.fingerprint != compact.fingerprint:
+        raise JobError(f"{arguments.directory} belongs to another job: its input or domain differs")
+    compact.origin = origin
+    compact.save(path)
+    return compact
+
+
+def _run_all(arguments: Arguments) -> int:
+    if arguments.expand is not None:
+        as_expansion(arguments.expand)
+    if arguments.output is not None and arguments.output.parent != arguments.directory:
+        _require_writable(arguments.output, arguments.file)
+    compact = _compact_of_job(arguments)
+    print(compact, file=sys.stderr)
+    report = _processed(compact, arguments)
+    print(report, file=sys.stderr)
+    return _exit_code(report) or _show_total(compact, arguments)
+
+
+def _add_text(parser: Parser) -> None:
+    parser.add_argument("text", help="such as 'Sum(binomial(n,k)*S(1,k),k,0,n)'")
+
+
+_COMMANDS = {
+    "sum": ("evaluate a sum", _run_sum, [_add_text, _add_domain, _add_evaluation, _add_latex]),
+    "reduce": (
+        "merge the sums of a file into master sums",
+        _run_reduce,
+        [_add_input, _add_compact],
+    ),
+    "process": ("evaluate master sums", _run_process, [_add_compact, _add_directory, _add_workers]),
+    "status": ("tell what is done, failed and pending", _run_status, [_add_directory]),
+    "combine": ("add the results", _run_combine, [_add_compact, _add_directory, _add_output]),
+    "run": (
+        "reduce, process and combine",
+        _run_all,
+        [_add_input, _add_directory, _add_workers, _add_output],
+    ),
+}
+
+
+def _parser() -> Parser:
+    parser = Parser(prog="sage-sigma", description="Symbolic summation.", epilog=_EXIT_CODES)
     parser.add_argument("-v", "--verbose", action="store_true", help="log each summation step")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    command = commands.add_parser("sum", help="evaluate a sum")
-    command.add_argument("text", help="such as 'Sum(binomial(n,k)*S(1,k),k,0,n)'")
-    _add_domain_options(command)
-    command.add_argument("--latex", action="store_true", help="print the answer in LaTeX")
-    command.set_defaults(run=_run_sum)
+    for name, (purpose, run, options) in _COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, description=purpose, epilog=_EXIT_CODES)
+        for add_option in options:
+            add_option(command)
+        command.set_defaults(run=run)
     return parser
 
 
@@ -81,7 +305,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"{type(error).__name__}: {error}", file=sys.stderr)
         if isinstance(error, NoClosedFormError) and error.recurrence is not None:
             print(error.recurrence, file=sys.stderr)
-        return EXIT_REFUSED
+        return EXIT_BAD_JOB if isinstance(error, JobError) else EXIT_REFUSED
+    except OSError as error:
+        print(f"sage-sigma: {error}", file=sys.stderr)
+        return EXIT_SYSTEM
     except KeyboardInterrupt:
         return EXIT_INTERRUPTED
 

@@ -90,16 +90,53 @@ def explodes(growth: Growth) -> bool:
     return number is not None and bool(abs(number) > 1)
 
 
+def _fastest_prefix(word: Word) -> int:
+    """The length of the shortest prefix with the highest exponential growth."""
+    length, since = 0, Growth()
+    for place, letter in enumerate(word, 1):
+        since *= term_growth(letter.term, letter.slot)
+        if explodes(since):
+            length, since = place, Growth()
+    return length
+
+
 @field_cache
 def limit_constant(word: Word) -> Element:
-    """``C(word)`` for a word without parameters: named constants, or else a ``limit`` atom."""
+    """
+    ``C(word)`` for a word without parameters: named constants, or else a ``limit`` atom.
+
+    Beside exponential growth a constant term has no meaning, and it cancels from every limit.
+    It is taken as zero if the whole word grows fastest. Any other such word is the leading
+    part of the product of its fastest prefix with the rest, and that product has none.
+    """
     if not word:
         return Element.of(1)
-    if not any(explodes(tail_growth(word[: cut + 1])) for cut in range(len(word))):
+    cut = _fastest_prefix(word)
+    if not cut:
         value = constant_at_infinity(word)
-        if value is not None:
-            return value
-    return named("limit", word)
+        return named("limit", word) if value is None else value
+    head, rest = word[:cut], word[cut:]
+    crossings = [tail_growth(head) * tail_growth(rest[:i]) for i in range(len(rest) + 1)]
+    exponents = [growth.exponent.as_integer() for growth in crossings if growth.is_power]
+    is_generic = any(as_algebraic(tail_growth((letter,)).base) is None for letter in word)
+    if is_generic or any(exponent is not None and exponent >= 0 for exponent in exponents):
+        return named("limit", word)
+    if not rest:
+        return Element.of(0)
+    slot, product = word[0].slot, Element.of(1, head) * Element.of(1, rest)
+    multiple = product.by_word(slot)[word]
+    return _constant_of(multiple.times_word(word) - product, slot) * multiple**-1
+
+
+def _constant_of(element: Element, slot: int) -> Element:
+    """The constant term of an element without parameters."""
+    parts = []
+    for piece in pieces(element, slot):
+        degree = piece.growth.exponent.as_integer() if piece.growth.is_power else None
+        if degree is not None and degree >= 0:
+            if value := piece.expand(slot, degree + 1).get((degree, 0)):
+                parts.append(value * limit_constant(piece.constant))
+    return Element.sum(parts)
 
 
 def is_unreduced(element: Element) -> bool:
@@ -112,10 +149,5 @@ def is_unreduced(element: Element) -> bool:
 def psi_value(order: int, argument: RationalFunction) -> Element:
     """The derivative of this order of the digamma function, at a constant that is no pole."""
     summand = Element.of((RationalFunction.variable(0) + argument - 1) ** -(order + 1))
-    total = Element.sum(
-        piece.expand(0, 1)[0, 0] * limit_constant(piece.constant)
-        for piece in pieces(sum_from_one(summand, 0), 0)
-        if not piece.tail and not piece.growth.exponent
-    )
-    total *= (-1) ** (order + 1) * factorial(order)
+    total = _constant_of(sum_from_one(summand, 0), 0) * ((-1) ** (order + 1) * factorial(order))
     return total if order else total - named("euler_gamma")

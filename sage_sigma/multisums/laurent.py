@@ -19,8 +19,9 @@ from ..arithmetic.polynomials import GENERATORS
 from ..arithmetic.rational_functions import ONE, ZERO, RationalFunction
 from ..errors import UnsupportedError
 from ..harmonic.asymptotics import psi_value
+from ..harmonic.values import log
 from ..limits import limits
-from ..rings.constants import constant_power, gamma_value, logarithm
+from ..rings.constants import constant_power, gamma_value
 from ..rings.elements import Accumulator, Element, Words, sum_from_one
 from ..rings.letters import Letter
 from ..rings.monomials import Atom, Constant, Monomial, PolynomialProduct, Rising
@@ -167,7 +168,7 @@ def _log_taylor(argument: RationalFunction, slot: int, length: int) -> Taylor:
     if not series[0]:
         raise UnsupportedError("a base or a logarithm is singular where the expansion is taken")
     tail = (Element.of(-((-series[0]) ** -j) / j) for j in range(1, length))
-    return _compose([logarithm(series[0]), *tail], series)
+    return _compose([log(series[0]), *tail], series)
 
 
 @field_cache

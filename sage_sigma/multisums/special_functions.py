@@ -19,13 +19,13 @@ from ..arithmetic.number_field import field_cache
 from ..arithmetic.polynomials import INDEX_SLOTS
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..errors import LimitError, PoleError, UnsupportedError
+from ..harmonic import values
 from ..harmonic.asymptotics import psi_value
 from ..limits import limits
 from ..rings import products
-from ..rings.constants import as_algebraic, gamma_value, logarithm, named
+from ..rings.constants import gamma_value
 from ..rings.elements import Element, sum_from_one
 from ..rings.products import Term, factorial, power, rising
-from ..rings.s_sums import Index, s_sum
 from .borders import at_bound
 from .definite_words import resolve
 from .germs import ZERO_GERM, Germ
@@ -217,18 +217,16 @@ def polygamma(order: RationalFunction, argument: RationalFunction) -> Germ:
 def natural_logarithm(argument: RationalFunction) -> Germ:
     if not argument:
         raise PoleError("the logarithm of zero is taken")
-    return Germ(logarithm(argument))
+    return Germ(values.log(argument))
 
 
 def polylogarithm(order: RationalFunction, argument: RationalFunction) -> Germ:
     """The polylogarithm of an order from 1 up, at a constant."""
-    weight, number = order.as_integer(), as_algebraic(argument)
+    weight = order.as_integer()
     assert weight is not None
     if weight == 1:
         return natural_logarithm(ONE - argument).times(Element.of(-1))
-    if number is not None and abs(number) > 1:
-        return Germ(named("polylog", weight, argument))
-    return resolve(at_bound(s_sum((Index(1, 0, weight, argument),), 0), 0, None))
+    return Germ(values.polylog(weight, argument))
 
 
 FUNCTIONS: dict[str, Callable[..., Germ]] = {
