@@ -1,0 +1,1 @@
+"""Karr's algorithm, and ΠΣ*-fields as Sage parents."""
