@@ -1,0 +1,1 @@
+"""Recurrences whose coefficients contain nested sums and products."""

@@ -1,0 +1,76 @@
+"""First-order right factors of an operator over a ΠΣ*-field."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ...arithmetic.linear_algebra import primitive
+from ...arithmetic.number_field import FieldTooSmall
+from ...arithmetic.polynomials import INDEX_SLOTS
+from ...arithmetic.rational_functions import ONE, RationalFunction
+from ...errors import UnsupportedError
+from ...rings.towers.fields import Field
+from ...telescoping.karr.candidates import Candidates
+from ...telescoping.karr.operators import Operator, twisted
+from ...telescoping.karr.solver import solve
+from .. import operators
+from ..hypergeometric import Family, hypergeometric_family
+
+_ALGEBRAIC = "a recurrence with sums or products may have a solution with algebraic numbers"
+
+
+class Factorization(NamedTuple):
+    """
+    ``operator = rest * (sigma - quotients[-1]) * ... * (sigma - quotients[0])``.
+
+    ``rest`` has no hypergeometric solution, over the algebraic closure of the constants.
+    """
+
+    quotients: list[RationalFunction]
+    rest: Operator
+
+
+def _is_rational(level: Field, operator: Operator) -> bool:
+    """Whether the coefficients are rational functions of a counter in an index slot."""
+    indices = {slot for c in operator for slot in c.slots if slot < INDEX_SLOTS}
+    return level.height == 1 and level.beta == ONE and indices == {level.slot}
+
+
+def family(field: Field, operator: Operator) -> Family | None:
+    """The quotient of a product ``h``, and a basis of the ``u`` with ``operator(u*h) = 0``."""
+    if len(operator) < 3:
+        return (-operator[0] / operator[1], [ONE]) if operator[1:] else None
+    operator = tuple(primitive(operator))
+    level = field.holding(frozenset().union(*(c.slots for c in operator)))
+    if _is_rational(level, operator):
+        try:
+            return hypergeometric_family(operators.Operator(operator, level.slot))
+        except FieldTooSmall:
+            raise UnsupportedError(_ALGEBRAIC) from None
+    candidates = Candidates()
+    for quotient in candidates.of(level, operator):
+        if solutions := solve(level, twisted(level, operator, quotient), []):
+            return quotient, [solution.value for solution in solutions]
+    if candidates.may_be_algebraic:
+        raise UnsupportedError(_ALGEBRAIC)
+    return None
+
+
+def left_cofactor(field: Field, operator: Operator, quotient: RationalFunction) -> Operator:
+    """The ``M`` with ``operator = M * (sigma - quotient)``, which must exist."""
+    cofactor = operator[-1:]
+    for i in range(len(operator) - 2, 0, -1):
+        cofactor = (operator[i] + cofactor[0] * field.shift(quotient, i), *cofactor)
+    return cofactor
+
+
+def factor(field: Field, operator: Operator) -> Factorization:
+    """Split off first-order right factors; neither end of the operator is zero."""
+    quotients = []
+    while found := family(field, operator):
+        base, multiples = found
+        while multiples:
+            quotients.append(base * field.shift(multiples[0]) / multiples[0])
+            operator = left_cofactor(field, operator, quotients[-1])
+            multiples = [base * field.shift(u) - quotients[-1] * u for u in multiples[1:]]
+    return Factorization(quotients, operator)

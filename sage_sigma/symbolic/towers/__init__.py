@@ -1,0 +1,1 @@
+"""The public calls on input that needs a ΠΣ*-field."""

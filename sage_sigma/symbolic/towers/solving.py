@@ -1,0 +1,183 @@
+"""``solve_recurrence`` and ``find_linear_combination`` in towers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
+
+from ...arithmetic.linear_forms import Form
+from ...arithmetic.polynomials import content
+from ...arithmetic.rational_functions import RationalFunction
+from ...errors import NoClosedFormError, UnsupportedError, VerificationError
+from ...multisums.regions import Region
+from ...multisums.tree import Node
+from ...recurrences.in_towers.solutions import dalembertian_solutions, image_of
+from ...rings.elements import Element
+from ...rings.towers.pairs import Pair
+from ..answers import ClosedForm
+from ..parameters import Domain
+from ..problem import Problem
+from ..recurrence import Recurrence
+from .definite import Relation, matching_solution
+from .evaluation import certified, convert_whole
+from .guards import regular
+from .session import Session, in_session
+from .sums import Growth
+
+Solved = tuple[list[Expression], Expression | None, int]
+
+
+def _inputs(recurrence: Recurrence) -> list[Expression]:
+    return [*recurrence.coefficients, recurrence.rhs]
+
+
+def _relation(session: Session, recurrence: Recurrence) -> Relation:
+    *coefficients, rhs = parts = [session.convert(session.read(e)) for e in _inputs(recurrence)]
+    while coefficients and not coefficients[-1].value:
+        coefficients.pop()
+    if not coefficients:
+        raise UnsupportedError("all coefficients of the recurrence are zero")
+    region = Region(*(part.region for part in parts))
+    region.require(Form.variable(0) - recurrence.valid_from)
+    return Relation([c.value for c in coefficients], rhs.value, region)
+
+
+def _without_number(element: Pair) -> Pair:
+    return element / Pair.of(
+        RationalFunction.number(content((element.even or element.odd).numerator))
+    )
+
+
+def _solved(session: Session, recurrence: Recurrence) -> Solved:
+    coefficients, rhs, region = _relation(session, recurrence)
+    kernel, particular = dalembertian_solutions(Growth(session.level), coefficients, rhs)
+    elements = [*map(_without_number, kernel), *([] if particular is None else [particular])]
+    first = Region(region, *(regular(session.level, y) for y in elements)).least(0)
+    session.refuse_caveats()
+    written = [session.write(y) for y in elements]
+    trees = [session.read(c) for c in recurrence.coefficients]
+    for y, side in zip(written, [*[SR(0)] * len(kernel), recurrence.rhs]):
+        if session.residual(trees, session.read(side), session.read(y), first) != Element.of(0):
+            raise VerificationError("a solution differs from direct evaluation")
+    return written[: len(kernel)], None if particular is None else written[-1], first
+
+
+def solve_in_tower(recurrence: Recurrence) -> Solved:
+    """The homogeneous solutions, a particular one, and the point from which they hold."""
+    return in_session(lambda s: _solved(s, recurrence), [recurrence.variable], _inputs(recurrence))
+
+
+class _Unrolled:
+    """The given values of a sequence, and those that its recurrence then determines."""
+
+    def __init__(
+        self, session: Session, recurrence: Recurrence, given: Mapping[int, Expression]
+    ) -> None:
+        self._session, self._valid_from = session, recurrence.valid_from
+        self._trees = [session.read(expression) for expression in _inputs(recurrence)]
+        self._given = {point: session.read(value) for point, value in given.items()}
+        self._values: dict[int, RationalFunction | None] = {}
+        self.at(max(given))
+
+    def _evaluate(self, node: Node, point: int) -> RationalFunction | None:
+        value = self._session.value(node, point)
+        return None if value is None else self._session.level.setting.constant(value).even
+
+    def _next(self, point: int) -> RationalFunction | None:
+        start = point - len(self._trees) + 2
+        earlier = [self._values.get(place) for place in range(start, point)]
+        if start < self._valid_from or None in earlier:
+            return None
+        parts = [
+            value for tree in self._trees if (value := self._evaluate(tree, start)) is not None
+        ]
+        if len(parts) < len(self._trees) or not parts[-2]:
+            return None
+        return (
+            parts[-1] - RationalFunction.sum(c * y for c, y in zip(parts, earlier) if y)
+        ) / parts[-2]
+
+    def at(self, point: int) -> RationalFunction | None:
+        for place in range(min(self._given) + len(self._values), point + 1):
+            value = self._next(place)
+            if place in self._given:
+                stated = self._evaluate(self._given[place], place)
+                if value is not None and value != stated:
+                    raise UnsupportedError(f"the value at {place} does not satisfy the recurrence")
+                value = stated
+            self._values[place] = value
+        return self._values.get(point)
+
+    def element_at(self, point: int) -> Element | None:
+        value = self.at(point)
+        return None if value is None else Element.of(value)
+
+    def window(self, first: int, order: int) -> tuple[int, list[RationalFunction]]:
+        for start in range(first, max(first, *self._given) + 2):
+            values = [y for i in range(order) if (y := self.at(start + i)) is not None]
+            if len(values) == order:
+                return start, values
+        raise UnsupportedError(
+            f"the values do not determine the sequence: {order} consecutive ones are needed, "
+            f"and also those that the recurrence leaves open before {first + order}"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class _Sequence:
+    """The source of an answer that was fitted to values."""
+
+    recurrence: Recurrence
+    given: Mapping[int, Expression]
+
+    def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
+        def work(session: Session) -> Expression:
+            if known is None:
+                value = _Unrolled(session, self.recurrence, self.given).element_at(*point)
+            else:
+                value = session.value(session.read(known), *point)
+            if value is None:
+                raise UnsupportedError(f"the values do not determine the term at {point[0]}")
+            return session.workspace.writer.write(value, {})
+
+        return in_session(work, [self.recurrence.variable], _inputs(self.recurrence))
+
+
+def _with_conditions(answer: ClosedForm, recurrence: Recurrence) -> ClosedForm:
+    answer.assumptions += recurrence.assumptions
+    answer.caveats += ["the recurrence was guessed, not proved"] * recurrence.guessed
+    return answer
+
+
+def fit_values_in_tower(recurrence: Recurrence, given: Mapping[int, Expression]) -> ClosedForm:
+    def work(session: Session) -> ClosedForm:
+        relation, table = _relation(session, recurrence), _Unrolled(session, recurrence, given)
+        order = len(relation.coefficients) - 1
+        known = matching_solution(session.level, relation, lambda first: table.window(first, order))
+        if known is None:
+            session.refuse_caveats()
+            message = "no solution in nested sums and products has the values of the sequence"
+            raise NoClosedFormError(message, recurrence)
+        domain = Domain((recurrence.variable,), (Form.variable(0) - min(given),))
+        return certified(session, known, domain, table.element_at, _Sequence(recurrence, given))
+
+    inputs = [*_inputs(recurrence), *given.values()]
+    return _with_conditions(in_session(work, [recurrence.variable], inputs), recurrence)
+
+
+def fit_sum_in_tower(recurrence: Recurrence, target: Expression) -> ClosedForm:
+    def work(session: Session) -> ClosedForm:
+        coefficients, rhs, _ = _relation(session, recurrence)
+        tree = session.read(target)
+        known = convert_whole(session, tree)
+        if image_of(session.level.tower, coefficients, known.value) != rhs:
+            raise UnsupportedError(f"{target} does not satisfy the recurrence")
+        domain = Domain((recurrence.variable,), (Form.variable(0),))
+        return certified(
+            session, known, domain, lambda n: session.value(tree, n), Problem(target, domain)
+        )
+
+    return in_session(work, [recurrence.variable], [*_inputs(recurrence), target])

@@ -1,0 +1,76 @@
+"""Indefinite sums as elements of a level, with new generators that are as plain as may be."""
+
+from __future__ import annotations
+
+from ...arithmetic.linear_forms import NeedsResidues
+from ...arithmetic.polynomials import content
+from ...arithmetic.rational_functions import ONE, ZERO, RationalFunction
+from ...errors import UnsupportedError, VerificationError
+from ...rings import elements
+from ...rings.elements import Element
+from ...rings.towers.pairs import ZERO_PAIR, Pair
+from ...rings.towers.tower import Tower
+from ...telescoping.karr.reduction import reduce
+from ...telescoping.karr.telescoping import antidifference
+from .images import to_words
+from .level import Level
+from .products import product_with
+from .words import adjoin_sum, from_words
+
+
+def _split(tower: Tower, body: Pair) -> tuple[Pair, list[Pair]]:
+    """A ``g`` and pieces with ``body = sigma(g) - g + sum(pieces)``."""
+    if not tower.is_over_plain(body):
+        return ZERO_PAIR, [body]
+    plain, alternating = (
+        reduce(tower.plain, f, sign) for f, sign in zip(body.parts(), (ONE, -ONE))
+    )
+    pieces = [*map(Pair.of, plain.pieces), *(Pair.of(ZERO, piece) for piece in alternating.pieces)]
+    return Pair.of(plain.certificate, alternating.certificate), pieces
+
+
+def _sum_in_words(level: Level, body: Element) -> Pair | None:
+    try:
+        primitive = elements.antidifference(body, level.slot)
+    except (NeedsResidues, UnsupportedError):
+        return None
+    return from_words(level, primitive).value
+
+
+def _new_sum(level: Level, body: Pair) -> Pair:
+    """A ``g`` with ``g(k) - g(k-1) = body``, with at most one new generator."""
+    if (found := antidifference(level.tower, level.tower.shift(body))) is not None:
+        return found
+    scale = Pair.of(RationalFunction.number(content((body.even or body.odd).numerator)))
+    return scale * adjoin_sum(level, body / scale)
+
+
+def sum_with(level: Level, summand: Pair) -> Pair:
+    """A ``g`` with ``sigma(g) - g = summand``. What the ring of words can sum is left to it."""
+    if (found := antidifference(level.tower, summand)) is not None:
+        return found
+    certificate, pieces = _split(level.tower, level.tower.shift(summand, -1))
+    images = [to_words(level, piece) for piece in pieces]
+    in_words = _sum_in_words(level, Element.sum(image for image in images if image is not None))
+    rest = Pair.sum(p for p, image in zip(pieces, images) if image is None or in_words is None)
+    result = level.tower.shift(certificate) + (in_words or ZERO_PAIR) + _new_sum(level, rest)
+    if level.tower.shift(result) - result != summand:
+        raise VerificationError("a sum does not have its summand as its difference")
+    return result
+
+
+class Growth:
+    """A level as the tower that the solver of recurrences extends."""
+
+    def __init__(self, level: Level) -> None:
+        self._level = level
+
+    @property
+    def tower(self) -> Tower:
+        return self._level.tower
+
+    def product(self, quotient: Pair) -> Pair:
+        return product_with(self._level, quotient)
+
+    def sum(self, summand: Pair) -> Pair:
+        return sum_with(self._level, summand)

@@ -1,0 +1,155 @@
+"""From the elements of a level to Sage's symbolic ring."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
+
+from ...arithmetic.polynomials import ONE_POLYNOMIAL, Polynomial, coefficients_in
+from ...arithmetic.rational_functions import ZERO, RationalFunction
+from ...rings.elements import Element
+from ...rings.products import multiply_all as multiply_fractions
+from ...rings.towers.fields import as_element, order_at_zero
+from ...rings.towers.pairs import ONE_PAIR, Pair
+from ..construction import add_all, multiply_all
+from ..functions import Product, Sum
+from ..writer import Variables
+from .images import to_words
+from .level import Level
+
+
+def _depth(level: Level, slot: int) -> int:
+    """The nesting depth of the quantifiers that are written here for a generator."""
+    meaning = level.meanings.get(slot)
+    if meaning is None or meaning.element is not None or meaning.power is not None:
+        return 0
+    return 1 + max((_depth(level, s) for s in level.tower.generators[slot].inputs), default=0)
+
+
+class Scribe:
+    """Writes elements of a level and of the outer ones, with an expression for each variable."""
+
+    def __init__(self, level: Level, variables: Variables) -> None:
+        self._level, self._variables = level, variables
+        self._writer = level.setting.workspace.writer
+
+    def write(self, element: Pair) -> Expression:
+        """The result has a pole only where the component of that parity has one."""
+        if element.is_plain:
+            return self.fraction(element.even)
+        even, odd = element.even.denominator, element.odd.denominator
+        shared = {f: min(e, odd[f]) for f, e in even.items() if f in odd}
+        below = element.map(lambda f: RationalFunction(f.expanded_denominator()))
+        below /= Pair.of(RationalFunction.of_factors(shared))
+        if below.is_plain:
+            return self._signed(element)
+        return self._signed(element * below) / self._signed(below)
+
+    def _signed(self, element: Pair) -> Expression:
+        plain, alternating = map(self.fraction, element.parts())
+        return plain + SR(-1) ** self._variables[self._level.slot] * alternating
+
+    def _generators(self, slots: frozenset[int]) -> list[int]:
+        """Those among the slots that are neither symbols nor integer variables, the last first."""
+        levels = list(self._level.chain())
+        ordered = [s for level in levels for s in (*reversed(level.meanings), level.sign_slot)]
+        return [s for s in ordered if s is not None and s in slots and s > self._level.slot]
+
+    def _is_in_words(self, slot: int) -> bool:
+        meaning = self._level.meaning(slot)
+        return meaning is not None and meaning.element is not None
+
+    def fraction(self, fraction: RationalFunction) -> Expression:
+        """Collected by the sums and products in which it is polynomial; the rest is factored."""
+        if not fraction:
+            return SR(0)
+        image = to_words(self._level, Pair.of(fraction))
+        if image is not None and any(words for _, words in image.terms):
+            return self._writer.write(image, self._variables)
+        inverted = {s for f in fraction.denominator if len(f.polynomial) > 1 for s in f.slots}
+        for slot in sorted(self._generators(fraction.slots - inverted), key=self._is_in_words):
+            lowest, t = order_at_zero(fraction, slot), RationalFunction.variable(slot)
+            if self._level.power(slot) is None and fraction.degree(slot) > lowest:
+                parts = enumerate((fraction * t**-lowest).coefficients(slot), lowest)
+                return add_all([self.fraction(c * t**i) for i, c in parts if c])
+        return self._factored(fraction)
+
+    def _factored(self, fraction: RationalFunction) -> Expression:
+        coefficient, factors = fraction.factored()
+        exponents, written = {}, []
+        for factor, exponent in factors.items():
+            if not (generators := self._generators(factor.slots)):
+                coefficient *= as_element(factor) ** exponent
+            elif len(factor.polynomial) == 1:
+                exponents[generators[0]] = exponent
+            else:
+                written.append(self.expanded(as_element(factor)) ** exponent)
+        return multiply_all([self._term(coefficient, exponents), *written])
+
+    def expanded(self, fraction: RationalFunction) -> Expression:
+        """A Laurent polynomial in the generators, term by term."""
+        slots = self._generators(fraction.slots)
+        lowest = {slot: order_at_zero(fraction, slot) for slot in slots}
+        fraction *= multiply_fractions(
+            RationalFunction.variable(s) ** -e for s, e in lowest.items()
+        )
+        terms: list[tuple[Polynomial, dict[int, int]]] = [(fraction.numerator, {})]
+        for slot in slots:
+            terms = [
+                (coefficient, {**exponents, slot: exponent})
+                for part, exponents in terms
+                for exponent, coefficient in enumerate(coefficients_in(part, slot), lowest[slot])
+                if not coefficient.is_zero()
+            ]
+        scale = RationalFunction(ONE_POLYNOMIAL, fraction.denominator)
+        return add_all([self._term(RationalFunction(c) * scale, e) for c, e in terms])
+
+    def _term(self, coefficient: RationalFunction, exponents: Mapping[int, int]) -> Expression:
+        """Powers of one base are merged, and so are hypergeometric terms."""
+        powers: dict[RationalFunction, RationalFunction] = defaultdict(lambda: ZERO)
+        term, written = Element.of(1), []
+        for slot, exponent in ((s, e) for s, e in exponents.items() if e):
+            meaning = self._level.meaning(slot)
+            element = None if meaning is None else meaning.element
+            if power := self._level.power(slot):
+                powers[power.base] += power.exponent * exponent
+            elif element is not None and element.as_term() is not None:
+                term *= element**exponent
+            else:
+                written.append(self._generator(slot) ** exponent)
+        for base, total in powers.items():
+            if len(base.numerator) == 1 and base.slots:
+                extra = order_at_zero(coefficient, min(base.slots))
+                coefficient, total = coefficient * base**-extra, total + extra
+            written.append(
+                self._writer.fraction(base, {}) ** self._writer.expanded(total, self._variables)
+            )
+        return multiply_all([self._writer.write(term * coefficient, self._variables), *written])
+
+    def _generator(self, slot: int) -> Expression:
+        level = self._level.owner(slot)
+        assert level is not None
+        upper = self._variables[level.slot]
+        if slot == level.sign_slot:
+            return SR(-1) ** upper
+        if (element := level.meanings[slot].element) is not None:
+            return self._writer.write(element, self._variables)
+        _, alpha, beta, start, _ = level.tower.generators[slot]
+        index = self._writer.index(_depth(level, slot), "j")
+        inside = Scribe(level, {**self._variables, level.slot: index})
+        if alpha == ONE_PAIR:
+            return Sum(inside.write(level.tower.shift(beta, -1)), index, start + 1, upper)
+        body = level.tower.shift(alpha, -1)
+        is_laurent = body.is_plain and all(len(f.polynomial) == 1 for f in body.even.denominator)
+        factor = inside.expanded(body.even) if is_laurent else inside.write(body)
+        return Product(factor, index, start + 1, upper)
+
+
+def write(level: Level, element: Pair) -> Expression:
+    """The element in the parameters; the variable of a level beyond them gets a name of its own."""
+    workspace = level.setting.workspace
+    spare = {v.slot: workspace.writer.index(v.slot, "k") for v in level.chain()}
+    return Scribe(level, {**spare, **workspace.variables}).write(element)
