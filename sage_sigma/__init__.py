@@ -42,6 +42,8 @@ from .symbolic.parser import parse
 from .symbolic.recurrence import Recurrence
 from .symbolic.solving import RecurrenceSolutions, solve_recurrence
 from .symbolic.telescopers import parameterized_telescope, telescope
+from .symbolic.towers.q_functions import qbinomial, qpochhammer
+from .telescoping.karr.parent import NewConstantsError, PiSigmaField
 
 __all__ = [
     "ClosedForm",
@@ -51,8 +53,10 @@ __all__ = [
     "JobReport",
     "LaurentExpansion",
     "LimitError",
+    "NewConstantsError",
     "NoClosedFormError",
     "ParseError",
+    "PiSigmaField",
     "PoleError",
     "Product",
     "Recurrence",
@@ -73,6 +77,8 @@ __all__ = [
     "parse",
     "pochhammer",
     "process_each_sum",
+    "qbinomial",
+    "qpochhammer",
     "read_expression",
     "reduce_multi_sums",
     "series_for_product",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -15,6 +16,7 @@ from ..errors import NoClosedFormError, SigmaError, UnsupportedError
 from ..multisums.definite_words import OpenSum, fit
 from ..multisums.domains import Condition
 from ..multisums.laurent import by_order, expand, fraction_taylor, pole_order
+from ..multisums.powers import OutsideTheRing
 from ..multisums.regions import Region
 from ..recurrences.dalembertian import solve
 from ..recurrences.operators import Operator
@@ -27,6 +29,7 @@ from .functions import substitute
 from .parameters import Domain
 from .problem import Expansion, Problem
 from .recurrence import Recurrence
+from .towers.solving import fit_sum_in_tower, fit_values_in_tower
 from .workspace import as_expression
 
 _ZERO = Element.of(0)
@@ -123,7 +126,9 @@ def fit_values(
         solution = _fitted(equation, solutions, window, start)
         return _answer(equation, solution, min(given), start, values.get, _Table(recurrence, given))
 
-    return with_equation(recurrence, work, list(given.values()))
+    with suppress(OutsideTheRing):
+        return with_equation(recurrence, work, list(given.values()))
+    return fit_values_in_tower(recurrence, given)
 
 
 def _fit_sum(known: Any, target: Expression) -> ClosedForm:
@@ -140,7 +145,9 @@ def _fit_sum(known: Any, target: Expression) -> ClosedForm:
         source = Problem(target, Domain((n,), (Form((1,)),)))
         return _answer(equation, solution, 0, start, lambda i: equation.value(target, i), source)
 
-    return with_equation(recurrence, work, [target])
+    with suppress(OutsideTheRing):
+        return with_equation(recurrence, work, [target])
+    return fit_sum_in_tower(recurrence, target)
 
 
 def find_linear_combination(solutions: Any, target: Any) -> ClosedForm:

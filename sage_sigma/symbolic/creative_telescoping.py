@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 from sage.symbolic.expression import Expression
@@ -13,6 +14,7 @@ from ..multisums.definite_words import OpenSum
 from ..multisums.domains import Cell, Condition
 from ..multisums.evaluator import Evaluator
 from ..multisums.germs import Germ
+from ..multisums.powers import OutsideTheRing
 from ..multisums.progress import supervised
 from ..multisums.recurrence_finding import find_split_relation
 from ..multisums.regions import Region
@@ -22,6 +24,7 @@ from .formulas import merge_residues, write_formula
 from .parameters import Domain, default_parameters
 from .recurrence import Recurrence
 from .remarks import Remarks
+from .towers.recurrences import recurrence_in_tower
 from .workspace import Workspace, as_expression, as_symbol, in_workspace
 
 
@@ -117,7 +120,9 @@ def find_recurrence(
     def work(workspace: Workspace) -> Recurrence:
         return _Finder(workspace, expression, slot).find(mode)
 
-    return in_workspace(work, parameters, [expression], shifts_parameters=True)
+    with suppress(OutsideTheRing):
+        return in_workspace(work, parameters, [expression], shifts_parameters=True)
+    return recurrence_in_tower(expression, variable)
 
 
 def generate_recurrence(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 from sage.symbolic.expression import Expression
@@ -9,6 +10,7 @@ from sage.symbolic.expression import Expression
 from ..errors import NoClosedFormError, SigmaError, UnsupportedError
 from ..limits import limits
 from ..multisums.definite_words import OpenSum
+from ..multisums.powers import OutsideTheRing
 from ..multisums.progress import supervised
 from ..rings.generators import NATURAL, SHALLOWEST, Style
 from .answers import ClosedForm, LaurentExpansion
@@ -17,6 +19,7 @@ from .creative_telescoping import find_recurrence
 from .functions import Sum
 from .parameters import Domain, as_triples
 from .problem import Expansion, Problem, Solver
+from .towers.evaluation import evaluate_in_tower
 from .workspace import Workspace, as_expression, as_symbol, in_workspace
 
 
@@ -55,7 +58,9 @@ def solve_problem(problem: Problem) -> dict[int, ClosedForm]:
         except OpenSum as signal:
             raise _no_closed_form(solver, signal) from None
 
-    return in_workspace(work, problem.domain.parameters, [problem.expression])
+    with suppress(OutsideTheRing):
+        return in_workspace(work, problem.domain.parameters, [problem.expression])
+    return {0: evaluate_in_tower(problem)}
 
 
 def evaluate_multi_sum(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from sage.misc.latex import latex
@@ -11,6 +12,7 @@ from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
 from ..errors import UnsupportedError, VerificationError
+from ..multisums.powers import OutsideTheRing
 from ..multisums.progress import supervised
 from ..recurrences.dalembertian import factor, solve, solve_rest
 from ..rings.elements import Element
@@ -21,6 +23,7 @@ from .equation import Equation, as_recurrence, as_values, with_equation
 from .evaluation import as_expansion
 from .functions import Sum, substitute
 from .recurrence import Recurrence
+from .towers.solving import solve_in_tower
 
 
 class RecurrenceSolutions(SageObject):
@@ -139,7 +142,9 @@ def solve_recurrence(
         if initial_values is None:
             if expand_in is not None:
                 raise UnsupportedError("an expansion needs initial_values")
-            return with_equation(recurrence, _simplified if simplify else _nested)
+            with suppress(OutsideTheRing):
+                return with_equation(recurrence, _simplified if simplify else _nested)
+            return RecurrenceSolutions(recurrence, *solve_in_tower(recurrence))
         if expand_in is None:
             return fit_values(recurrence, as_values(initial_values))
         return expand_solution(recurrence, as_values(initial_values), as_expansion(expand_in))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from sage.symbolic.expression import Expression
@@ -10,11 +11,13 @@ from sage.symbolic.expression import Expression
 from ..arithmetic.polynomials import GENERIC_SLOTS
 from ..errors import UnsupportedError, VerificationError
 from ..multisums.definite_words import OpenSum
+from ..multisums.powers import OutsideTheRing
 from ..multisums.tree import Call, Node, Quantifier, SSum
 from ..rings.elements import Element
 from ..rings.shifts import shift
 from ..telescoping.parameterized import sums_of, telescopers
 from .parameters import default_parameters
+from .towers.telescopers import telescope_in_tower
 from .workspace import Workspace, as_expression, as_symbol, in_workspace
 
 Certificate = tuple[list[Expression], Expression]
@@ -56,7 +59,10 @@ def _solve(summands: Any, k: Any, monic: bool) -> list[Certificate]:
             found = [([], g * constants[0] ** -1) for constants, g in found]
         return [([write(c) for c in constants], write(g)) for constants, g in found]
 
-    return in_workspace(work, [*reversed(others), variable], expressions, shifts_parameters=True)
+    parameters = [*reversed(others), variable]
+    with suppress(OutsideTheRing):
+        return in_workspace(work, parameters, expressions, shifts_parameters=True)
+    return telescope_in_tower(expressions, parameters, monic)
 
 
 def parameterized_telescope(summands: Any, k: Any) -> list[Certificate]:
