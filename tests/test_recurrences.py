@@ -116,7 +116,7 @@ def test_only_a_combination_of_right_sides_has_a_rational_solution():
     assert value == (ONE / n + ONE / (n + 1) + ONE / (n + 2)) * 2
 
 
-@pytest.mark.parametrize("small_degree", [0, 1000], ids=["sharp bound", "universal bound"])
+@pytest.mark.parametrize("small_degree", [0, 1000], ids=["modular count", "universal bound"])
 @pytest.mark.parametrize("seed", range(12))
 def test_rational_solutions_are_recovered(seed, small_degree, monkeypatch):
     monkeypatch.setattr(rational, "_SMALL_DEGREE", small_degree)
@@ -134,6 +134,19 @@ def test_distant_poles_stay_apart():
     distant = Element.of(ONE / (n * (n + 10**4)))
     basis = solve(annihilator([distant, Element.of(1)]), NOTHING).homogeneous
     assert basis == [Element.of(1), distant]
+
+
+def test_distant_singularities_without_a_solution():
+    operator = operator_of(n * n + n, n * n * -3 + 7, (n + 2000) * (n + 1) * 2)
+    assert solve(operator, Element.of(ONE / (n * (n + 2000)))) == ([], None)
+
+
+def test_solutions_that_span_the_distance_are_found():
+    span = prod((n + i for i in range(120)), start=ONE)
+    for known in (span, ONE / span):
+        operator = operator_of(n + 1, 1, -1) * operator_of(-known.shift(0) / known, 1)
+        [(value, _)] = rational_solutions(operator)
+        assert value == known
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -273,6 +286,13 @@ def test_the_ansatz_agrees_with_factoring(seed, monkeypatch):
     monkeypatch.setattr(dalembertian, "_LARGE_DEGREE", 0)
     monkeypatch.setattr(dalembertian, "_split_terms", None)
     assert solve(operator, rhs) == by_factoring
+
+
+def test_a_small_operator_with_large_solutions():
+    operator = operator_of(n + 1, n * -3 + 7, (n + 30) * 2)
+    basis = solve(operator, NOTHING).homogeneous
+    assert len(basis) == 2
+    assert not any(operator.apply(y) for y in basis)
 
 
 def test_a_large_operator_with_a_left_factor(monkeypatch):

@@ -30,12 +30,13 @@ from .nodes import Link, Node, link_values
 from .operators import Operator
 from .polynomial import indicial_polynomial, roots_in
 from .rational import Bound, bound_degree, normalized_sides, reciprocal_of
-from .samples import MAX_UNKNOWNS, Samples
+from .samples import Samples
 from .singularities import Crossing, Places, crossings
 
 Unknown = int | Link  # an integer stands for that power of the variable in the numerator
 
 _ATTEMPTS = 3  # a reconstruction that seems complete is nearly always right
+_MAX_UNKNOWNS = 3000  # the matrices are dense and square
 _SPARE_DEGREES = 2
 _OVERLAP = range(-1, 3)  # the places at which the letters of a class may have their poles
 
@@ -83,7 +84,7 @@ class Ansatz:
     def __init__(self, operator: Operator) -> None:
         self.operator = operator
         self.kernel: list[Node] = []
-        self._degree = 0
+        self._degree = 0  # a sum can carry the degree of one monomial over to any other
         self._twists: dict[Monomial, Operator] = {}
         self._shapes: dict[Monomial, _Shape] = {}
         # Each known solution has one unknown that is its own; new ones do without it.
@@ -94,7 +95,10 @@ class Ansatz:
             slot = self.operator.slot
             twist = self._twists[monomial] = self.operator.twisted(shift_quotient(monomial, slot))
             roots = roots_in(indicial_polynomial(twist.normalized)[1], slot)
-            self._degree = max([self._degree, *(ceil(r.as_fraction() or 0) for r in roots)])
+            degree = max((ceil(root.as_fraction() or 0) for root in roots), default=0)
+            if degree > self._degree:
+                self._degree = degree
+                self._shapes.clear()
         return self._twists[monomial]
 
     def _shape(self, monomial: Monomial, sides: Sequence[RationalFunction]) -> _Shape:
@@ -167,21 +171,20 @@ class Ansatz:
         links = {u: weight for u, weight in weights.items() if isinstance(u, Link)}
         return Node(self.operator, term, links | given)
 
-    def _extend(self, monomial: Monomial) -> bool:
-        """Add the solutions with this monomial that rest on the known ones; are there any?"""
+    def _extend(self, monomial: Monomial) -> None:
+        """Add the solutions with this monomial that rest on the known ones."""
         if monomial not in self._shapes:
             self._shapes[monomial] = self._shape(monomial, ())
         shape, taken = self._shapes[monomial], self._taken[monomial]
         unknowns = [u for u in self._unknowns(shape) if u not in taken]
-        if len(unknowns) > MAX_UNKNOWNS:
-            return False
+        if len(unknowns) > _MAX_UNKNOWNS:
+            return
         for proposal in islice(self._proposals(shape, unknowns, ()), _ATTEMPTS):
             nodes = [self._node(shape, weights, {}) for weights in proposal]
             if not any(node.image for node in nodes):
                 self.kernel += nodes
                 taken.update(next(reversed(weights)) for weights in proposal)
-                return True
-        return False
+                return
 
     def grow(self, monomials: Sequence[Monomial]) -> bool:
         """Add solutions with these monomials while there are any; is the basis then complete?"""
@@ -203,7 +206,7 @@ class Ansatz:
         zero = Term(ZERO, monomial)
         sides = [image - Node(self.operator, zero, given).image for given, image in equations]
         shape = self._shape(monomial, sides)
-        if len(unknowns := self._unknowns(shape)) > MAX_UNKNOWNS:
+        if len(unknowns := self._unknowns(shape)) > _MAX_UNKNOWNS:
             return None
         for proposal in islice(self._proposals(shape, unknowns, sides), _ATTEMPTS):
             nodes = [self._node(shape, w, given) for w, (given, _) in zip(proposal, equations)]

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..arithmetic.number_field import active
+from ..arithmetic.number_field import active, field_cache
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..rings.elements import Element, Key, antidifference, take_word
 from ..rings.monomials import Monomial
@@ -19,7 +19,7 @@ from .local_types import candidate_quotients, possible_signs, valuation_growths
 from .operators import Operator
 from .rational import normalized_sides, rational_solutions
 
-_LARGE_DEGREE = 30
+_LARGE_DEGREE = 30  # from here on, summing across apparent singularities is the slower way
 
 
 class Factorization(NamedTuple):
@@ -41,6 +41,7 @@ class Solutions(NamedTuple):
     particular: Element | None
 
 
+@field_cache
 def _split(operator: Operator) -> tuple[list[tuple[RationalFunction, RationalFunction]], Operator]:
     """For each right factor the ``q`` and ``u`` such that it is ``E - q*u(x+1)/u(x)``; the rest."""
     slot, factors = operator.slot, []
@@ -100,12 +101,17 @@ def _undo_factors(terms: Sequence[Term], image: Element, slot: int) -> Element:
     return image
 
 
-def _is_large(operator: Operator) -> bool:
-    """Whether the operator suits the modular ansatz, and is large enough to profit from it."""
+def _suits_ansatz(operator: Operator) -> bool:
+    """Whether the operator is over Q, and it or the terms of its factors have a high degree."""
     slot, coefficients = operator.slot, operator.normalized.coefficients
     if active.field.modulus is not None or any(c.slots - {slot} for c in coefficients):
         return False
-    return len(coefficients) > 3 and max(c.degree(slot) for c in coefficients) > _LARGE_DEGREE
+    if len(coefficients) < 3:
+        return False
+    if max(c.degree(slot) for c in coefficients) > _LARGE_DEGREE:
+        return True
+    numerators = (term.coefficient.numerator for term in _split_terms(operator)[0])
+    return any(numerator.degrees()[slot] > _LARGE_DEGREE for numerator in numerators)
 
 
 def _grown_ansatz(operator: Operator) -> Ansatz:
@@ -144,7 +150,7 @@ def solve(operator: Operator, rhs: Element) -> Solutions:
     slot = operator.slot
     kernel: list[Element] = []
     particular = None
-    if _is_large(operator):
+    if _suits_ansatz(operator):
         ansatz = _grown_ansatz(operator.normalized)
         kernel = [node.element for node in ansatz.kernel]
         particular = _particular_by_ansatz(operator, ansatz, rhs)

@@ -13,16 +13,15 @@ from itertools import islice, product
 from math import comb, prod
 from typing import NamedTuple
 
-from flint import nmod_mat
-
 from ..arithmetic.factors import Factor
 from ..arithmetic.modular import Image, Specialization, specializations
+from ..limits import limits
+from .counting import Powers, as_fraction, count_solutions
 from .operators import Operator
 from .singularities import Crossing, crossings_under
 
 _TRIALS = 2000  # primes that are tried until the classes split
 _DEGREE_BITS = 40  # a residue below 2^40 is taken for the degree of a polynomial
-_TESTED_DEGREE = 500  # from here on a polynomial is assumed to exist
 
 
 class _Choice(NamedTuple):
@@ -30,7 +29,7 @@ class _Choice(NamedTuple):
 
     factor: Factor
     growth: int
-    powers: list[tuple[Image, int]]
+    powers: Powers
     slope: int
     exponent: int
 
@@ -48,15 +47,12 @@ def _choices(factor: Factor, piece: Image, crossing: Crossing) -> Iterator[_Choi
         yield _Choice(factor, growth, powers, growth * degree, exponent)
 
 
-def _twisted(
-    images: Sequence[Image], base: int, powers: Sequence[tuple[Image, int]]
-) -> list[Image]:
+def _twisted(images: Sequence[Image], base: int, powers: Powers) -> list[Image]:
     """The operator twisted by ``base`` times the powers, without denominators."""
     one, order = images[0] ** 0, len(images) - 1
-    above = prod((piece**power for piece, power in powers if power > 0), start=one * base)
-    below = prod((piece**-power for piece, power in powers if power < 0), start=one)
+    above, below = as_fraction(powers, one)
     shifts = [one.left_shift(1) + i for i in range(order)]
-    aboves, belows = [above.compose(x) for x in shifts], [below.compose(x) for x in shifts]
+    aboves, belows = [above.compose(x) * base for x in shifts], [below.compose(x) for x in shifts]
     return [prod([*aboves[:i], *belows[i:]], start=image) for i, image in enumerate(images)]
 
 
@@ -71,16 +67,6 @@ def _exponents(images: Sequence[Image]) -> list[int]:
         if gain + j >= 0
     )
     return [int(root) for root, _ in (x * 0 + indicial).roots()]
-
-
-def _has_polynomial_solution(images: Sequence[Image], degree: int) -> bool:
-    x, terms, rows = (images[0] ** 0).left_shift(1), list(images), []
-    length = max(image.degree() for image in images) + degree + 1
-    for _ in range(degree + 1):
-        coefficients = sum(terms[1:], terms[0]).coeffs()
-        rows.append(coefficients + [0] * (length - len(coefficients)))
-        terms = [term * (x + i) for i, term in enumerate(terms)]
-    return bool(nmod_mat(rows, x.modulus()).rank() <= degree)
 
 
 def _fuchs_solutions(
@@ -123,7 +109,7 @@ def factors_to_split(
 ) -> list[Factor]:
     """
     The polynomials whose roots a solution with this slope and a root of ``characteristic`` as
-    its base would need. None proves that there is no such solution that needs any.
+    its base would need. If there are none, every such solution needs no larger field.
 
     ``unsplit`` are the non-linear classes in which the growth is not unique. One base suffices,
     since the conjugates of a solution are solutions.
@@ -144,7 +130,7 @@ def factors_to_split(
         uneven = [f for f in unsplit if len({c.growth for c in choices if c.factor is f}) > 1]
         if not (for_base or uneven):
             continue
-        twisted = _twisted(images, base, [power for c in choices for power in c.powers])
-        if degree > _TESTED_DEGREE or _has_polynomial_solution(twisted, degree):
+        quotient = [(x**0 * base, 1), *(power for c in choices for power in c.powers)]
+        if degree > limits.shift_distance or count_solutions(images, (), quotient, degree):
             return [*for_base, *uneven]
     return []

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 
-from ..arithmetic.factors import Factor, factorize
 from ..arithmetic.linear_algebra import primitive
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..errors import SigmaError
@@ -66,12 +65,6 @@ class Operator:
         result = Operator(primitive(coefficients), self.slot)
         result.normalized = result
         return result
-
-    @cached_property
-    def end_factors(self) -> tuple[dict[Factor, int], dict[Factor, int]]:
-        """The factors of the numerators of the first and of the last coefficient."""
-        first, last = (factorize(self.coefficients[i].numerator)[1] for i in (0, -1))
-        return first, last
 
     def twisted(self, quotient: RationalFunction) -> Operator:
         """The operator ``M`` with ``self(u*h) = M(u)*h``, where ``h(x+1) = quotient*h(x)``."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import comb
+from math import comb, inf
 from typing import NamedTuple
 
 from ..arithmetic.linear_algebra import relations
@@ -102,17 +102,19 @@ class _TopReduction:
 
 
 def polynomial_solutions(
-    operator: Operator, right_sides: Sequence[RationalFunction] = ()
+    operator: Operator, right_sides: Sequence[RationalFunction] = (), highest: float = inf
 ) -> list[Solution]:
     """
     A basis of the solutions whose value is a polynomial; those with zero weights come first.
 
     The coefficients have no denominators, and the right sides none that hold the variable.
+    Solutions of degree above ``highest`` may be left out.
     """
     reduction = _TopReduction(operator)
     x = RationalFunction.variable(operator.slot)
     values, remainders = [], []
-    for degree in reduction.free:
+    free = [degree for degree in reduction.free if degree <= highest]
+    for degree in free:
         lower, remainder = reduction.divide(-reduction.image(degree))
         values.append(x**degree + lower)
         remainders.append(remainder)
@@ -120,6 +122,6 @@ def polynomial_solutions(
         values.append(value)
         remainders.append(remainder)
     return [
-        Solution(RationalFunction.sum(a * y for a, y in zip(c, values)), c[len(reduction.free) :])
+        Solution(RationalFunction.sum(a * y for a, y in zip(c, values)), c[len(free) :])
         for c in relations(remainders)
     ]

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from math import inf
 
 from ..arithmetic.factors import Factor, exact_quotient
 from ..arithmetic.linear_algebra import primitive
+from ..arithmetic.modular import specializations
 from ..arithmetic.number_field import active
 from ..arithmetic.polynomials import Polynomial
 from ..arithmetic.rational_functions import RationalFunction, common_denominator
 from ..limits import limits
-from ..rings.products import Term
+from .counting import count_solutions
 from .operators import Operator
 from .polynomial import Solution, degree_bound, polynomial_solutions
-from .samples import MAX_UNKNOWNS, Samples
 from .singularities import Places, crossings, end_classes, shift_classes
 
 Bound = dict[Factor, Places]  # the order of the pole at each place of each class
 
-_SMALL_DEGREE = 16  # a denominator up to this degree is not worth sharpening
+_SMALL_DEGREE = 16  # up to here the exact solver is faster than a modular count
+_LOW_DEGREE = 100
 
 
 def _multiplicity(polynomial: Polynomial, factor: Factor, at_most: int) -> int:
@@ -82,7 +84,7 @@ def reciprocal_of(bound: Bound, slot: int) -> RationalFunction:
 
 
 def _solutions_within(
-    operator: Operator, sides: Sequence[RationalFunction], bound: Bound
+    operator: Operator, sides: Sequence[RationalFunction], bound: Bound, highest: float = inf
 ) -> list[Solution]:
     slot, count = operator.slot, operator.order + 1
     reciprocal = reciprocal_of(bound, slot)
@@ -92,34 +94,59 @@ def _solutions_within(
     ]
     common = common_denominator(fractions)
     cleared = [RationalFunction(active.field.reduce(f.numerator_over(common))) for f in fractions]
-    numerators = polynomial_solutions(Operator(cleared[:count], slot), cleared[count:])
+    numerators = polynomial_solutions(Operator(cleared[:count], slot), cleared[count:], highest)
     return [Solution(value * reciprocal, weights) for value, weights in numerators]
 
 
-def _solutions_by_sharp_bound(
+def _most_solutions(
     operator: Operator, sides: Sequence[RationalFunction], bound: Bound, degree: int
-) -> list[Solution] | None:
-    """
-    All solutions, from the poles that their modular images can have; ``None`` if that fails.
-
-    There are at most as many solutions as modulo the prime, which proves that none is missed.
-    """
+) -> int:
+    """A bound on the dimension: independent solutions have independent images modulo a prime."""
     slot, count = operator.slot, operator.order + 1
-    found, specialize = crossings(operator, sides, bound)
-    sharp = {
+    cleared = [c.numerator for c in primitive([*operator.coefficients, *sides])]
+    specialize = next(s for s in specializations(slot) if not s(cleared[count - 1]).is_zero())
+    quotient = [
+        (specialize(factor.shift(slot, place).polynomial), power)
+        for factor, orders in bound.items()
+        for place in range(min(orders), max(orders) + 2)
+        if (power := orders.get(place, 0) - orders.get(place - 1, 0))
+    ]
+    images = [specialize(polynomial) for polynomial in cleared]
+    return count_solutions(images[:count], images[count:], quotient, degree)
+
+
+def _sharpened(operator: Operator, sides: Sequence[RationalFunction], bound: Bound) -> Bound:
+    """The poles that the modular images of solutions can have."""
+    return {
         factor: {j: max(0, min(rising.at(j), falling.at(j))) for j in bound[factor]}
-        for factor, (rising, falling) in found.items()
+        for factor, (rising, falling) in crossings(operator, sides, bound)[0].items()
     }
-    powers = max(0, degree + bound_degree(sharp, slot) + 1)
-    if powers > MAX_UNKNOWNS:
-        return None
-    cleared = primitive([*operator.coefficients, *sides])
-    samples = Samples(Operator(cleared[:count], slot), powers + len(sides) + 1, specialize)
-    unknowns = samples.of_powers(Term(reciprocal_of(sharp, slot)), powers)
-    matrix = samples.system(unknowns, [samples.of_fraction(side) for side in cleared[count:]])
-    most = matrix.ncols() - matrix.rank()
-    solutions = _solutions_within(operator, sides, sharp) if most else []
-    return solutions if len(solutions) == most else None
+
+
+def _without_long_runs(orders: Places) -> Places:
+    """The poles near a place where their order changes."""
+    return {
+        place: order
+        for place, order in orders.items()
+        if any(orders.get(place + step) != order for step in range(-_SMALL_DEGREE, _SMALL_DEGREE))
+    }
+
+
+def _solutions_by_count(
+    operator: Operator, sides: Sequence[RationalFunction], bound: Bound, degree: int
+) -> list[Solution]:
+    """Try small denominators and degrees first, and stop when no solution can be missing."""
+    slot = operator.slot
+    most = _most_solutions(operator, sides, bound, degree + bound_degree(bound, slot))
+    if not most:
+        return []
+    sharp = _sharpened(operator, sides, bound)
+    short = {factor: _without_long_runs(orders) for factor, orders in sharp.items()}
+    attempts = [(short, bound_degree(short, slot) + _LOW_DEGREE), (sharp, inf), (bound, inf)]
+    for poles, highest in attempts:
+        if len(solutions := _solutions_within(operator, sides, poles, highest)) == most:
+            break
+    return solutions
 
 
 def normalized_sides(
@@ -141,9 +168,8 @@ def rational_solutions(
     degree = degree_bound(normal, sides)
     if degree is None and not sides:
         return []
-    bound = {} if degree is None else _universal_bound(normal, sides)
-    if degree is not None and normal.order and bound_degree(bound, normal.slot) > _SMALL_DEGREE:
-        solutions = _solutions_by_sharp_bound(normal, sides, bound, degree)
-        if solutions is not None:
-            return solutions
+    bound = _universal_bound(normal, sides)
+    poles = bound_degree(bound, normal.slot)
+    if normal.order and degree is not None and max(poles, degree + poles) > _SMALL_DEGREE:
+        return _solutions_by_count(normal, sides, bound, degree)
     return _solutions_within(normal, sides, bound)

@@ -16,8 +16,6 @@ from .operators import Operator
 
 Values = list[Any]  # of flint.nmod
 
-MAX_UNKNOWNS = 3000  # the dense matrices are square
-
 
 class Samples:
     """

@@ -15,6 +15,7 @@ from typing import NamedTuple
 from ..arithmetic.factors import Factor
 from ..arithmetic.linear_algebra import primitive
 from ..arithmetic.modular import Image, Specialization, specializations
+from ..arithmetic.number_field import field_cache
 from ..arithmetic.rational_functions import RationalFunction, common_denominator
 from ..limits import limits
 from .operators import Operator
@@ -32,11 +33,16 @@ def shift_classes(factors: Mapping[Factor, int], slot: int) -> dict[Factor, Plac
     return classes
 
 
+@field_cache
+def _zeros(polynomial: RationalFunction) -> Counter[Factor]:
+    return Counter(polynomial.factored()[1])
+
+
 def end_classes(
     operator: Operator, poles: Mapping[Factor, int]
 ) -> tuple[dict[Factor, Places], dict[Factor, Places]]:
     """The zeros of the first and of the last coefficient, once multiplied by ``poles``."""
-    first, last = (Counter(factors) + Counter(poles) for factors in operator.end_factors)
+    first, last = (_zeros(operator.coefficients[i]) + Counter(poles) for i in (0, -1))
     return shift_classes(first, operator.slot), shift_classes(last, operator.slot)
 
 
