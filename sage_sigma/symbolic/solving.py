@@ -144,7 +144,7 @@ def solve_recurrence(
                 raise UnsupportedError("an expansion needs initial_values")
             with suppress(OutsideTheRing):
                 return with_equation(recurrence, _simplified if simplify else _nested)
-            return RecurrenceSolutions(recurrence, *solve_in_tower(recurrence))
+            return RecurrenceSolutions(recurrence, *solve_in_tower(recurrence, solve_recurrence))
         if expand_in is None:
             return fit_values(recurrence, as_values(initial_values))
         return expand_solution(recurrence, as_values(initial_values), as_expansion(expand_in))

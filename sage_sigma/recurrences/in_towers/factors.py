@@ -16,7 +16,10 @@ from ...telescoping.karr.solver import solve
 from .. import operators
 from ..hypergeometric import Family, hypergeometric_family
 
-_ALGEBRAIC = "a recurrence with sums or products may have a solution with algebraic numbers"
+
+class NeedsAlgebraicNumbers(UnsupportedError):
+    def __str__(self) -> str:
+        return "a recurrence with sums or products may have a solution with algebraic numbers"
 
 
 class Factorization(NamedTuple):
@@ -46,13 +49,13 @@ def family(field: Field, operator: Operator) -> Family | None:
         try:
             return hypergeometric_family(operators.Operator(operator, level.slot))
         except FieldTooSmall:
-            raise UnsupportedError(_ALGEBRAIC) from None
+            raise NeedsAlgebraicNumbers from None
     candidates = Candidates()
     for quotient in candidates.of(level, operator):
         if solutions := solve(level, twisted(level, operator, quotient), []):
             return quotient, [solution.value for solution in solutions]
     if candidates.may_be_algebraic:
-        raise UnsupportedError(_ALGEBRAIC)
+        raise NeedsAlgebraicNumbers
     return None
 
 

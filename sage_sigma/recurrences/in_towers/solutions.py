@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
-from ...arithmetic.rational_functions import ONE, RationalFunction
+from ...arithmetic.rational_functions import ONE, ZERO, RationalFunction
 from ...errors import UnsupportedError, VerificationError
-from ...rings.towers.pairs import ZERO_PAIR, Pair
+from ...rings.towers.pairs import ONE_PAIR, ZERO_PAIR, Pair
 from ...rings.towers.tower import Tower
-from ...telescoping.karr.operators import Operator, trimmed, twisted
+from ...telescoping.karr.operators import Operator, twisted
 from ...telescoping.karr.solver import separated, solve
+from .alternating import right_quotient, without_right_factor
 from .factors import factor
 
 
@@ -39,17 +40,47 @@ def _in_field(tower: Tower, operator: Operator, side: RationalFunction) -> Ratio
     return None
 
 
-def _solve_rest(tower: Tower, rest: Operator, rhs: Pair) -> Pair | None:
+def _factor(tower: Tower, monic: Sequence[Pair]) -> tuple[list[Pair], list[Pair]]:
+    """The quotients of the first-order right factors, and the monic operator that is left."""
+    if all(c.is_plain and tower.is_over_plain(c) for c in monic):
+        found, rest = factor(tower.plain, tuple(c.even for c in monic))
+        return [*map(Pair.of, found)], [*map(Pair.of, rest)]
+    if _is_double_step(monic) or (quotient := right_quotient(tower, monic)) is None:
+        return [], list(monic)
+    quotients, left = _factor(tower, without_right_factor(tower, monic, quotient))
+    return [quotient, *quotients], left
+
+
+def _is_double_step(monic: Sequence[Pair]) -> bool:
+    return len(monic) == 3 and monic[0].is_unit and not monic[1]
+
+
+def _interlaced(builder: GrowingTower, quotient: Pair, rhs: Pair) -> Solutions:
+    """The solutions of ``sigma^2(y) = quotient*y + rhs``, one parity at a time."""
+    kernel, particular = [], ZERO_PAIR
+    for indicator in (Pair(ONE, ZERO), Pair(ZERO, ONE)):
+        product = builder.product(indicator * (quotient - ONE_PAIR) + ONE_PAIR)
+        kernel.append(indicator * product)
+        particular += kernel[-1] * builder.sum(indicator * rhs / (quotient * product))
+    return Solutions(kernel, particular)
+
+
+def _solve_rest(builder: GrowingTower, rest: Sequence[Pair], rhs: Pair) -> Solutions:
     """Without hypergeometric solutions, a new sum or product cannot occur in a solution."""
+    if _is_double_step(rest):
+        return _interlaced(builder, -rest[0], rhs)
     if len(rest) == 1 or not rhs:
-        return rhs / Pair.of(rest[0])
-    if not tower.is_over_plain(rhs):
-        raise UnsupportedError("the right side of an irreducible recurrence has alternating sums")
+        return Solutions([], rhs)
+    tower = builder.tower
+    if not all(map(tower.is_over_plain, (rhs, *rest))) or not all(c.is_plain for c in rest):
+        raise UnsupportedError("an irreducible recurrence with a right side has signs")
     plain, alternating = (
-        _in_field(tower, twisted(tower.plain, rest, sign), side)
+        _in_field(tower, twisted(tower.plain, tuple(c.even for c in rest), sign), side)
         for sign, side in zip((ONE, -ONE), rhs.parts())
     )
-    return None if plain is None or alternating is None else Pair.of(plain, alternating)
+    return Solutions(
+        [], None if plain is None or alternating is None else Pair.of(plain, alternating)
+    )
 
 
 def _preimage(builder: GrowingTower, products: Sequence[Pair], image: Pair) -> Pair:
@@ -67,21 +98,16 @@ def dalembertian_solutions(
     builder: GrowingTower, coefficients: Sequence[Pair], rhs: Pair
 ) -> Solutions:
     """The ``y`` with ``sum(coefficients[i] * sigma^i(y)) = rhs``."""
-    leading = next(c for c in reversed(coefficients) if c)
+    places = [i for i, coefficient in enumerate(coefficients) if coefficient]
+    step, leading = places[0], coefficients[places[-1]]
     if not leading.is_unit:
         raise UnsupportedError("the order of the recurrence depends on the parity")
-    monic = [c / leading for c in coefficients]
-    step = next(i for i, c in enumerate(monic) if c)
-    if all(c.is_plain and builder.tower.is_over_plain(c) for c in monic):
-        found, rest = factor(builder.tower.plain, trimmed([c.even for c in monic])[1])
-        quotients = [Pair.of(quotient) for quotient in found]
-    elif len(monic) == step + 2 and monic[step].is_unit:
-        quotients, rest = [-monic[step]], (ONE,)
-    else:
-        raise UnsupportedError("a recurrence of higher order has signs in its coefficients")
-    image = _solve_rest(builder.tower, rest, rhs / leading)
+    monic = [c / leading for c in coefficients[step : places[-1] + 1]]
+    quotients, rest = _factor(builder.tower, monic)
     products = [builder.product(quotient) for quotient in quotients]
+    others, image = _solve_rest(builder, rest, rhs / leading)
     kernel = [_preimage(builder, products[:i], h) for i, h in enumerate(products)]
+    kernel += [_preimage(builder, products, other) for other in others]
     special = [] if image is None else [_preimage(builder, products, image)]
     kernel, special = ([builder.tower.shift(y, -step) for y in ys] for ys in (kernel, special))
     checks = [*((y, ZERO_PAIR) for y in kernel), *((y, rhs) for y in special)]

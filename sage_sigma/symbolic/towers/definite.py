@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ...arithmetic.linear_algebra import express, primitive
 from ...arithmetic.linear_forms import Form
 from ...arithmetic.rational_functions import RationalFunction
-from ...errors import LimitError, UnsupportedError
+from ...errors import LimitError, PoleError, UnsupportedError
 from ...multisums.evaluator import Chart
 from ...multisums.regions import Region
 from ...multisums.tree import Quantifier
@@ -84,7 +84,10 @@ def _certificate_at(reading: Reading, inner: Level, certificate: Pair, place: Fo
     variables = {0: workspace.parameters[0]}
     variables[1] = workspace.writer.form(place, variables)
     written = Scribe(inner, variables).write(certificate)
-    return reading.convert(workspace.reader.read(written), {workspace.names[0]: _N})
+    try:
+        return reading.convert(workspace.reader.read(written), {workspace.names[0]: _N})
+    except PoleError:
+        raise UnsupportedError("the certificate has a pole at the end of the range") from None
 
 
 def relation_of(reading: Reading, node: Quantifier, chart: Chart) -> Relation:

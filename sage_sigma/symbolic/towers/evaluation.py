@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from sage.symbolic.expression import Expression
 
@@ -17,6 +18,7 @@ from ..parameters import Domain
 from ..problem import Problem
 from ..remarks import Remarks
 from .definite import Unresolved
+from .generic import in_one_parameter, on_whole_domain
 from .guards import regular
 from .level import Known
 from .recurrences import recurrence_of
@@ -93,6 +95,11 @@ def evaluate_in_tower(problem: Problem) -> ClosedForm:
         raise UnsupportedError(
             f"an expansion needs input in the ring of words, not {problem.expression}"
         )
+
+    if (generic := in_one_parameter(problem)) is not None:
+        with suppress(NoClosedFormError):  # that proves nothing for integer values
+            if (answer := on_whole_domain(evaluate_in_tower(generic), problem)) is not None:
+                return answer
 
     def work(session: Session) -> ClosedForm:
         tree = session.read(problem.expression)

@@ -6,10 +6,12 @@ from collections import defaultdict
 from collections.abc import Callable
 
 from ...arithmetic.factors import Factor
-from ...arithmetic.polynomials import CONTEXT, SLOTS
+from ...arithmetic.polynomials import CONTEXT, GENERATORS, SLOTS
 from ...arithmetic.rational_functions import ONE, ZERO, RationalFunction
 from ...errors import UnsupportedError
 from ...multisums.regions import Region
+from ...rings.constants import PI
+from ...rings.monomials import Constant
 from ...rings.towers.fields import as_element
 from ...rings.towers.pairs import ONE_PAIR, Pair
 from ...rings.towers.zeros import BOTH_PARITIES, nonvanishing
@@ -18,6 +20,7 @@ from .level import Known, Level
 from .writing import write
 
 Parities = tuple[int, ...]
+_FIRST_VALUES = 3
 
 
 def _two_powers(level: Level, factor: Factor) -> Region | None:
@@ -51,29 +54,51 @@ def _assume(level: Level, factor: Factor, where: str) -> None:
     level.setting.assumed[f"{expression} {where}"] = expression, where
 
 
-def _factor_region(level: Level, factor: Factor, parities: Parities) -> Region:
-    region, generators = Region(), level.tower.generators
-    if factor.slots.isdisjoint(generators):
-        return (
-            region
-            if level.outer is None
-            else nonzero(level.outer, level.lowered(as_element(factor)))
-        )
-    if level.is_rational(factor.slots):
-        region.require_nonzero([factor])
-        return region
-    if len(factor.polynomial) == 1 and generators[min(factor.slots)].alpha != ONE_PAIR:
-        return region
-    if (decided := _two_powers(level, factor)) is not None and not decided.nonzero:
-        return decided
-    if any(level.owner(slot) not in (None, level) for slot in level.tower.closure(factor.slots)):
-        _assume(level, factor, "in the range of summation")
-        return region
+def _has_unproved_constant(level: Level, slots: frozenset[int]) -> bool:
+    """Whether a number stands for a symbol although it may be algebraic over the others."""
+    workspace = level.setting.workspace
+    named = (
+        s
+        for name, s in workspace.symbols.slots.items()
+        if isinstance(name, Constant) and name != PI
+    )
+    return any(
+        not workspace.writer.polynomial(GENERATORS[s], {}).variables() for s in named if s in slots
+    )
+
+
+def _with_outer_variables(level: Level, factor: Factor) -> int:
+    """Where the first values stop vanishing identically; about other zeros nothing is known."""
+    _assume(level, factor, "in the range of summation")
+    start, element = level.tower.start_of(factor.slots), Pair.of(as_element(factor))
+    points = range(start, start + _FIRST_VALUES)
+    return max([start, *(k + 1 for k in points if not level.tower.value(element, k))])
+
+
+def _first_nonzero(level: Level, factor: Factor, parities: Parities) -> int:
+    slots = level.tower.closure(factor.slots)
+    if any(level.owner(slot) not in (None, level) for slot in slots):
+        return _with_outer_variables(level, factor)
     first, checked = nonvanishing(level.tower, factor, parities)
+    if _has_unproved_constant(level, slots):
+        _assume(level, factor, "through a relation among its constants")
     if checked is not None:
         kind = "" if parities == BOTH_PARITIES else ("even ", "odd ")[parities[0]]
         _assume(level, factor, f"at {kind}arguments above {checked}")
-    region.require(level.variable - first)
+    return first
+
+
+def _factor_region(level: Level, factor: Factor, parities: Parities) -> Region:
+    region, generators = Region(), level.tower.generators
+    if factor.slots.isdisjoint(generators):
+        if level.outer is not None:
+            region.include(nonzero(level.outer, level.lowered(as_element(factor))))
+    elif level.is_rational(factor.slots):
+        region.require_nonzero([factor])
+    elif len(factor.polynomial) > 1 or generators[min(factor.slots)].alpha == ONE_PAIR:
+        if (decided := _two_powers(level, factor)) is not None and not decided.nonzero:
+            return decided
+        region.require(level.variable - _first_nonzero(level, factor, parities))
     return region
 
 

@@ -75,7 +75,7 @@ class Setting:
         for monomial, _ in element.terms:
             for atom in monomial.constant_part.powers:
                 assert isinstance(atom, Constant)
-                if atom.name == "power" and atom.arguments[1:] == (UNIT, ONE):
+                if atom.name == "power" and atom.arguments[0] and atom.arguments[1:] == (UNIT, ONE):
                     raise UnsupportedError("a root of a symbol occurs; name the root instead")
         self.workspace.symbols.promote(element)
         return self.workspace.symbols.absorb(element)

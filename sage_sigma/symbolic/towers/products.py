@@ -14,7 +14,7 @@ from ...errors import UnsupportedError
 from ...multisums.regions import Region
 from ...rings.elements import Element, sum_from_one
 from ...rings.monomials import Monomial
-from ...rings.products import Term, power, product_of, shift_quotient
+from ...rings.products import Term, multiply_all, power, product_of, shift_quotient
 from ...rings.towers.fields import as_element, end_coefficient
 from ...rings.towers.pairs import ONE_PAIR, SIGN, Pair
 from ...rings.towers.tower import Generator
@@ -25,6 +25,10 @@ from .guards import nonzero, up_to
 from .level import Level, Meaning, Power
 
 _DEPENDENT = "a product with an alternating factor is algebraic over the other products"
+
+
+def _as_fraction(atom: Atom) -> RationalFunction:
+    return ONE * atom if isinstance(atom, int) else as_element(atom)
 
 
 def _adjoin(
@@ -73,6 +77,8 @@ def _q_factor(level: Level, representative: Factor, quotient: RationalFunction) 
         if top.moves(f) and level.tower.plain.holding(f.slots) is top
     )
     factor = next((f for f in members if place_of(top, f)[0] is representative), representative)
+    if nonzero(level, Pair.of(as_element(representative))).least(level.slot):
+        factor = representative
     alpha, end = as_element(factor), end_coefficient(as_element(factor), top.slot, leading=False)
     if len(end.numerator) == 1 and (end.slots or end in (ONE, -ONE)):
         alpha /= end
@@ -80,7 +86,7 @@ def _q_factor(level: Level, representative: Factor, quotient: RationalFunction) 
 
 
 def _new_generator(level: Level, atom: Atom, quotient: RationalFunction) -> Generator:
-    element = ONE * atom if isinstance(atom, int) else as_element(atom)
+    element = _as_fraction(atom)
     moving = [slot for slot in element.slots if level.owner(slot) is not None]
     if isinstance(atom, int) or not moving:
         return _power_generator(level, element, element, ONE)
@@ -95,10 +101,22 @@ def _new_generator(level: Level, atom: Atom, quotient: RationalFunction) -> Gene
     return _adjoin(level, level.tower.shift(Pair.of(element)))
 
 
+def _plain_part(level: Level, quotient: Pair) -> Pair:
+    """A quotient without signs that accounts for the plain atoms of the double step."""
+    tower = level.tower
+    powers = decompose(tower.doubled[0], (tower.shift(quotient) * quotient).even).powers
+    atoms = (Pair.of(_as_fraction(atom)) ** exponent for atom, exponent in powers.items())
+    square = multiply_all(atom.even for atom in atoms if tower.is_over_plain(atom))
+    halves = ((atom, int(e / 2)) for atom, e in decompose(tower.plain, square).powers.items())
+    return Pair.of(multiply_all(_as_fraction(atom) ** exponent for atom, exponent in halves))
+
+
 def _alternating_product(level: Level, quotient: Pair) -> Pair:
+    plain = _plain_part(level, quotient)
+    product = product_with(level, plain)
     found = power_in_tower(level.tower, quotient)
     if found is None:
-        return _adjoin(level, quotient).element
+        return product * _adjoin(level, quotient / plain).element
     if found[0] > 1:
         raise UnsupportedError(_DEPENDENT)
     return found[1]

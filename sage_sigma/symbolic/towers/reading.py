@@ -169,15 +169,26 @@ class Reading:
             raise UnsupportedError("the body depends on a parameter in a way that is not supported")
         return within(self.definite(self, node, chart), region)
 
+    def _last_change(self, node: Quantifier, chart: Chart, direction: int) -> Known:
+        """The difference or quotient of the values at ``k`` and at ``k - 1``."""
+        slot = self.level.slot
+        lower, upper, _ = self.bounds(node, chart)
+        rise, fall = (end.slope(slot) - direction for end in (upper, lower))
+        ends = [
+            self.terms(node, chart, upper + 1 - rise, rise),
+            self.terms(node, chart, lower, -fall),
+        ]
+        combine = product_of_all if isinstance(node, Multiplication) else sum_of_all
+        return combine(ends)
+
     def _indefinite(self, node: Quantifier, chart: Chart, direction: int, valid: Region) -> Known:
         """The body stays the same if the variable grows by one and the index by ``direction``."""
         level, slot, is_product = self.level, self.level.slot, isinstance(node, Multiplication)
-        lower, upper, _ = self.bounds(node, chart)
-        gained = self.terms(node, chart, upper + 1, upper.slope(slot) - direction)
-        front = lower + (lower.slope(slot) - direction)
-        lost = self.terms(node, chart, front, direction - lower.slope(slot))
-        change, step = (product_of_all if is_product else sum_of_all)([gained, lost])
-        step = Region(step, valid, valid.substitute(slot, level.variable + 1))
+        change, step = self._last_change(node, chart, direction)
+        if is_product and change.is_unit:
+            step.include(nonzero(level, change))
+        change = level.tower.shift(change)
+        step = Region(valid, Region(step, valid).substitute(slot, level.variable + 1))
 
         def value_at(point: int) -> Known:
             return self.convert(node, at_point(chart, slot, Form((), point)))
@@ -185,7 +196,6 @@ class Reading:
         if not is_product:
             return anchored(level, sum_with(level, change), step, value_at, is_product)
         if change.is_unit:
-            step.include(nonzero(level, change))
             return anchored(level, product_with(level, change), step, value_at, is_product)
         start = step.least(slot)
         region = Region(up_to(level, step, start), value_at(start).region)

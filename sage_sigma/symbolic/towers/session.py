@@ -73,4 +73,7 @@ def in_session(
 ) -> Result:
     if not parameters:
         raise UnsupportedError("an infinite sum or product needs a summand in the ring of words")
-    return in_workspace(lambda workspace: work(Session(workspace)), parameters, inputs, True)
+    try:
+        return in_workspace(lambda workspace: work(Session(workspace)), parameters, inputs, True)
+    except ZeroDivisionError:
+        raise UnsupportedError("a denominator has a zero that could not be located") from None

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
@@ -14,6 +15,7 @@ from ...arithmetic.rational_functions import RationalFunction
 from ...errors import NoClosedFormError, UnsupportedError, VerificationError
 from ...multisums.regions import Region
 from ...multisums.tree import Node
+from ...recurrences.in_towers.factors import NeedsAlgebraicNumbers
 from ...recurrences.in_towers.solutions import dalembertian_solutions, image_of
 from ...rings.elements import Element
 from ...rings.towers.pairs import Pair
@@ -23,6 +25,7 @@ from ..problem import Problem
 from ..recurrence import Recurrence
 from .definite import Relation, matching_solution
 from .evaluation import certified, convert_whole
+from .gauge import Gauge, rational_form
 from .guards import regular
 from .session import Session, in_session
 from .sums import Growth
@@ -51,9 +54,14 @@ def _without_number(element: Pair) -> Pair:
     )
 
 
-def _solved(session: Session, recurrence: Recurrence) -> Solved:
-    coefficients, rhs, region = _relation(session, recurrence)
-    kernel, particular = dalembertian_solutions(Growth(session.level), coefficients, rhs)
+def _solved(session: Session, recurrence: Recurrence) -> Solved | Gauge:
+    coefficients, rhs, region = relation = _relation(session, recurrence)
+    try:
+        kernel, particular = dalembertian_solutions(Growth(session.level), coefficients, rhs)
+    except NeedsAlgebraicNumbers:
+        if (gauge := rational_form(session, relation)) is None or session.caveats:
+            raise
+        return gauge
     elements = [*map(_without_number, kernel), *([] if particular is None else [particular])]
     first = Region(region, *(regular(session.level, y) for y in elements)).least(0)
     session.refuse_caveats()
@@ -65,9 +73,14 @@ def _solved(session: Session, recurrence: Recurrence) -> Solved:
     return written[: len(kernel)], None if particular is None else written[-1], first
 
 
-def solve_in_tower(recurrence: Recurrence) -> Solved:
+def solve_in_tower(recurrence: Recurrence, solve_rational: Callable[[Recurrence], Any]) -> Solved:
     """The homogeneous solutions, a particular one, and the point from which they hold."""
-    return in_session(lambda s: _solved(s, recurrence), [recurrence.variable], _inputs(recurrence))
+    found = in_session(lambda s: _solved(s, recurrence), [recurrence.variable], _inputs(recurrence))
+    if not isinstance(found, Gauge):
+        return found
+    inner = solve_rational(found.recurrence)
+    particular = None if inner.particular is None else found.factor * inner.particular
+    return [found.factor * y for y in inner.homogeneous], particular, inner.valid_from
 
 
 class _Unrolled:

@@ -10,8 +10,9 @@ from ...rings import elements
 from ...rings.elements import Element
 from ...rings.towers.pairs import ZERO_PAIR, Pair
 from ...rings.towers.tower import Tower
-from ...telescoping.karr.reduction import reduce
+from ...telescoping.karr.reduction import polynomial_part, reduce
 from ...telescoping.karr.telescoping import antidifference
+from .by_parts import without_deepest_sum
 from .images import to_words
 from .level import Level
 from .products import product_with
@@ -21,7 +22,8 @@ from .words import adjoin_sum, from_words
 def _split(tower: Tower, body: Pair) -> tuple[Pair, list[Pair]]:
     """A ``g`` and pieces with ``body = sigma(g) - g + sum(pieces)``."""
     if not tower.is_over_plain(body):
-        return ZERO_PAIR, [body]
+        polynomial = Pair(*map(polynomial_part, tower.doubled, (body.even, body.odd)))
+        return ZERO_PAIR, [polynomial, body - polynomial]
     plain, alternating = (
         reduce(tower.plain, f, sign) for f, sign in zip(body.parts(), (ONE, -ONE))
     )
@@ -49,6 +51,8 @@ def sum_with(level: Level, summand: Pair) -> Pair:
     """A ``g`` with ``sigma(g) - g = summand``. What the ring of words can sum is left to it."""
     if (found := antidifference(level.tower, summand)) is not None:
         return found
+    if part := without_deepest_sum(level, summand, sum_with):
+        return part + sum_with(level, summand - level.tower.shift(part) + part)
     certificate, pieces = _split(level.tower, level.tower.shift(summand, -1))
     images = [to_words(level, piece) for piece in pieces]
     in_words = _sum_in_words(level, Element.sum(image for image in images if image is not None))

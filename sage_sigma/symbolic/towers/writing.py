@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
+from ...arithmetic.factors import Factor
 from ...arithmetic.polynomials import ONE_POLYNOMIAL, Polynomial, coefficients_in
 from ...arithmetic.rational_functions import ZERO, RationalFunction
 from ...rings.elements import Element
@@ -27,6 +28,10 @@ def _depth(level: Level, slot: int) -> int:
     if meaning is None or meaning.element is not None or meaning.power is not None:
         return 0
     return 1 + max((_depth(level, s) for s in level.tower.generators[slot].inputs), default=0)
+
+
+def _monomial(exponents: Mapping[int, int]) -> RationalFunction:
+    return multiply_fractions(RationalFunction.variable(slot) ** e for slot, e in exponents.items())
 
 
 class Scribe:
@@ -66,9 +71,8 @@ class Scribe:
         """Collected by the sums and products in which it is polynomial; the rest is factored."""
         if not fraction:
             return SR(0)
-        image = to_words(self._level, Pair.of(fraction))
-        if image is not None and any(words for _, words in image.terms):
-            return self._writer.write(image, self._variables)
+        if (whole := self._with_sums(fraction)) is not None:
+            return whole
         inverted = {s for f in fraction.denominator if len(f.polynomial) > 1 for s in f.slots}
         for slot in sorted(self._generators(fraction.slots - inverted), key=self._is_in_words):
             lowest, t = order_at_zero(fraction, slot), RationalFunction.variable(slot)
@@ -79,23 +83,46 @@ class Scribe:
 
     def _factored(self, fraction: RationalFunction) -> Expression:
         coefficient, factors = fraction.factored()
-        exponents, written = {}, []
+        exponents, written = Counter[int](), []
         for factor, exponent in factors.items():
             if not (generators := self._generators(factor.slots)):
                 coefficient *= as_element(factor) ** exponent
             elif len(factor.polynomial) == 1:
-                exponents[generators[0]] = exponent
+                exponents[generators[0]] += exponent
             else:
-                written.append(self.expanded(as_element(factor)) ** exponent)
+                common = self._least_term(factor, generators)
+                exponents.update({slot: e * exponent for slot, e in common.items()})
+                rest = as_element(factor) / _monomial(common)
+                whole = self._with_sums(rest)
+                written.append((self.expanded(rest) if whole is None else whole) ** exponent)
         return multiply_all([self._term(coefficient, exponents), *written])
+
+    def _least_term(self, factor: Factor, generators: list[int]) -> dict[int, int]:
+        """Hypergeometric terms to divide by, so that ``binomial(2*n, n) + 1`` stays as it is."""
+        slots = [s for s in generators if self._term_of(s) is not None and not self._level.power(s)]
+        terms = factor.polynomial.monoms()
+        least = min(terms, key=lambda exponents: sum(exponents[slot] for slot in generators))
+        return {slot: int(least[slot]) for slot in slots}
+
+    def _term_of(self, slot: int) -> Element | None:
+        """A product as a term of the ring of words, unless it is the power of a symbol."""
+        meaning = self._level.meaning(slot)
+        if meaning is None or meaning.element is None or meaning.element.as_term() is None:
+            return None
+        return None if meaning.power and meaning.power.base.slots else meaning.element
+
+    def _with_sums(self, fraction: RationalFunction) -> Expression | None:
+        """A polynomial in sums of the ring of words, in the basis that its answers have."""
+        image = to_words(self._level, Pair.of(fraction))
+        if image is None or not any(words for _, words in image.terms):
+            return None
+        return self._writer.write(image, self._variables)
 
     def expanded(self, fraction: RationalFunction) -> Expression:
         """A Laurent polynomial in the generators, term by term."""
         slots = self._generators(fraction.slots)
         lowest = {slot: order_at_zero(fraction, slot) for slot in slots}
-        fraction *= multiply_fractions(
-            RationalFunction.variable(s) ** -e for s, e in lowest.items()
-        )
+        fraction /= _monomial(lowest)
         terms: list[tuple[Polynomial, dict[int, int]]] = [(fraction.numerator, {})]
         for slot in slots:
             terms = [
@@ -112,12 +139,10 @@ class Scribe:
         powers: dict[RationalFunction, RationalFunction] = defaultdict(lambda: ZERO)
         term, written = Element.of(1), []
         for slot, exponent in ((s, e) for s, e in exponents.items() if e):
-            meaning = self._level.meaning(slot)
-            element = None if meaning is None else meaning.element
-            if power := self._level.power(slot):
-                powers[power.base] += power.exponent * exponent
-            elif element is not None and element.as_term() is not None:
+            if (element := self._term_of(slot)) is not None:
                 term *= element**exponent
+            elif power := self._level.power(slot):
+                powers[power.base] += power.exponent * exponent
             else:
                 written.append(self._generator(slot) ** exponent)
         for base, total in powers.items():

@@ -188,7 +188,7 @@ class PiSigmaField(UniqueRepresentation, Parent):
             sage: F.sum_extension('t', 1/((k + 1)*(k + 2)))
             Traceback (most recent call last):
             ...
-            NewConstantsError: t - (-1/(k + 1)) would be a new constant
+            NewConstantsError: t - (k/(k + 1)) would be a new constant
         """
         if (witness := self.telescope(beta)) is not None:
             raise NewConstantsError(f"{name} - ({witness}) would be a new constant", witness)

@@ -36,6 +36,13 @@ def _partial_fractions(
         fraction -= term
 
 
+def polynomial_part(field: Field, fraction: RationalFunction) -> RationalFunction:
+    """The fraction without its poles in any generator but the first, from the top down."""
+    for level in list(field.levels())[:-1]:
+        fraction -= RationalFunction.sum(term for _, term in _partial_fractions(level, fraction))
+    return fraction
+
+
 def _moved_home(
     level: Field, pole: Factor, term: RationalFunction, twist: RationalFunction
 ) -> Reduction:
