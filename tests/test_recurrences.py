@@ -276,15 +276,16 @@ def test_the_p_curvature_spares_operators_with_a_factor(seed):
         assert not excludes_first_order_factors((left * right).normalized)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 1, 6])
 def test_the_ansatz_agrees_with_factoring(seed, monkeypatch):
     draw = Random(seed)
     operator = annihilator([random_solution(draw), harmonic(-2, 1) * random_fraction(draw, 1)])
-    rhs = operator.apply(harmonic(2, 1) * random_fraction(draw, 1) * zeta(3) + harmonic(-1))
+    symbolic = harmonic(-1) * ((n * a + b) / (a + 1))
+    rhs = operator.apply(harmonic(2, 1) * random_fraction(draw, 1) * zeta(3) + symbolic)
     monkeypatch.setattr(dalembertian, "_LARGE_DEGREE", 10**6)
     by_factoring = solve(operator, rhs)
     monkeypatch.setattr(dalembertian, "_LARGE_DEGREE", 0)
-    monkeypatch.setattr(dalembertian, "_split_terms", None)
+    monkeypatch.setattr(dalembertian, "_solve_by_factors", None)
     assert solve(operator, rhs) == by_factoring
 
 

@@ -29,7 +29,7 @@ from ..rings.products import Term, shift_quotient
 from .nodes import Link, Node, link_values
 from .operators import Operator
 from .polynomial import indicial_polynomial, roots_in
-from .rational import Bound, bound_degree, normalized_sides, reciprocal_of
+from .rational import bound_degree, normalized_sides, reciprocal_of
 from .samples import Samples
 from .singularities import Crossing, Places, crossings
 
@@ -49,14 +49,14 @@ class _Shape(NamedTuple):
     letter_poles: dict[Factor, int]
 
 
-def _term_poles(crossing: Crossing) -> Places:
+def _term_poles(crossing: Crossing, has_letters: bool) -> Places:
     """
     Sums that start on one side of their letters' poles are regular on that side. So there, the
     term of a solution has no worse poles than the solutions that come from that side.
     """
     rising, falling = crossing
     ends = [rising.places[0], falling.places[0]]
-    if rising.beyond + falling.beyond <= 0:
+    if not has_letters:
         return {j: max(0, min(rising.at(j), falling.at(j))) for j in range(ends[0], ends[1] + 1)}
     return {
         j: max(0, rising.at(j) * (j <= _OVERLAP[-1]), falling.at(j) * (j >= _OVERLAP[0]))
@@ -67,9 +67,8 @@ def _term_poles(crossing: Crossing) -> Places:
 def _alphabet(monomial: Monomial, poles: dict[Factor, int], slot: int) -> list[Letter]:
     """The letters of a monomial with at most these poles."""
     quotient = shift_quotient(monomial, slot)
-    highest = max(0, quotient.degree(slot)) + RationalFunction(
-        quotient.expanded_denominator()
-    ).degree(slot)
+    above = int(quotient.numerator.degrees()[slot])
+    highest = max(above, above - quotient.degree(slot))
     fractions = [BasisFraction(None, 0, degree) for degree in range(highest)]
     for pole, most in poles.items():
         degrees = range(pole.degrees[slot])
@@ -79,10 +78,15 @@ def _alphabet(monomial: Monomial, poles: dict[Factor, int], slot: int) -> list[L
 
 
 class Ansatz:
-    """A growing basis of solutions of a normalized operator in one variable over Q."""
+    """
+    A growing basis of solutions of a normalized operator in one variable over Q.
 
-    def __init__(self, operator: Operator) -> None:
+    The poles of letters are irreducible polynomials of degree up to ``pole_degree``.
+    """
+
+    def __init__(self, operator: Operator, pole_degree: float) -> None:
         self.operator = operator
+        self.pole_degree = pole_degree
         self.kernel: list[Node] = []
         self._degree = 0  # a sum can carry the degree of one monomial over to any other
         self._twists: dict[Monomial, Operator] = {}
@@ -105,13 +109,18 @@ class Ansatz:
         slot, twist = self.operator.slot, self._twist(monomial)
         sides = [side for side in normalized_sides(twist, sides) if side]
         found = crossings(twist.normalized, sides)[0]
-        bound: Bound = {factor: _term_poles(crossing) for factor, crossing in found.items()}
+        letter_poles = {
+            factor: len(crossing.growths) - 1
+            for factor, crossing in found.items()
+            if len(crossing.growths) > 1 and factor.degrees[slot] <= self.pole_degree
+        }
+        bound = {f: _term_poles(crossing, f in letter_poles) for f, crossing in found.items()}
         gain = indicial_polynomial(twist.normalized)[0]
         degree = max([self._degree, *(side.degree(slot) - gain for side in sides)])
         return _Shape(
             Term(reciprocal_of(bound, slot), monomial),
             degree + bound_degree(bound, slot) + _SPARE_DEGREES + 1,
-            {factor: rising.beyond + falling.beyond for factor, (rising, falling) in found.items()},
+            letter_poles,
         )
 
     def _unknowns(self, shape: _Shape) -> list[Unknown]:

@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Sequence
+from math import inf
 from typing import NamedTuple
 
 from ..arithmetic.number_field import active, field_cache
-from ..arithmetic.rational_functions import ONE, RationalFunction
-from ..rings.elements import Element, Key, antidifference, take_word
-from ..rings.monomials import Monomial
+from ..arithmetic.rational_functions import RationalFunction
+from ..rings.elements import Element, antidifference, take_word
 from ..rings.products import Term, product_of, shift_quotient
-from ..rings.shifts import shift
-from .ansatz import Ansatz
 from .echelon import echelon_form, reduced
 from .hypergeometric import hypergeometric_family
-from .local_types import candidate_quotients, possible_signs, valuation_growths
+from .large_operators import grown_ansatz, particular_by_ansatz
 from .operators import Operator
-from .rational import normalized_sides, rational_solutions
+from .rational import rational_solutions
 
+_POLE_DEGREES = (8, inf)  # poles of high degree bring many letters, which are rarely needed
 _LARGE_DEGREE = 30  # from here on, summing across apparent singularities is the slower way
 
 
@@ -114,51 +112,36 @@ def _suits_ansatz(operator: Operator) -> bool:
     return any(numerator.degrees()[slot] > _LARGE_DEGREE for numerator in numerators)
 
 
-def _grown_ansatz(operator: Operator) -> Ansatz:
-    """The solutions that the ansatz finds, first with signs alone and then with all products."""
-    slot, ansatz = operator.slot, Ansatz(operator)
-    if not ansatz.grow([Monomial.of({}, {slot: sign}) for sign in possible_signs(operator)]):
-        quotients = candidate_quotients(operator, valuation_growths(operator))
-        ansatz.grow([product_of(q.shift(slot, -1), slot).monomial for q in quotients])
-    return ansatz
+def _is_complete(operator: Operator, rhs: Element, found: Solutions) -> bool:
+    """Whether no solution is missing. Only a kernel smaller than the order needs factoring."""
+    if len(found.homogeneous) == operator.normalized.order:
+        return found.particular is not None
+    terms, rest = _split_terms(operator)
+    if len(found.homogeneous) < len(terms):
+        return False
+    return found.particular is not None or solve_rest(rest, rhs) is None
 
 
-def _particular_by_ansatz(operator: Operator, ansatz: Ansatz, rhs: Element) -> Element | None:
-    """A solution, one for each constant factor in the right side; ``None`` proves nothing."""
-    slot, step = operator.slot, operator.lowest_shift
-    if not rhs:
-        return rhs
-    [scale] = normalized_sides(operator, [ONE])
-    groups: dict[Key, dict[Key, RationalFunction]] = defaultdict(dict)
-    for (monomial, words), coefficient in (shift(rhs, slot, -step) * scale).terms.items():
-        (moving, fixed), (word, others) = monomial.split(slot), take_word(words, slot)
-        for term in [Term(coefficient, moving), *(letter.term for letter in word)]:
-            quotient = shift_quotient(term.monomial, slot)
-            if (term.coefficient.slots | quotient.slots) - {slot}:
-                return None
-        groups[fixed, others][moving, (word,) if word else ()] = coefficient
-    parts = []
-    for constant, terms in groups.items():
-        if (part := ansatz.particular(Element(terms))) is None:
-            return None
-        parts.append(part * Element({constant: ONE}))
-    return Element.sum(parts)
+def _solve_by_ansatz(operator: Operator, rhs: Element) -> Solutions | None:
+    for pole_degree in _POLE_DEGREES:
+        ansatz = grown_ansatz(operator.normalized, pole_degree)
+        kernel = [node.element for node in ansatz.kernel]
+        found = Solutions(kernel, particular_by_ansatz(operator, ansatz, rhs))
+        if _is_complete(operator, rhs, found):
+            return found
+    return None
+
+
+def _solve_by_factors(operator: Operator, rhs: Element) -> Solutions:
+    slot, (terms, rest) = operator.slot, _split_terms(operator)
+    kernel = [_undo_factors(terms[:i], Element.of(term), slot) for i, term in enumerate(terms)]
+    image = solve_rest(rest, rhs)
+    return Solutions(kernel, None if image is None else _undo_factors(terms, image, slot))
 
 
 def solve(operator: Operator, rhs: Element) -> Solutions:
     """All d'Alembertian ``y`` with ``operator(y) = rhs``, in reduced echelon form."""
-    slot = operator.slot
-    kernel: list[Element] = []
-    particular = None
-    if _suits_ansatz(operator):
-        ansatz = _grown_ansatz(operator.normalized)
-        kernel = [node.element for node in ansatz.kernel]
-        particular = _particular_by_ansatz(operator, ansatz, rhs)
-    if particular is None or len(kernel) < operator.normalized.order:
-        terms, rest = _split_terms(operator)
-        if len(kernel) < len(terms):
-            kernel = [_undo_factors(terms[:i], Element.of(h), slot) for i, h in enumerate(terms)]
-        if particular is None and (image := solve_rest(rest, rhs)) is not None:
-            particular = _undo_factors(terms, image, slot)
-    basis = echelon_form(kernel, slot)
-    return Solutions(basis, None if particular is None else reduced(particular, basis, slot))
+    found = _solve_by_ansatz(operator, rhs) if _suits_ansatz(operator) else None
+    kernel, particular = found or _solve_by_factors(operator, rhs)
+    basis = echelon_form(kernel, operator.slot)
+    return Solutions(basis, particular and reduced(particular, basis, operator.slot))

@@ -58,15 +58,17 @@ def _twisted(images: Sequence[Image], base: int, powers: Powers) -> list[Image]:
 
 def _exponents(images: Sequence[Image]) -> list[int]:
     """The roots of the indicial polynomial."""
-    sums = [sum(a * comb(i, j) for i, a in enumerate(images)) for j in range(len(images))]
+    sums: list[Image] = [
+        sum(a * comb(i, j) for i, a in enumerate(images)) for j in range(len(images))
+    ]
     gain = max(b.degree() - j for j, b in enumerate(sums) if not b.is_zero())
     x = (images[0] ** 0).left_shift(1)
-    indicial = sum(
+    indicial: Image = sum(
         prod((x - k for k in range(j)), start=x**0 * b[gain + j])
         for j, b in enumerate(sums)
         if gain + j >= 0
     )
-    return [int(root) for root, _ in (x * 0 + indicial).roots()]
+    return [int(root) for root, _ in indicial.roots()]
 
 
 def _fuchs_solutions(
