@@ -9,6 +9,10 @@ ENVIRONMENT := $(if $(filter .venv,$(VENV)),.venv/installed)
 export PYTHONPATH := $(CURDIR)$(if $(PYTHONPATH),:$(PYTHONPATH))
 
 DEMO := 'Sum(binomial(n,k)*S(1,k)^2,k,0,n)'
+# The order 1/ep of a quadruple sum from a massive three-loop operator matrix element.
+FEYNMAN_DEMO := 'Sum(Sum(Sum(Sum((-1)^(i+m+1)*2*binomial(k,i)*binomial(m,j)*binomial(n,m) \
+	*factorial(i+j)*factorial(k-1)*factorial(j+k)*factorial(m-j) \
+	/(i*factorial(i+j+1)*factorial(k)*factorial(k+m+1)),i,1,k),k,0,oo),j,0,m),m,0,n)'
 # An environment of the user's may lack the script.
 SAGE_SIGMA = $(or $(wildcard $(BIN)/sage-sigma),$(BIN)/python -c \
 	'import sys; from sage_sigma.cli import main; sys.exit(main())')
@@ -17,6 +21,7 @@ SAGE_SIGMA = $(or $(wildcard $(BIN)/sage-sigma),$(BIN)/python -c \
 
 demo: $(ENVIRONMENT)
 	$(if $(ENVIRONMENT),$(BIN)/sage-sigma,$(SAGE_SIGMA)) sum $(DEMO)
+	$(if $(ENVIRONMENT),$(BIN)/sage-sigma,$(SAGE_SIGMA)) sum $(FEYNMAN_DEMO)
 
 test: doctest pytest
 

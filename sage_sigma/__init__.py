@@ -33,14 +33,16 @@ from .production import (
     reduce_multi_sums,
 )
 from .symbolic.answers import ClosedForm, LaurentExpansion
+from .symbolic.asymptotics import asymptotic_expansion
 from .symbolic.combination import find_linear_combination
 from .symbolic.creative_telescoping import generate_recurrence
+from .symbolic.difference_ring import DifferenceRing
 from .symbolic.evaluation import evaluate_multi_sum, series_for_product, sigma_reduce, to_s_sums
 from .symbolic.formats import expression_names, read_expression, write_expression
 from .symbolic.functions import Product, S, Sum, pochhammer
 from .symbolic.parser import parse
 from .symbolic.recurrence import Recurrence
-from .symbolic.solving import RecurrenceSolutions, solve_recurrence
+from .symbolic.solving import RecurrenceSolutions, guess_recurrence, solve_recurrence
 from .symbolic.telescopers import parameterized_telescope, telescope
 from .symbolic.towers.q_functions import qbinomial, qpochhammer
 from .telescoping.karr.parent import NewConstantsError, PiSigmaField
@@ -48,6 +50,7 @@ from .telescoping.karr.parent import NewConstantsError, PiSigmaField
 __all__ = [
     "ClosedForm",
     "CompactExpression",
+    "DifferenceRing",
     "DivergentSumError",
     "JobError",
     "JobReport",
@@ -66,6 +69,7 @@ __all__ = [
     "Sum",
     "UnsupportedError",
     "VerificationError",
+    "asymptotic_expansion",
     "clear_caches",
     "combine_expression",
     "evaluate_multi_sum",
@@ -73,6 +77,7 @@ __all__ = [
     "find_linear_combination",
     "generate_recurrence",
     "job_status",
+    "guess_recurrence",
     "parameterized_telescope",
     "parse",
     "pochhammer",

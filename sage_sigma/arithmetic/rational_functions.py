@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from flint import fmpq
 
@@ -30,7 +30,7 @@ from .polynomials import (
     translate,
 )
 
-Number = int | Fraction | fmpq
+Number: TypeAlias = int | Fraction | fmpq
 _NO_FACTORS: dict[Factor, int] = {}
 
 

@@ -66,6 +66,7 @@ class Reducer:
         # A pole cannot pass a zero of u or v, so that zero represents its class.
         self._anchors = dict(factor.shift_class(slot) for factor in (*rising, *falling))
         self._images: dict[int, _Image] = {}
+        self._relation: tuple[int, dict[int, RationalFunction], RationalFunction] | None = None
         self._sources = 0
         self._degree_gain, exceptional = self._leading_behaviour()
         self._extend_images(exceptional)
@@ -83,12 +84,39 @@ class Reducer:
         while self._sources <= highest_source:
             source = x**self._sources
             image = self._difference(source).coefficients(self.slot)
-            while image and (not image[-1] or len(image) - 1 in self._images):
-                source -= self._eliminate_top(image)
-            if image:
+            if image and len(image) - 1 == self._sources + self._degree_gain:
                 inverse = image.pop().inverse()
                 self._images[len(image)] = _Image([c * inverse for c in image], source * inverse)
+            else:
+                self._add_relation(image, source)
             self._sources += 1
+
+    def _add_relation(self, image: list[RationalFunction], source: RationalFunction) -> None:
+        """Keep the image of the exceptional degree, solved for its simplest coefficient."""
+        sources, rest = self._reduce_polynomial(image)
+        if rest:
+            # A pivot with a non-linear factor would put poles in that the sum does not have.
+            pivot = min(rest, key=lambda degree: (_nonlinearity(rest[degree]), -degree))
+            inverse = rest.pop(pivot).inverse()
+            source = (source - RationalFunction.sum(sources)) * inverse
+            self._relation = pivot, {degree: c * inverse for degree, c in rest.items()}, source
+
+    def _reduce_polynomial(
+        self, coefficients: list[RationalFunction]
+    ) -> tuple[list[RationalFunction], dict[int, RationalFunction]]:
+        """Some ``q`` whose images take the polynomial down to the returned coefficients."""
+        sources, rest = [], {}
+        while coefficients:
+            if len(coefficients) - 1 in self._images:
+                sources.append(self._eliminate_top(coefficients))
+            elif top := coefficients.pop():
+                rest[len(coefficients)] = top
+        if self._relation is not None and (top := rest.pop(self._relation[0], ZERO)):
+            _, others, source = self._relation
+            sources.append(top * source)
+            for degree, coefficient in others.items():
+                rest[degree] = rest.get(degree, ZERO) - top * coefficient
+        return sources, {degree: c for degree, c in rest.items() if c}
 
     def _difference(self, q: RationalFunction) -> RationalFunction:
         return self.u * q - self.v * q.shift(self.slot, -1)
@@ -135,9 +163,11 @@ class Reducer:
             fraction = RationalFunction.sum((fraction, -self.u * q, self.v * q.shift(slot, -1)))
         coefficients = fraction.coefficients(slot)
         self._extend_images(len(coefficients) - 1 - self._degree_gain)
-        while coefficients:
-            if len(coefficients) - 1 in self._images:
-                sources.append(self._eliminate_top(coefficients))
-            elif top := coefficients.pop():
-                remainder[BasisFraction(None, 0, len(coefficients))] = top
-        return self.u * RationalFunction.sum(sources), remainder
+        more, rest = self._reduce_polynomial(coefficients)
+        remainder.update({BasisFraction(None, 0, degree): c for degree, c in rest.items()})
+        return self.u * RationalFunction.sum([*sources, *more]), remainder
+
+
+def _nonlinearity(fraction: RationalFunction) -> int:
+    degrees = (int(factor.polynomial.total_degree()) for factor in fraction.factored()[1])
+    return max([1, *degrees])

@@ -133,9 +133,10 @@ def _constant_of(element: Element, slot: int) -> Element:
     parts = []
     for piece in pieces(element, slot):
         degree = piece.growth.exponent.as_integer() if piece.growth.is_power else None
-        if degree is not None and degree >= 0:
-            if value := piece.expand(slot, degree + 1).get((degree, 0)):
-                parts.append(value * limit_constant(piece.constant))
+        if degree is None or degree < 0:
+            continue
+        if value := piece.expand(slot, degree + 1).get((degree, 0)):
+            parts.append(value * limit_constant(piece.constant))
     return Element.sum(parts)
 
 

@@ -145,7 +145,7 @@ def _rising_series(atom: Rising, slot: int, depth: int) -> tuple[Term, list[Rati
 def monomial_series(
     monomial: Monomial, slot: int, depth: int
 ) -> tuple[Term, list[RationalFunction]]:
-    """A constant ``K`` and a series ``a`` in ``1/x``: the monomial is its growth times ``K*exp(a)``."""
+    """``K`` and a series ``a`` in ``1/x``: the monomial is its growth times ``K*exp(a)``."""
     moving, fixed = monomial.split(slot)
     constant, logarithm = Term(ONE, fixed), [ZERO] * depth
     for atom, exponent in moving.powers.items():
@@ -183,7 +183,7 @@ def summed_growth(growth: Growth) -> Growth:
 
 
 def formal_sum(growth: Growth, series: Series, depth: int) -> Series:
-    """The series ``T`` without constant term, of ``summed_growth``, with ``T(x) - T(x-1)`` given."""
+    """The series ``T`` of ``summed_growth`` and no constant term, given ``T(x) - T(x-1)``."""
     base, factorials, _ = growth
     exponent, gain = summed_growth(growth).exponent, int(growth.is_power)
     rest = {(i + gain, p): c for (i, p), c in series.items()}

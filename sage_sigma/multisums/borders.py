@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..arithmetic.linear_forms import Form
 from ..rings.elements import Element, take_word
+from ..rings.monomials import Monomial
 from ..rings.shifts import evaluate, shift
 from .germs import DefiniteWord, Germ, GermAccumulator
 from .infinity import constant_term
@@ -29,7 +30,8 @@ def at_bound(element: Element, slot: int, top: Form | None) -> Germ:
 
 def _on_diagonal(element: Element, slot: int, top: Form) -> Germ:
     total = GermAccumulator()
-    denominators, monomials, all_words = {}, {}, {}
+    monomials: dict[Monomial, None] = {}
+    denominators, all_words = {}, {}
     for term, words in element:
         word, others = take_word(words, slot)
         image = term.substitute(slot, top)

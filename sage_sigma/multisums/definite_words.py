@@ -9,7 +9,7 @@ solutions are matched with initial values, each a definite sum with one paramete
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from math import prod
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ from ..errors import LimitError, UnsupportedError
 from ..harmonic.asymptotics import limit_constant
 from ..limits import limits
 from ..recurrences.dalembertian import solve
+from ..recurrences.interlacing import interlacing_modulus
 from ..recurrences.operators import Operator
 from ..rings.elements import Element, antidifference
 from ..rings.letters import Letter
@@ -38,19 +39,32 @@ _LARGEST_BLOCK = 4  # past this, one recurrence for the whole sum beats one for 
 
 
 class Relation(NamedTuple):
-    """``operator(A) = rhs`` on ``region``."""
+    """``operator(A) = rhs`` on ``region``; ``shifts`` are ``A`` and its shifts, if known."""
 
     operator: Operator
     rhs: Element
     region: Region
+    shifts: Sequence[Germ] = ()
 
 
 class OpenSum(Exception):
     """A germ satisfies ``relation`` and is none of its d'Alembertian solutions."""
 
-    def __init__(self, relation: Relation) -> None:
+    def __init__(self, relation: Relation, words: Sequence[DefiniteWord] = ()) -> None:
         super().__init__(relation)
         self.relation = relation
+        self.words = words
+
+    def interlacing(self) -> int | None:
+        """A modulus on whose residue classes the simplest open words may have closed forms."""
+        slot, shortest = self.relation.operator.slot, min(len(w.word) for w in self.words)
+        simplest = [word for word in self.words if len(word.word) == shortest]
+        moduli = []
+        for word in simplest:
+            alone = Germ(Element.of(0), Region(), {word: Element.of(1)})
+            operator = find_relation(alone, slot, lambda other: closed_word(other) is None).operator
+            moduli.append(interlacing_modulus(operator))
+        return max(filter(None, moduli), default=None)
 
 
 def resolve(germ: Germ) -> Germ:
@@ -63,9 +77,11 @@ def resolve(germ: Germ) -> Germ:
     try:
         closed = _solve_total(open_part, max(slots), lambda word: closed_word(word) is None)
     except OpenSum as signal:
-        operator, rhs, region = signal.relation
+        operator, rhs, region, _ = signal.relation
         rhs += operator.apply(germ.element)
-        raise OpenSum(Relation(operator, rhs, Region(region, germ.region))) from None
+        raise OpenSum(
+            Relation(operator, rhs, Region(region, germ.region)), [*germ.pending]
+        ) from None
     result = Germ.sum([Germ(germ.element, germ.region), closed])
     check_equal(germ, result)
     return result
@@ -90,6 +106,8 @@ def resolve_words(germ: Germ, keep: Callable[[DefiniteWord], bool] | None = None
 def step(definite: DefiniteWord, slot: int) -> Germ:
     """The word at ``y + 1`` in terms of words at ``y``."""
     word, top = definite
+    if slot not in definite.slots:  # the word's own index may even share this slot
+        return Germ(Element.of(0), _defined(definite), {definite: Element.of(1)})
     for letter in word:
         if not all(factor.is_integer_linear for factor in letter.term.coefficient.denominator):
             raise UnsupportedError(
@@ -115,6 +133,8 @@ def _defined(definite: DefiniteWord) -> Region:
 
 @field_cache
 def _successors(letter: Letter, slot: int) -> list[Letter]:
+    if slot >= letter.slot:
+        return []
     words = shift(Element.of(1, (letter,)), slot).by_word(letter.slot)
     return [word[0] for word in words if word]
 
@@ -163,7 +183,7 @@ def closed_word(definite: DefiniteWord) -> Germ | None:
         quotient = image.pending[definite].as_rational()
         assert quotient is not None
         relation = Relation(Operator([-quotient, ONE], slot), image.element, image.region)
-        return _match(alone, relation, *_solve_first_order(quotient, image.element, slot))
+        return _match(alone, relation, _solve_first_order(quotient, image.element, slot), in_block)
     except (OpenSum, _BlockedError):
         return None
 
@@ -210,7 +230,7 @@ def find_relation(
         if only_kept and not all(map(keep, shifts[-1].pending)):
             raise _BlockedError
     rhs = Element.sum(g.element * c for g, c in zip(shifts, coefficients, strict=True))
-    return Relation(Operator(coefficients, slot), rhs, Region(*(g.region for g in shifts)))
+    return Relation(Operator(coefficients, slot), rhs, Region(*(g.region for g in shifts)), shifts)
 
 
 def _solve_total(
@@ -223,13 +243,48 @@ def _solve_total(
     solutions = solve(relation.operator, relation.rhs)
     if solutions.particular is None:
         raise OpenSum(relation)
-    return _match(germ, relation, solutions.homogeneous, solutions.particular)
+    return _match(germ, relation, (solutions.homogeneous, solutions.particular), keep)
 
 
-def _match(germ: Germ, relation: Relation, homogeneous: list[Element], particular: Element) -> Germ:
+def _region_from_system(
+    relation: Relation, solution: Element, first: int, keep: Callable[[DefiniteWord], bool]
+) -> Region | None:
+    """
+    Where the solution holds, shown by the words' own system. Unlike the scalar recurrence, that
+    has no apparent singularities. It serves if the shifts of the germ determine every word.
+    """
+    slot, shifts = relation.operator.slot, relation.shifts[:-1]
+    words = list({word: None for germ in shifts for word in germ.pending})
+    units = [Germ(Element.of(0), Region(), {word: Element.of(1)}) for word in words]
+    weights = express([*map(coordinates, units)], [*map(coordinates, shifts)])
+    if weights is None:
+        return None
+    parts = [shift(solution, slot, i) - germ.element for i, germ in enumerate(shifts)]
+    values = [Element.sum(p * c for p, c in zip(parts, row, strict=True)) for row in weights]
+    steps = Region(*(next_germ(unit, slot, keep).region for unit in units))
+    first = max(first, steps.least(slot), *(last_integer_pole(v, slot) + 1 for v in values))
+    region = steps.along(slot, first, Form.variable(slot) - 1)
+    region.require(Form.variable(slot) - first)
+    for unit, value in zip(units, values, strict=True):
+        try:
+            initial = resolve(_initial_value(unit, slot, first))
+        except OpenSum:
+            return None
+        if initial.element != evaluate(value, slot, first):
+            return None
+        region.include(initial.region)
+    return region
+
+
+def _match(
+    germ: Germ,
+    relation: Relation,
+    solutions: tuple[list[Element], Element],
+    keep: Callable[[DefiniteWord], bool],
+) -> Germ:
     """The solution of ``relation`` that has the initial values of the germ."""
     slot, order = relation.operator.slot, relation.operator.order
-    conditions = Region(relation.region)
+    (homogeneous, particular), conditions = solutions, Region(relation.region)
     conditions.require_nonzero(relation.operator.coefficients[-1].factored()[1])
     poles = [last_integer_pole(solution, slot) for solution in (particular, *homogeneous)]
     first = max(conditions.least(slot), max(poles) + 1)
@@ -243,15 +298,17 @@ def _match(germ: Germ, relation: Relation, homogeneous: list[Element], particula
     combination = fit(homogeneous, gaps, slot, first)
     if combination is None:
         raise OpenSum(relation)
-    variable = Form.variable(slot)
+    solution, variable = particular + combination, Form.variable(slot)
     region = Region(germ.region)
     region.require(variable - first)
     if all(word.top is not None and word.top.outermost == slot for word in germ.pending):
         # For each y this is an identity of the ring, and so holds wherever it has a value.
         region.assumptions.update(conditions.assumptions)
+    elif order > 1 and (shown := _region_from_system(relation, solution, first, keep)):
+        return Germ(solution, Region(germ.region, shown))
     else:
         region.include(conditions.along(slot, first, variable - order))
-    return Germ(particular + combination, region).within(*(value.region for value in initial))
+    return Germ(solution, region).within(*(value.region for value in initial))
 
 
 def fit(solutions: list[Element], values: list[Element], slot: int, first: int) -> Element | None:
@@ -287,7 +344,11 @@ def _express(
 def _initial_value(germ: Germ, slot: int, value: int) -> Germ:
     """The pending part at one value of its innermost variable."""
     total = GermAccumulator()
-    for (word, top), coefficient in germ.pending.items():
+    for definite, coefficient in germ.pending.items():
+        word, top = definite
+        if slot not in definite.slots:
+            total.pending[definite].add(evaluate(coefficient, slot, value))
+            continue
         bound = None if top is None else top.substitute(slot, Form((), value))
         if bound is not None and not bound.slopes:
             image = Germ(evaluate(word_value(word, bound.constant), slot, value))

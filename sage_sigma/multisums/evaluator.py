@@ -73,10 +73,16 @@ def _blame(error: SigmaError, node: Node) -> None:
 
 
 class Evaluator:
-    """Finds germs, and remembers those of sums. ``keep_pending`` leaves outermost sums open."""
+    """
+    Finds germs, and remembers those of sums. ``keep_pending`` leaves outermost sums open.
 
-    def __init__(self, symbols: Symbols, keep_pending: bool = False) -> None:
+    In an input, ``1/Gamma`` is zero at a pole, and a zero factor hides an undefined sum. An
+    answer must not need either convention, so it is read by a ``strict`` evaluator.
+    """
+
+    def __init__(self, symbols: Symbols, keep_pending: bool = False, strict: bool = False) -> None:
         self.symbols = symbols
+        self._strict = strict
         self._resolving = not keep_pending
         self._known: dict[Any, Germ] = {}
         self._cuts = 0
@@ -119,7 +125,7 @@ class Evaluator:
         if isinstance(node, Multiply):
             return self._product(node, chart)
         if isinstance(node, Power):
-            return self._power(*node.children, chart)
+            return self._power(node.children[0], node.children[1], chart)
         if isinstance(node, Quantifier):
             return self._quantifier(node, chart)
         parts = [self.closed(child, chart) for child in node.children]
@@ -157,7 +163,7 @@ class Evaluator:
                 (self.germ(c, chart) for c in group), key=lambda g: len(g.element.terms)
             )
             result = special.multiply_all([result, *factors])
-            if not result:
+            if not result and not self._strict:
                 break
         return result
 
@@ -170,7 +176,7 @@ class Evaluator:
             result = general_power(value.element, degree.element, self.symbols)
             return result.within(value.region, degree.region)
         limits.check("exponent", abs(whole), "an exponent")
-        if whole < 0 and isinstance(base, Call) and base.name == "gamma":
+        if whole < 0 and isinstance(base, Call) and base.name == "gamma" and not self._strict:
             argument = self.closed(base.children[0], chart)
             value = special.reciprocal_gamma(self._rational(argument)).within(argument.region)
         elif whole < 0:

@@ -52,7 +52,7 @@ def hoist(node: Node) -> Node:
 
 
 class Expander(Evaluator):
-    """An evaluator whose germs are series in the symbol in ``slot``, up to the order ``highest``."""
+    """An evaluator whose germs are series in the symbol in ``slot``, to the order ``highest``."""
 
     def __init__(self, symbols: Symbols, slot: int, highest: int) -> None:
         super().__init__(symbols)

@@ -83,7 +83,7 @@ def announce_order(text: str) -> None:
 def working_on(node: Quantifier, summand: Element) -> Iterator[None]:
     label = f"sum over {node.index}{_run.order}: {len(summand.terms)} terms"
     if _run.bar is not None:
-        _run.bar.set_description_str(label, refresh=False)
+        _run.bar.set_description_str(label, refresh=not _run.bar.delay)
     tick()
     started = time.process_time()
     logger.debug("%s", label)

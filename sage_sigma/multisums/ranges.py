@@ -10,6 +10,7 @@ from ..arithmetic.polynomials import substitute
 from ..errors import DivergentSumError, UnsupportedError
 from ..harmonic.asymptotics import is_unreduced
 from ..rings.elements import Element, antidifference
+from ..rings.gamma_relations import relate_gammas
 from ..rings.products import product_of
 from ..rings.shifts import evaluate
 from .borders import at_bound
@@ -101,9 +102,10 @@ def limit(element: Element, slot: int) -> Germ:
     """The limit in the innermost variable; raises ``DivergentSumError`` if there is none."""
     parts, region = lasting_parts(element, slot)
     for part in map(resolve, parts.values()):
-        if part and is_unreduced(part.element):
+        coefficient = relate_gammas(part.element)
+        if is_unreduced(coefficient):
             raise UnsupportedError("convergence rests on a constant that may or may not be zero")
-        if part:
+        if coefficient:
             raise DivergentSumError("the partial sums have no limit")
         region.include(part.region)
     return at_bound(element, slot, None).within(region)

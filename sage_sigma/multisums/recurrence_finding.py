@@ -17,7 +17,7 @@ from .regions import Region
 
 
 class SplitRelation(NamedTuple):
-    """Coefficients in ``n``; for each class ``n = d*m + r``, a right side in ``m`` and its region."""
+    """Coefficients in ``n``, and for each class ``n = d*m + r`` a right side in ``m``."""
 
     coefficients: list[RationalFunction]
     sides: list[Germ]
@@ -57,6 +57,7 @@ def find_split_relation(germs: Sequence[Germ], slot: int, mode: str) -> SplitRel
                 vector[residue, key] = entry.substitute(slot, m) if modulus > 1 else entry
         if (coefficients := finder.add(vector)) is not None:
             break
+    assert coefficients is not None
     sides = []
     for residue in range(modulus):
         window, image = values[residue : residue + order + 1], n * modulus + residue

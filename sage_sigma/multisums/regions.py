@@ -10,18 +10,27 @@ points at which every variable is large, and much larger than the variables insi
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import islice, product
 from typing import NamedTuple
 
 from ..arithmetic.factors import Factor, factorize
 from ..arithmetic.linear_forms import Form
 from ..arithmetic.number_field import field_cache
-from ..arithmetic.polynomials import INDEX_SLOTS, coefficients_in, constant_term, substitute
+from ..arithmetic.polynomials import (
+    INDEX_SLOTS,
+    Polynomial,
+    coefficients_in,
+    substitute,
+)
 from ..arithmetic.rational_functions import RationalFunction
 from ..errors import DivergentSumError, UnsupportedError
 from ..rings.elements import Element
 from ..rings.letters import Letter, Word
 from ..rings.monomials import Monomial, Rising
+
+_MOST_CONES = 30
 
 
 class Assumption(NamedTuple):
@@ -86,7 +95,8 @@ class Region:
 
     def require_regular(self, element: Element) -> None:
         """Add what makes each term of ``element`` finite on its own."""
-        monomials, letters, factors = {}, {}, {}
+        monomials: dict[Monomial, None] = {}
+        letters, factors = {}, {}
         for (monomial, words), coefficient in element.terms.items():
             monomials[monomial] = None
             factors.update(coefficient.denominator)
@@ -117,22 +127,44 @@ class Region:
 
     def along(self, slot: int, first: int, last: Form | None) -> Region:
         """What the conditions ask when a variable runs from ``first`` to ``last`` or infinity."""
-        if any(slot in factor.slots for factor in self.nonzero):
+        inside = Region(self)
+        if self.nonzero:
+            inside.require(Form.variable(slot) - first)
+            if last is not None and (last - Form.variable(slot)).sign > 0:
+                inside.require(last - Form.variable(slot))
+            inside.settle_nonzero()
+        if any(slot in factor.slots for factor in inside.nonzero):
             raise UnsupportedError(
                 "a denominator is not linear in the integer variables, and may have integer zeros"
             )
         result = Region()
-        result.nonzero.update(self.nonzero)
-        for form in self.forms:
+        result.nonzero.update(inside.nonzero)
+        for form in inside.forms:
             end = last if form.slope(slot) < 0 else Form((), first)
             assert end is not None
-            result.require(form.substitute(slot, end))
+            if (edge := form.substitute(slot, end)).sign < 0:
+                raise UnsupportedError("a denominator that is not linear may vanish in the range")
+            result.require(edge)
         for assumption in self.assumptions:
             rate = (assumption.value.shift(slot) - assumption.value).as_fraction() or 0
             if (end := last if rate > 0 else Form((), first)) is None:
                 raise DivergentSumError("an inner sum diverges for large values of the index")
             result.assumptions[assumption.substitute(slot, end)] = None
         return result
+
+    def settle_nonzero(self) -> None:
+        """Replace by bounds the polynomials that have one sign on the region."""
+        edges: dict[int, list[Form]] = defaultdict(list)
+        for form in self.forms:
+            if form.slopes[form.outermost] == 1:
+                edges[form.outermost].append(form)
+        cones = list(islice(product(*(edges[slot] for slot in sorted(edges))), _MOST_CONES))
+        for factor in list(self.nonzero):
+            options = [_positive_where(factor.polynomial, cone) for cone in cones]
+            if found := [forms for forms in options if forms is not None]:
+                del self.nonzero[factor]
+                for form in min(found, key=len):
+                    self.require(form - 1)
 
     def interior_point(self, slots: int, margin: int) -> list[int]:
         """A point at which each variable is ``margin`` above what the inner ones force."""
@@ -142,6 +174,17 @@ class Region:
             needed = [-(f.at(point) // f.slopes[slot]) for f in forms if f.outermost == slot]
             point[slot] = max([0, *needed]) + margin
         return point
+
+
+def _positive_where(polynomial: Polynomial, cone: Iterable[Form]) -> list[Form] | None:
+    """Forms of the cone, or variables, whose being positive makes the polynomial positive on it."""
+    edges = {form.outermost: form for form in cone}
+    for slot, form in edges.items():
+        polynomial = substitute(polynomial, slot, (Form.variable(slot) * 2 - form).polynomial)
+    if min(polynomial.coeffs()) < 0:
+        return None
+    supports = ([slot for slot, e in enumerate(monomial) if e] for monomial in polynomial.monoms())
+    return [edges.get(slot, Form.variable(slot)) for slot in min(supports, key=len)]
 
 
 def factor_image(factor: Factor, slot: int, image: Form) -> dict[Factor, int]:
@@ -166,13 +209,9 @@ def _nonlinear_condition(factor: Factor) -> Region:
         region.require_nonzero(factorize(simplest)[1])
     elif factor.is_integer_linear:
         pass  # irreducible in one variable, so without integer roots
-    elif min(factor.polynomial.coeffs()) > 0:
-        if not constant_term(factor.polynomial):
-            for slot, exponent in enumerate(factor.polynomial.monomial(0)):
-                if exponent:
-                    region.require(Form.variable(slot) - 1)
     else:
         region.nonzero[factor] = None
+        region.settle_nonzero()
     return region
 
 

@@ -11,11 +11,11 @@ from ..arithmetic.linear_forms import Form
 from ..arithmetic.number_field import FieldTooSmall
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..rings.constants import algebraic, as_algebraic
-from ..rings.elements import Element, Words, sum_from_one
+from ..rings.elements import Element, Words, antidifference, sum_from_one
 from ..rings.letters import word_slots
 from ..rings.monomials import Monomial, Rising
 from ..rings.products import Term, power, rising
-from ..rings.shifts import map_element
+from ..rings.shifts import evaluate, last_integer_pole, map_element, word_value
 from .powers import residue_indicator
 
 
@@ -24,7 +24,7 @@ class _NoLiftError(Exception):
 
 
 def lift(parts: Sequence[Element], slot: int) -> Element | None:
-    """An element that equals ``parts[r]`` at ``m`` for ``n = len(parts)*m + r``, if one is found."""
+    """An element that is ``parts[r]`` at ``m`` for ``n = len(parts)*m + r``, if one is found."""
     modulus = len(parts)
     try:
         lifts = [_Lifter(slot, modulus, r).element(part) for r, part in enumerate(parts)]
@@ -102,7 +102,12 @@ class _Lifter:
                 continue
             lifter = _Lifter(own, self.modulus, 0) if own == self.slot else self
             summand = lifter.element(Element.of(word[0].term, word[1:]))
-            if own == self.slot:  # only the multiples of d up to n count
-                summand *= residue_indicator(own, 0, self.modulus)
-            result *= sum_from_one(summand, own)
+            if own != self.slot:
+                result *= sum_from_one(summand, own)
+                continue
+            # Only the multiples of d up to n count. The other indices may be poles.
+            primitive = antidifference(summand * residue_indicator(own, 0, self.modulus), own)
+            anchor = last_integer_pole(primitive, own) + 1
+            start = word_value(word, anchor) - evaluate(primitive, own, anchor * self.modulus)
+            result *= primitive + start
         return result

@@ -36,6 +36,7 @@ class Generator:
         self.letter, self.factors, self.word = letter, factors, word
         self.length: int = len(word) or 1 + sum(factor.length for factor in factors)
         self.depth: int = len(word) or 1 + max((factor.depth for factor in factors), default=0)
+        self.multiple = 1  # the sum runs up to this multiple of the variable
         self.rank: tuple[Any, ...] = (0, word_rank(word))
 
     def as_word(self) -> Word | None:
@@ -68,18 +69,18 @@ def _times(left: Product, right: Product) -> Product:
     return tuple(sorted(left + right, key=lambda generator: generator.rank))
 
 
-class _Total:
+class Total:
     """A polynomial under construction."""
 
     def __init__(self) -> None:
         self.parts: dict[Product, Accumulator] = defaultdict(Accumulator)
 
-    def add(self, polynomial: Polynomial, scale: Element, factors: Product = ()) -> _Total:
+    def add(self, polynomial: Polynomial, scale: Element, factors: Product = ()) -> Total:
         for product, coefficient in polynomial.items():
             self.parts[_times(product, factors)].add_product(coefficient, scale)
         return self
 
-    def add_product(self, left: Polynomial, right: Polynomial) -> _Total:
+    def add_product(self, left: Polynomial, right: Polynomial) -> Total:
         for product, coefficient in right.items():
             self.add(left, coefficient, product)
         return self
@@ -130,13 +131,13 @@ class _Tower:
         if all(map(self.stays, word)):
             return self.of_s_sums(Element.of(1, word))
         summand = Element.of(word[0].term)
-        return self.sum_from_one(_Total().add(self.of_word(word[1:]), summand).result())
+        return self.sum_from_one(Total().add(self.of_word(word[1:]), summand).result())
 
     def _previous(self, product: Product) -> Polynomial:
         """The product at ``x - 1``."""
         if len(product) != 1:
             parts = (self.previous(product[:1]), self.previous(product[1:])) if product else ()
-            return _Total().add_product(*parts).result() if parts else {(): _ONE}
+            return Total().add_product(*parts).result() if parts else {(): _ONE}
         [generator] = product
         if generator.word:
             return self.of_s_sums(shift(Element.of(1, generator.word), self.slot, -1))
@@ -154,26 +155,29 @@ class _Tower:
                 inner *= Element.of(1, factor.word)
             head = self.of_s_sums(prefix(letter, inner))
         else:
-            while place < len(factors) and self.generator(letter, factors[:place]).rank > factors[place].rank:
+            while (
+                place < len(factors)
+                and self.generator(letter, factors[:place]).rank > factors[place].rank
+            ):
                 place += 1
             head = {(self.generator(letter, factors[:place]),): _ONE}
         if place == len(factors):
             return head
-        guess = _Total().add(head, _ONE, factors[place:]).result()
+        guess = Total().add(head, _ONE, factors[place:]).result()
         # The difference of the guess is a multiple of the summand, plus terms that come later.
         multiple = 1 + sum((factor,) in head for factor in factors[place:])
-        rest = _Total().add({factors: Element.of(letter.term)}, Element.of(multiple))
+        rest = Total().add({factors: Element.of(letter.term)}, Element.of(multiple))
         for product, coefficient in guess.items():
             rest.add({product: coefficient}, _MINUS_ONE)
             rest.add(self.previous(product), shift(coefficient, self.slot, -1))
-        total = _Total().add(guess, _ONE).add(self.sum_from_one(rest.result()), _ONE)
-        return _Total().add(total.result(), Element.of(multiple) ** -1).result()
+        total = Total().add(guess, _ONE).add(self.sum_from_one(rest.result()), _ONE)
+        return Total().add(total.result(), Element.of(multiple) ** -1).result()
 
     def sum_from_one(self, summand: Polynomial) -> Polynomial:
-        by_length: dict[int, _Total] = defaultdict(_Total)
+        by_length: dict[int, Total] = defaultdict(Total)
         for product, coefficient in summand.items():
             by_length[_length(product)].parts[product].add(coefficient)
-        total, summable = _Total(), Accumulator()
+        total, summable = Total(), Accumulator()
         for length in range(max(by_length, default=-1), -1, -1):
             for product, coefficient in by_length[length].result().items():
                 for (fraction, monomial), _ in coefficient:
@@ -221,7 +225,7 @@ class _Rewriter:
         slot = max((words[-1][0].slot for _, words in element.terms if words), default=None)
         if slot is None:
             return {(): element} if element else {}
-        tower, total, s_sums = self.towers[slot], _Total(), Accumulator()
+        tower, total, s_sums = self.towers[slot], Total(), Accumulator()
         for word, coefficient in element.by_word(slot).items():
             if all(map(tower.stays, word)):
                 s_sums.add(coefficient.times_word(word))

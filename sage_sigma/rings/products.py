@@ -175,7 +175,7 @@ def _direction(factor: Factor) -> tuple[Form, RationalFunction]:
 def split_shifts(
     quotient: RationalFunction, slot: int
 ) -> tuple[RationalFunction, RationalFunction, dict[Factor, int]]:
-    """Write ``quotient`` as ``c * s(x)/s(x-1)`` times representatives; return ``c, s`` and those."""
+    """Write ``quotient`` as ``c * s(x)/s(x-1)`` times representatives; return the three."""
     scale, factors = quotient.factored()
     shell: dict[Factor, int] = {}
     classes: dict[Factor, int] = {}

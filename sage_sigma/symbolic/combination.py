@@ -90,7 +90,7 @@ def _answer(
     exceptions = []
     for point in range(lowest, max(start, equation.first)):
         try:
-            holds = equation.value(expression, point) == values(point)
+            holds = equation.value(expression, point, strict=True) == values(point)
         except (SigmaError, OpenSum):
             holds = False
         if not holds:

@@ -60,7 +60,7 @@ class _Finder:
         remarks, first, conditions = Remarks(workspace.writer), 0, {}
         domain = Domain(tuple(workspace.parameters), ())
         for residue, (cell, side) in enumerate(zip(cells, sides, strict=True)):
-            written = workspace.evaluator.closed(self.rhs, cell.chart(workspace.names))
+            written = workspace.strict.closed(self.rhs, cell.chart(workspace.names))
             if written.element != side.element:
                 raise VerificationError(f"the right side for {self.tree} changed when written out")
             region = Region(side.region, written.region)
@@ -94,7 +94,7 @@ class _Finder:
                 * c.substitute(0, ONE * value)
                 for i, c in enumerate(self.coefficients)
             )
-            return left == evaluator.closed(self.rhs, {name: Form((), value)}).element
+            return left == self.workspace.strict.closed(self.rhs, {name: Form((), value)}).element
         except (SigmaError, OpenSum):
             return None
 

@@ -37,11 +37,12 @@ class Equation:
             raise UnsupportedError("all coefficients of the recurrence are zero")
         self.operator, self.rhs = Operator(fractions, 0), parts[-1]
 
-    def element(self, expression: Expression) -> Element:
+    def element(self, expression: Expression, strict: bool = False) -> Element:
         """An expression as an element; ``first`` moves on to where the two agree."""
         workspace = self.workspace
         try:
-            germ = workspace.evaluator.closed(workspace.reader.read(expression), workspace.chart)
+            evaluator = workspace.strict if strict else workspace.evaluator
+            germ = evaluator.closed(workspace.reader.read(expression), workspace.chart)
         except OpenSum:
             raise UnsupportedError(f"{expression} has no closed form") from None
         self.first = max(self.first, germ.region.least(0))
@@ -49,14 +50,15 @@ class Equation:
 
     def write(self, element: Element) -> Expression:
         expression = self.workspace.writer.write(element, self.workspace.variables)
-        if self.element(expression) != element:
+        if self.element(expression, strict=True) != element:
             raise VerificationError("a solution changed when it was written out")
         return expression
 
-    def value(self, expression: Expression, point: int) -> Element:
+    def value(self, expression: Expression, point: int, strict: bool = False) -> Element:
         workspace = self.workspace
+        evaluator = workspace.strict if strict else workspace.evaluator
         chart = {workspace.names[0]: Form((), point)}
-        return workspace.evaluator.closed(workspace.reader.read(expression), chart).element
+        return evaluator.closed(workspace.reader.read(expression), chart).element
 
     @property
     def determined_from(self) -> int:

@@ -92,9 +92,10 @@ def evaluate_multi_sum(
         sage: n, m, k, ep = var('n m k ep')
         sage: evaluate_multi_sum(binomial(n, k)^2, [(k, 0, n)])
         binomial(2*n, n)
-        sage: evaluate_multi_sum(binomial(m, k)/binomial(n, k), [(k, 0, m)], [(m, 0, n), (n, 0, oo)])
+        sage: domain = [(m, 0, n), (n, 0, oo)]
+        sage: evaluate_multi_sum(binomial(m, k)/binomial(n, k), [(k, 0, m)], domain)
         -(n + 1)/(m - n - 1)
-        sage: evaluate_multi_sum(1/(k*(k + n)), [(k, 1, oo)])
+        sage: evaluate_multi_sum(1/(k*(k + n)), [(k, 1, oo)], [(n, 0, oo)])
         S(1, n)/n for n >= 1
         sage: evaluate_multi_sum(1/(k + ep), [(k, 0, n)], expand_in=(ep, -1, 1))
         (1)*ep^-1 + (S(1, n)) + (-S(2, n))*ep + O(ep^2)
@@ -156,7 +157,7 @@ def to_s_sums(expr: Any, n: Any) -> Expression:
 
         sage: n, i, j = var('n i j')
         sage: to_s_sums(Sum(Sum(1/j^2, j, 1, i)/i, i, 1, n), n)
-        S(1, n)*S(2, n) - S(2, 1, n) + S(3, n)
+        S(2, n)*S(1, n) + S(3, n) - S(2, 1, n)
         sage: to_s_sums(Sum(2^i/i + 1/(2*i + 1), i, 1, n), n)
         S(((2, 1, 1),), (1,), n) + S((1,), (2,), n)
     """

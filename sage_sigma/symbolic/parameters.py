@@ -77,7 +77,7 @@ def _linear_form(expr: Expression, parameters: Sequence[Expression]) -> Form:
 
 @dataclass(frozen=True, eq=False)
 class Domain:
-    """The integer ``parameters``, outermost first, at which no form in ``constraints`` is negative."""
+    """The integer ``parameters``, outermost first, where none of ``constraints`` is negative."""
 
     parameters: tuple[Expression, ...]
     constraints: tuple[Form, ...]

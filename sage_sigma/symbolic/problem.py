@@ -10,14 +10,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
-from math import gcd
 from typing import NamedTuple
 
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
 from ..arithmetic.linear_forms import Form, NeedsResidues
-from ..errors import LimitError, PoleError, SigmaError, UnsupportedError, VerificationError
+from ..errors import PoleError, SigmaError, UnsupportedError, VerificationError
 from ..multisums.definite_words import OpenSum
 from ..multisums.domains import Cell, cover, outside
 from ..multisums.evaluator import Evaluator
@@ -26,6 +25,7 @@ from ..multisums.laurent import by_order
 from ..multisums.regions import Region
 from ..multisums.tree import Node, is_cheap_at
 from ..rings.elements import Element
+from ..rings.gamma_relations import relate_gammas
 from ..rings.generators import SHALLOW, Style
 from .answers import ClosedForm, Validity
 from .formulas import Formula, merge_residues, write_formula
@@ -59,7 +59,7 @@ class Problem:
             cell = Cell(tuple(Form((), value) for value in point))
             order = problem.expansion.highest if problem.expansion else 0
             value = Solver(problem, workspace).orders(cell)[0].get(order, _ZERO)
-            return workspace.writer.write(value, {})
+            return workspace.writer.write(relate_gammas(value), {})
 
         return in_workspace(work, self.domain.parameters, [problem.expression])
 
@@ -71,6 +71,7 @@ class Solver:
         self.problem, self.workspace = problem, workspace
         self.tree = workspace.reader.read(problem.expression)
         self.evaluator: Evaluator = workspace.evaluator
+        self._open: dict[tuple[Form, ...], Exception] = {}
         self._compared: dict[tuple[Form, ...], tuple[set[int], Region]] = {}
         workspace.writer.style = problem.style
         text = str(problem.expression)
@@ -82,26 +83,27 @@ class Solver:
             self.tree = hoist(self.tree)
 
     def orders(self, cell: Cell) -> tuple[dict[int, Element], Region]:
-        germ = self.evaluator.closed(self.tree, cell.chart(self.workspace.names))
+        """The input on a cell; raises ``NeedsResidues`` if it has closed forms only on classes."""
+        if cell.forms in self._open:
+            raise self._open[cell.forms]
+        try:
+            germ = self.evaluator.closed(self.tree, cell.chart(self.workspace.names))
+        except OpenSum as signal:
+            slot = signal.relation.operator.slot
+            modulus = signal.interlacing() if abs(cell.forms[slot].slope(slot)) == 1 else None
+            self._open[cell.forms] = signal if modulus is None else NeedsResidues(slot, modulus)
+            raise self._open[cell.forms] from None
         return by_order(germ.element), germ.region
 
-    def _formulas(self, cell: Cell, interlace: bool = True) -> dict[int, Formula]:
+    def _formulas(self, cell: Cell) -> dict[int, Formula]:
         try:
-            return dict(self.orders(cell)[0])
-        except (NeedsResidues, OpenSum) as error:
-            signal = error
-        if isinstance(signal, OpenSum) and not interlace:
-            raise signal
-        slot, modulus = _splitting(signal)
-        interlace &= not isinstance(signal, OpenSum)
-        try:
-            parts = [self._formulas(c, interlace) for c in cell.residue_classes(slot, modulus)]
-        except (OpenSum, UnsupportedError, LimitError):
-            if isinstance(signal, OpenSum):
-                raise signal from None
-            raise
-        orders = sorted({order for part in parts for order in part})
-        return {i: merge_residues([part.get(i, _ZERO) for part in parts], slot) for i in orders}
+            orders = {i: relate_gammas(c) for i, c in self.orders(cell)[0].items()}
+            return {i: coefficient for i, coefficient in orders.items() if coefficient}
+        except NeedsResidues as signal:
+            slot, modulus = signal.slot, signal.modulus
+        parts = [self._formulas(part) for part in cell.residue_classes(slot, modulus)]
+        present = sorted({order for part in parts for order in part})
+        return {i: merge_residues([part.get(i, _ZERO) for part in parts], slot) for i in present}
 
     def _main_cell(self) -> tuple[Cell, dict[int, Formula]]:
         """The first cell of full dimension on which the input is not zero, or else the first."""
@@ -151,13 +153,14 @@ class Solver:
                 wrong, region = self._compare(trees, cell)
             except VerificationError:
                 raise
-            except (SigmaError, OpenSum) as error:
-                if isinstance(error, OpenSum):
-                    slot, modulus = _splitting(error)
-                    if abs(cell.forms[slot].slope(slot)) == 1:
-                        raise NeedsResidues(slot, modulus) from None
+            except (SigmaError, OpenSum):
                 failures.append((cell, None))
                 return None
+            if region.nonzero:
+                region = Region(region)
+                for form in cell.constraints:
+                    region.require(form)
+                region.settle_nonzero()
             if wrong:
                 failures.append((cell.restricted(*region.forms), wrong))
             remarks.add(region, self.workspace.variables_of(cell))
@@ -188,15 +191,20 @@ class Solver:
 
     def _compare_anew(self, trees: dict[int, Node], cell: Cell) -> tuple[set[int], Region]:
         values, region = self.orders(cell)
-        region, wrong = Region(region), set(values) - set(trees)
+        region, wrong = (
+            Region(region),
+            {i for i in values if i not in trees and relate_gammas(values[i])},
+        )
         for order, tree in trees.items():
             try:
-                germ = self.workspace.evaluator.closed(tree, cell.chart(self.workspace.names))
+                germ = self.workspace.strict.closed(tree, cell.chart(self.workspace.names))
             except (PoleError, UnsupportedError, OpenSum):
                 wrong.add(order)
                 continue
             region.include(germ.region)
-            if germ.element != values.get(order, _ZERO):
+            if germ.element != (value := values.get(order, _ZERO)) and relate_gammas(
+                germ.element - value
+            ):
                 wrong.add(order)
         return wrong, region
 
@@ -204,8 +212,8 @@ class Solver:
         """Check the written answer against the germ, and against direct evaluation."""
         try:
             wrong, region = self._compare(trees, cell)
-        except (NeedsResidues, OpenSum) as signal:
-            for part in cell.residue_classes(*_splitting(signal)):
+        except NeedsResidues as signal:
+            for part in cell.residue_classes(signal.slot, signal.modulus):
                 self._confirm(trees, part)
             return
         if wrong:
@@ -223,18 +231,10 @@ class Solver:
                 raise VerificationError(f"the answer for {self.tree} is false at {point}")
 
     def simplified_so_far(self) -> Expression:
-        """The input, for large parameters, with only those definite sums that have no closed form."""
+        """The input, for large parameters, with only the definite sums without closed form."""
         workspace, cell = self.workspace, next(self.problem.domain.cells())
         try:
             germ = workspace.evaluator.germ(self.tree, cell.chart(workspace.names))
         except NeedsResidues:
             return self.problem.expression
         return workspace.writer.write_germ(germ, workspace.variables_of(cell))
-
-
-def _splitting(signal: NeedsResidues | OpenSum) -> tuple[int, int]:
-    """The slot and modulus of the residue classes on which there may be closed forms."""
-    if isinstance(signal, NeedsResidues):
-        return signal.slot, signal.modulus
-    operator = signal.relation.operator
-    return operator.slot, max(2, gcd(*(i for i, c in enumerate(operator.coefficients) if c)))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Mapping, Sequence
+from importlib import import_module
 from itertools import count
 from typing import Any
 
@@ -79,6 +80,10 @@ class Quantifier(BuiltinFunction):
 
     def _evalf_(self, *operands: Any, parent: Any = None, **_options: Any) -> Any:
         body, index, lower, upper = map(SR, operands)
+        if self is Sum and upper.is_positive_infinity() and as_integer(lower) is not None:
+            bits = parent.precision() if hasattr(parent, "precision") else 53
+            value = _series_value(body, str(index), int(lower), bits)
+            return value if parent is None else parent(value)
         if as_integer(lower) is None or as_integer(upper) is None:
             raise TypeError(f"cannot evaluate a {self} from {lower} to {upper} numerically")
         value = self._unroll(body, index, lower, upper, {})
@@ -270,6 +275,19 @@ def _substitute_in_quantifier(
     if any(name in _free_symbols(value) for value in inner.values()):
         index = inner[name] = _unused_variant(index, [body, lower, upper, *inner.values()])
     return quantifier(_substitute(body, inner), index, lower, upper)
+
+
+def _series_value(body: Expression, index: str, first: int, bits: int) -> Any:
+    """An infinite sum, by extrapolation."""
+    if set(_free_symbols(body)) - {index}:
+        raise TypeError("cannot evaluate a sum with free symbols numerically")
+
+    def term(point: int) -> Any:
+        value = _substitute(body, {index: to_expression(point)})
+        return value.pyobject() if value.is_numeric() else value.n(12 * bits + 1200)
+
+    value = import_module("sage_sigma.harmonic.numerics").series_limit(term, first, bits)
+    return value if value.imag() else value.real()
 
 
 def _unused_variant(index: Expression, context: Sequence[Expression]) -> Expression:

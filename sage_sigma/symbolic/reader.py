@@ -147,8 +147,7 @@ class Reader:
             return Value(named(name), expr)
         if name == "log2":
             return Call("log", [_number(2)], expr)
-        if expr.is_numeric() and not expr.pyobject().parent().is_exact():
-            raise UnsupportedError(f"{expr} is a float; write it as a fraction")
+        _refuse_floats(expr)
         if expr.is_numeric() or name == "golden_ratio":
             return Value(Element.of(algebraic(QQbar(expr))), expr)
         return self._opaque(expr, bound)
@@ -285,7 +284,7 @@ class Reader:
 
 
 def _refuse_floats(expr: Expression) -> None:
-    if expr.is_numeric() and not expr.is_infinity() and not expr.pyobject().parent().is_exact():
+    if expr.is_numeric() and not expr.is_infinity() and not expr.is_exact():
         raise UnsupportedError(f"{expr} is a float; write it as a fraction")
     for operand in expr.operands():
         _refuse_floats(operand)

@@ -14,7 +14,7 @@ from sage.symbolic.ring import SR
 
 from ..errors import UnsupportedError
 from .construction import as_integer
-from .functions import free_symbols
+from .functions import free_symbols, substitute
 from .workspace import as_expression, as_symbol
 
 
@@ -35,22 +35,23 @@ def _from_equation(equation: Expression, n: Any) -> tuple[list[Expression], Expr
     if len(names) != 1 or (n is None and len(symbols) != 1):
         raise UnsupportedError(f"{equation} is no equation in one function of one variable")
     variable = next(iter(symbols.values())) if n is None else as_symbol(n, "the variable")
-    unknowns, replacements = {}, {}
+    unknowns, linear = {}, difference
     for call in calls.values():
         step = as_integer((call.operands()[0] - variable).expand())
         if step is None or len(call.operands()) != 1:
             raise UnsupportedError(f"the argument of {call} is not {variable} plus an integer")
-        replacements[call] = unknowns[step] = SR.symbol()
-    linear, lowest = difference.subs(replacements), min(unknowns)
-    zeros = dict.fromkeys(unknowns.values(), 0)
+        unknowns[step] = SR.symbol()
+        linear = linear.subs(call == unknowns[step])
+    lowest = min(unknowns)
+    zeros = dict.fromkeys(map(str, unknowns.values()), 0)
     parts = [
         linear.derivative(unknowns[step]) if step in unknowns else SR(0)
         for step in range(lowest, max(unknowns) + 1)
     ]
-    if any(part.has(unknown) for part in parts for unknown in zeros):
+    if any(part.has(unknown) for part in parts for unknown in unknowns.values()):
         raise UnsupportedError(f"{equation} is not linear")
     *coefficients, rhs = [
-        p.subs({variable: variable - lowest}) for p in (*parts, -linear.subs(zeros))
+        substitute(p, {variable: variable - lowest}) for p in (*parts, -substitute(linear, zeros))
     ]
     return coefficients, rhs, variable
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from fractions import Fraction
 from typing import Any
 
 from sage.misc.latex import latex
@@ -15,15 +16,18 @@ from ..errors import UnsupportedError, VerificationError
 from ..multisums.powers import OutsideTheRing
 from ..multisums.progress import supervised
 from ..recurrences.dalembertian import factor, solve, solve_rest
+from ..recurrences.guessing import guess
 from ..rings.elements import Element
 from ..rings.products import Term, product_of
 from ..rings.shifts import shift
 from .combination import expand_solution, fit_values
+from .construction import as_rational
 from .equation import Equation, as_recurrence, as_values, with_equation
 from .evaluation import as_expansion
 from .functions import Sum, substitute
 from .recurrence import Recurrence
 from .towers.solving import solve_in_tower
+from .workspace import Workspace, as_expression, as_symbol, in_workspace
 
 
 class RecurrenceSolutions(SageObject):
@@ -46,14 +50,17 @@ class RecurrenceSolutions(SageObject):
         homogeneous: Sequence[Expression],
         particular: Expression | None,
         valid_from: int,
+        caveats: Sequence[str] = (),
     ) -> None:
         self.recurrence = recurrence
         self.homogeneous = list(homogeneous)
         self.particular = particular
         self.valid_from = valid_from
+        self.caveats = list(caveats)
 
     def _repr_(self) -> str:
         start = f"{self.recurrence.variable} >= {self.valid_from}"
+        start += "".join(f" ({caveat})" for caveat in self.caveats)
         return f"homogeneous: {self.homogeneous}, particular: {self.particular}, for {start}"
 
     def _latex_(self) -> str:
@@ -63,7 +70,8 @@ class RecurrenceSolutions(SageObject):
             if self.particular is None
             else latex(self.particular)
         )
-        return rf"{' + '.join([*terms, last])} \quad ({latex(self.recurrence.variable >= self.valid_from)})"
+        start = latex(self.recurrence.variable >= self.valid_from)
+        return rf"{' + '.join([*terms, last])} \quad ({start})"
 
     def _repr_latex_(self) -> str:
         return f"$${self._latex_()}$$"
@@ -148,3 +156,29 @@ def solve_recurrence(
         if expand_in is None:
             return fit_values(recurrence, as_values(initial_values))
         return expand_solution(recurrence, as_values(initial_values), as_expansion(expand_in))
+
+
+def guess_recurrence(values: Any, n: Any, start: int = 0) -> Recurrence:
+    """
+    A homogeneous recurrence of least order for rational values at ``start``, ``start + 1``, ...
+
+    It is confirmed on values that were not used to find it, and marked as guessed.
+
+    EXAMPLES::
+
+        sage: n = var('n')
+        sage: guess_recurrence([binomial(2*i, i) for i in range(20)], n)
+        -(4*n + 2)*A(n) + (n + 1)*A(n + 1) == 0 for n >= 0 (guessed, not proved)
+    """
+    variable, fractions = as_symbol(n, "the variable"), []
+    for value in values:
+        number = as_rational(as_expression(value))
+        if number is None:
+            raise UnsupportedError(f"{value} is not a rational number")
+        fractions.append(Fraction(int(number.numerator()), int(number.denominator())))
+    operator = guess(fractions, int(start))
+
+    def work(workspace: Workspace) -> list[Expression]:
+        return [workspace.writer.fraction(c, workspace.variables) for c in operator.coefficients]
+
+    return Recurrence(in_workspace(work, [variable], []), 0, variable, start, guessed=True)

@@ -77,7 +77,7 @@ def parameterized_telescope(summands: Any, k: Any) -> list[Certificate]:
 
         sage: n, k = var('n k')
         sage: parameterized_telescope([binomial(n, k), binomial(n + 1, k)], k)
-        [([-2, 1], k*binomial(n, k)/(k - n - 1))]
+        [([-2, 1], -k*binomial(n + 1, k)/(n + 1))]
         sage: parameterized_telescope([1/k, 1/k^2], k)
         []
     """

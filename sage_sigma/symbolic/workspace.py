@@ -6,9 +6,11 @@ import gc
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from fractions import Fraction
 from typing import Any, TypeVar
 
 from sage.functions.other import floor
+from sage.rings.rational_field import QQ
 from sage.symbolic.expression import Expression
 
 from ..arithmetic.linear_forms import Form, NeedsResidues
@@ -32,6 +34,8 @@ def as_expression(value: Any) -> Expression:
     """An argument of a public function as a symbolic expression; text is parsed."""
     if isinstance(value, str):
         return parse(value)
+    if isinstance(value, Fraction):
+        return to_expression(QQ((value.numerator, value.denominator)))
     if isinstance(value, float):
         raise UnsupportedError(f"{value} is a float; write it as a fraction")
     return to_expression(value)
@@ -61,6 +65,7 @@ class Workspace:
         taken = {str(symbol) for expr in inputs for symbol in expr.variables()}
         self.writer = Writer(self.reader, taken.union(self.names))
         self.evaluator = Evaluator(symbols)
+        self.strict = Evaluator(symbols, strict=True)
         self.whole = Cell(tuple(map(Form.variable, range(len(parameters)))))
         self.chart = self.whole.chart(self.names)
         self.variables = dict(enumerate(self.parameters))
@@ -114,7 +119,7 @@ def in_workspace(
     except NeedsResidues as signal:
         name = parameters[signal.slot]
         raise UnsupportedError(
-            f"the input has different forms on the residue classes of {name} modulo {signal.modulus}"
+            f"the input has another form on each residue class of {name} modulo {signal.modulus}"
         ) from None
     except RecursionError:
         raise LimitError("the input is nested too deeply") from None

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import count
-from typing import Any
+from typing import Any, TypeGuard
 
 from sage.functions.gamma import gamma1, psi1, psi2
 from sage.functions.log import exp, function_log, polylog
@@ -28,9 +28,10 @@ from ..multisums.infinity import vanishing
 from ..rings.constants import PI
 from ..rings.customary import Symbol, customary_form
 from ..rings.elements import Element
-from ..rings.generators import SHALLOW, Generator, Product, in_generators
+from ..rings.generators import NATURAL, SHALLOW, Generator, Product, in_generators
 from ..rings.letters import Word
 from ..rings.monomials import Constant, Exponent, Monomial
+from ..rings.multiples import with_multiples
 from ..rings.products import Term
 from ..rings.s_sums import index_of
 from .construction import add_all, apply_function, multiply_all
@@ -49,7 +50,7 @@ def _rational(value: Exponent) -> Any:
     return QQ((value.numerator, value.denominator))
 
 
-def _is_named_number(atom: Any, exponent: Exponent) -> bool:
+def _is_named_number(atom: Any, exponent: Exponent) -> TypeGuard[Constant]:
     """Whether a constant is written with the sums, as ``zeta(3)`` is, and not with the products."""
     is_whole = exponent.denominator == 1
     return isinstance(atom, Constant) and atom.name not in ("gamma", "power") and is_whole
@@ -90,7 +91,10 @@ class Writer:
         return not any(name.rstrip("0123456789") == letter != name for name in self._taken)
 
     def _element(self, element: Element, variables: Variables) -> Expression:
-        return self._polynomial(in_generators(element, self.style), variables)
+        polynomial = in_generators(element, self.style)
+        if self.style != NATURAL:
+            polynomial = with_multiples(polynomial)
+        return self._polynomial(polynomial, variables)
 
     def _polynomial(self, polynomial: dict[Product, Element], variables: Variables) -> Expression:
         groups: dict[Monomial, list[tuple[RationalFunction, Expression]]] = defaultdict(list)
@@ -137,7 +141,7 @@ class Writer:
         if key not in self._sums:
             word = generator.as_word()
             if word is not None and all(map(index_of, word)):
-                self._sums[key] = self._word(word, variables, variables[slot])
+                self._sums[key] = self._word(word, variables, generator.multiple * variables[slot])
             else:
                 index = self.index(generator.depth)
                 summand = {generator.factors: Element.of(generator.letter.term)}

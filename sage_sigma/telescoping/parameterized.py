@@ -8,6 +8,7 @@ smaller ring exactly when its antidifference needs no Lyndon word outside that r
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
+from fractions import Fraction
 
 from ..arithmetic.linear_algebra import relations
 from ..arithmetic.polynomials import GENERIC_SLOTS
@@ -50,7 +51,7 @@ class _Constants:
     def encode(self, monomial: Monomial, words: Iterable[Word]) -> RationalFunction:
         result = ONE
         for atom, exponent in monomial.powers.items():
-            root = Monomial.of({atom: exponent / exponent.numerator if exponent % 1 else 1})
+            root = Monomial.of({atom: Fraction(1, exponent.denominator)})
             result *= self._symbol(root, Element.of(Term(ONE, root))) ** exponent.numerator
         for slot, base in monomial.bases.items():
             geometric = Monomial.of({}, {slot: base})

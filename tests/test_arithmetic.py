@@ -1,0 +1,108 @@
+"""Rational functions against evaluation at points, and the reduction against its contract."""
+
+from fractions import Fraction
+from random import Random
+
+import pytest
+
+from sage_sigma.arithmetic.linear_algebra import relations
+from sage_sigma.arithmetic.linear_forms import Form, NeedsResidues
+from sage_sigma.arithmetic.number_field import active, in_large_enough_field
+from sage_sigma.arithmetic.rational_functions import ONE, RationalFunction
+from sage_sigma.rings.constants import algebraic
+from sage_sigma.rings.letters import reduce_term
+from sage_sigma.rings.products import Term, factorial, power, product_of, rising
+
+from sage.rings.qqbar import QQbar
+
+N, K = RationalFunction.variable(0), RationalFunction.variable(1)
+n, k = Form.variable(0), Form.variable(1)
+
+
+def random_fraction(random):
+    def linear():
+        return N * random.randint(-1, 1) + K * random.choice([-2, -1, 1, 2]) + random.randint(-3, 3)
+
+    result = linear() * linear() + random.randint(1, 5)
+    for _ in range(random.randint(0, 3)):
+        result /= random.choice([linear(), linear(), (K + random.randint(0, 3)) ** 2 + 1])
+    return result
+
+
+def at(fraction):
+    return fraction.substitute(1, ONE * Fraction(22, 7)).substitute(0, ONE * 101).as_fraction()
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_field_operations_agree_with_values(seed):
+    random = Random(seed)
+    a, b, c = (random_fraction(random) for _ in range(3))
+    assert at(a * b - c / a) == at(a) * at(b) - at(c) / at(a)
+    assert (a + b) * c == c * b + a * c
+    assert hash((a + b) - b) == hash(a)
+    assert a.shift(1, 3) == a.substitute(1, K + 3)
+
+
+def test_numbers_and_fractions_that_cancel_are_equal():
+    assert (K + 1) / (K * 2 + 2) == ONE / 2
+    assert hash((K + 1) / (K * 2 + 2)) == hash(ONE / 2)
+
+
+def test_denominators_split_in_a_number_field():
+    def work():
+        i = algebraic(QQbar.gen())
+        return (K + i) / (K**2 + 1) * (K - i) == ONE, active.field.degree
+
+    assert in_large_enough_field(work) == (True, 2)
+
+
+MONOMIALS = [
+    Term(ONE),
+    power(-ONE * 2, k),
+    factorial(k),
+    factorial(n) / factorial(k) / factorial(n - k),
+    (factorial(k) * factorial(n - k)) ** -2,
+    factorial(k * 2) / factorial(k) ** 2 * power(ONE / 4, k),
+    factorial(n - k * 2) ** -1 * rising(ONE / 3, k),
+    rising(ONE / 3, k) * rising(ONE * 2 / 3, k) / factorial(k) ** 2,
+]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_reduction_is_an_identity_and_vanishes_on_differences(seed):
+    random = Random(seed)
+    monomial = MONOMIALS[seed % len(MONOMIALS)].monomial.split(1)[0]
+
+    def difference(fraction):
+        return fraction - Term(fraction, monomial).shift(1, -1).coefficient
+
+    fraction = random_fraction(random)
+    certificate, letters = reduce_term(fraction, monomial, 1)
+    remainder = RationalFunction.sum(c * letter.term.coefficient for letter, c in letters)
+    assert fraction == difference(certificate) + remainder
+    moved = fraction + difference(random_fraction(random))
+    assert dict(reduce_term(moved, monomial, 1)[1]) == dict(letters)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_product_has_the_given_quotient(seed):
+    random = Random(seed)
+    quotient = (K * 2 + N + random.randint(-2, 2) * 2) * (K * 2 + N + 1) * (K**2 + K * seed + 1)
+    quotient /= (N - K + random.randint(-3, 3)) * (K * 3 + random.randint(-5, 5))
+    term = product_of(quotient, 1)
+    assert term / term.shift(1, -1) == Term(quotient)
+
+
+def test_product_over_one_residue_class_asks_for_the_parity():
+    with pytest.raises(NeedsResidues):
+        product_of(K * 2 + N, 1)
+
+
+def test_relations_span_the_kernel():
+    vectors = [{0: N, 1: ONE / K}, {0: N * K, 1: ONE}, {0: ONE}, {1: N + K}]
+    found = relations(vectors)
+    assert len(found) == 2
+    for relation in found:
+        for key in (0, 1):
+            parts = (c * v[key] for c, v in zip(relation, vectors, strict=True) if key in v)
+            assert not RationalFunction.sum(parts)

@@ -1,0 +1,122 @@
+"""Infinite sums and asymptotic expansions against independent numerics."""
+
+from random import Random
+
+import pytest
+from brute_force import agree, inexact, mp, value
+
+from sage_sigma import DivergentSumError, asymptotic_expansion, evaluate_multi_sum, parse
+
+N_FROM_ONE = [("n", 1, "oo")]
+
+
+def extrapolated(term, first, logs):
+    """The limit of partial sums that expand in log(N)^j / N^i along even N."""
+    shapes = [(0, 0)] + [(i, j) for i in range(1, 9) for j in range(logs + 1)]
+    nodes = [200 - 4 * i for i in range(len(shapes))]
+    sums = {first - 1: mp.mpf(0)}
+    for k in range(first, nodes[0] + 1):
+        sums[k] = sums[k - 1] + inexact(term(k))
+    rows = [[mp.log(x) ** j * (mp.mpf(200) / x) ** i for i, j in shapes] for x in nodes]
+    return mp.lu_solve(mp.matrix(rows), mp.matrix([sums[x] for x in nodes]))[0]
+
+
+def random_convergent(random):
+    def shifted():
+        return random.choice(["k", "k+1", "k+n", "k+n+2"])
+
+    sign = random.choice(["1", "(-1)^k", "(1/2)^k"])
+    return f"{sign}*S({random.choice([1, 2, -1])},{shifted()})/(({shifted()})*({shifted()}))"
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_random_convergent_sums(seed):
+    summand = random_convergent(Random(seed))
+    result = evaluate_multi_sum(summand, [("k", 1, "oo")], [("n", 0, "oo")])
+    for n in (0, 3):
+        expected = extrapolated(lambda k, n=n: value(summand, k=k, n=n), 1, logs=1)
+        assert agree(value(result.at(n=n)), expected, digits=10)
+
+
+@pytest.mark.parametrize(
+    ("text", "closed"),
+    [
+        ("Sum(1/k^2,k,1,oo)", "zeta(2)"),
+        ("Sum(S(1,k)/k^2,k,1,oo)-2*S(3,oo)", "0"),
+        ("Sum(1/(2*k-1)-1/(2*k),k,1,oo)", "log(2)"),
+        ("Sum(S(1,2*k)-S(1,k)-log(2)+1/(4*k),k,1,oo)", None),
+        ("Sum((-1)^floor(k/2)/(k+1),k,0,oo)", "1/4*pi + 1/2*log(2)"),
+        ("Sum(Sum(1/(j*k*(j+k)),j,1,oo),k,1,oo)", "2*zeta(3)"),
+        ("Sum(1/(4*k^2-1),k,-oo,oo)", "0"),
+        # The pieces of these tails grow exponentially.
+        ("Sum(2^k/k*(log(2)-S((1,),(1/2,),k)),k,1,oo)", "1/2*zeta(2)"),
+    ],
+)
+def test_constants(text, closed):
+    result = evaluate_multi_sum(text)
+    if closed is None:
+        summand = str(parse(text).operands()[0])
+        assert agree(value(result), extrapolated(lambda k: value(summand, k=k), 1, 0), digits=12)
+    else:
+        assert str(result) == closed
+
+
+def test_a_terminating_series_is_finite():
+    assert str(evaluate_multi_sum("Sum(binomial(n,k),k,0,oo)", domain=[("n", 0, "oo")])) == "2^n"
+
+
+def test_exceptional_parameter_diverges():
+    result = evaluate_multi_sum("Sum(1/binomial(n+k,k),k,0,oo)", domain=[("n", 0, "oo")])
+    assert str(result) == "n/(n - 1) for n >= 2"
+    with pytest.raises(DivergentSumError):
+        result.at(n=1)
+
+
+@pytest.mark.parametrize(
+    "summand",
+    [
+        "1/k",
+        "(-1)^k",
+        "(-1)^floor(k/2)",
+        "(-1)^k*S(1,k)",
+        "binomial(2*k,k)/4^k",
+        "2^k/k^9",
+        "factorial(k)*x^k",
+        "I^k",
+        "2^k*(zeta(2)-S(2,k)-1/k+1/(2*k^2)-1/(6*k^3))",
+        "S(1,k+n)-S(1,k)",
+    ],
+)
+def test_divergence(summand):
+    with pytest.raises(DivergentSumError):
+        evaluate_multi_sum(summand, [("k", 1, "oo")], N_FROM_ONE)
+
+
+def test_assumptions():
+    result = evaluate_multi_sum("Sum(x^k*S((1,),(y,),k),k,1,oo)")
+    assert list(map(str, result.assumptions)) == ["abs(x) < 1", "abs(x*y) < 1"]
+    assert agree(value(result.expression, x="1/3", y="1/2"), mp.log(mp.mpf(6) / 5) * 3 / 2)
+    gauss = evaluate_multi_sum("Sum(pochhammer(a,k)/pochhammer(c,k),k,0,oo)")
+    assert list(map(str, gauss.assumptions)) == ["real_part(a - c) < -1"]
+
+
+def test_a_constant_without_a_name_has_a_numerical_value():
+    result = evaluate_multi_sum("Sum(1/factorial(k)^2,k,0,oo)")
+    assert abs(mp.mpf(str(result.n(digits=40))) - mp.besseli(0, 2)) < 1e-38
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "S(1,1,n)",
+        "S(-2,1,n)",
+        "S(1,2*n)*S(((2,1,2),),(-1,),n)",
+        "S((1,1),(1/2,2),n)",
+        "Sum(binomial(2*k,k)/4^k*S(1,k)/k,k,1,n)",
+        "gamma(n+1/3)/gamma(n+1)*S(1,n)",
+    ],
+)
+def test_asymptotic_expansion(text):
+    series = asymptotic_expansion(text, "n", 6)
+    assert agree(value(f"{series}+0*pi", n=151), inexact(value(text, n=151)), digits=12)
+    assert not agree(value(asymptotic_expansion(text, "n", 1), n=151), value(text, n=151), 12)
