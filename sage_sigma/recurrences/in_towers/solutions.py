@@ -42,13 +42,23 @@ def _in_field(tower: Tower, operator: Operator, side: RationalFunction) -> Ratio
 
 def _factor(tower: Tower, monic: Sequence[Pair]) -> tuple[list[Pair], list[Pair]]:
     """The quotients of the first-order right factors, and the monic operator that is left."""
-    if all(c.is_plain and tower.is_over_plain(c) for c in monic):
+    quotients: list[Pair] = []
+    is_plain = all(c.is_plain and tower.is_over_plain(c) for c in monic)
+    if is_plain:
         found, rest = factor(tower.plain, tuple(c.even for c in monic))
-        return [*map(Pair.of, found)], [*map(Pair.of, rest)]
-    if _is_double_step(monic) or (quotient := right_quotient(tower, monic)) is None:
-        return [], list(monic)
-    quotients, left = _factor(tower, without_right_factor(tower, monic, quotient))
-    return [quotient, *quotients], left
+        quotients, monic = [*map(Pair.of, found)], [*map(Pair.of, rest)]
+    if len(monic) == 1 or _is_double_step(monic) or (is_plain and len(monic) > 3):
+        return quotients, list(monic)
+    try:
+        quotient = right_quotient(tower, monic)
+    except UnsupportedError:
+        if not is_plain:
+            raise
+        quotient = None  # the search without signs has already proved what is promised
+    if quotient is None:
+        return quotients, list(monic)
+    others, left = _factor(tower, without_right_factor(tower, monic, quotient))
+    return [*quotients, quotient, *others], left
 
 
 def _is_double_step(monic: Sequence[Pair]) -> bool:

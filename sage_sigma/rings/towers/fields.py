@@ -181,6 +181,14 @@ def order_at_zero(fraction: RationalFunction, slot: int) -> int:
     return above - sum(below)
 
 
+def laurent_coefficient(polynomial: RationalFunction, slot: int, power: int) -> RationalFunction:
+    """A coefficient of a Laurent polynomial in one variable."""
+    if not polynomial or power < (lowest := order_at_zero(polynomial, slot)):
+        return ZERO
+    coefficients = (polynomial * RationalFunction.variable(slot) ** -lowest).coefficients(slot)
+    return [*coefficients[power - lowest :], ZERO][0]
+
+
 def end_coefficient(
     fraction: RationalFunction, slot: int, leading: bool = True
 ) -> RationalFunction:

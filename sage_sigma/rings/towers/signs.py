@@ -8,27 +8,20 @@ it moves away from zero, or once a bound for the rest of its way shows that it s
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from flint import fmpq
-
 from ...arithmetic.factors import Factor
-from ...arithmetic.polynomials import SLOTS, constant_term, translate
+from ...arithmetic.polynomials import constant_term, translate
 from ...arithmetic.rational_functions import ONE, RationalFunction
+from .balls import Specialization, Undecided
 from .fields import Field, as_element, end_coefficient
-from .tower import Tower
 
 HORIZON = 1000
 _NEAR = 24
-_MOST_BITS = 60_000
-_MOST_FACTORS = 200
-_MOST_TERMS = 400
+_MOST_FACTORS = 120
+_MOST_TERMS = 250
 _TAIL_MARGIN = 4  # the tail of terms w(k) that decay like k^(-4/3) or faster is below 4*k*w(k)
-
-
-class Undecided(Exception):
-    """No proof was found within the limits."""
 
 
 class Eventual(NamedTuple):
@@ -36,51 +29,6 @@ class Eventual(NamedTuple):
 
     sign: int
     first: int
-
-
-class Specialization:
-    """The values of a tower's sequences when rational numbers stand for the constants."""
-
-    def __init__(self, tower: Tower, constants: Mapping[int, fmpq]) -> None:
-        self.tower, self.constants = tower, constants
-        self._known: dict[int, list[fmpq]] = {}
-
-    def element(self, fraction: RationalFunction) -> RationalFunction:
-        for slot in fraction.slots & self.constants.keys():
-            fraction = fraction.substitute(slot, ONE * self.constants[slot])
-        return fraction
-
-    def field(self, field: Field, slots: frozenset[int]) -> Field:
-        """The image of the generators among ``slots``; it may have more constants."""
-        image = Field()
-        for level in reversed(list(field.levels())):
-            if level.slot in slots:
-                alpha, beta = self.element(level.alpha), self.element(level.beta)
-                image = Field(image, level.slot, alpha, beta)
-        return image
-
-    def value(self, fraction: RationalFunction, point: int) -> fmpq:
-        arguments = [fmpq(0)] * SLOTS
-        for slot in fraction.slots:
-            is_constant = slot in self.constants
-            arguments[slot] = self.constants[slot] if is_constant else self._generator(slot, point)
-        result = fraction.numerator(*arguments)
-        for factor, exponent in fraction.denominator.items():
-            result /= factor.polynomial(*arguments) ** exponent
-        return result
-
-    def _generator(self, slot: int, point: int) -> fmpq:
-        _, alpha, beta, start, initial = self.tower.generators[slot]
-        if point < start:
-            raise Undecided
-        if slot not in self._known:
-            self._known[slot] = [self.value(initial, start)]
-        known = self._known[slot]
-        for k in range(start + len(known) - 1, point):
-            if known[-1].height_bits() > _MOST_BITS or len(known) > 4 * HORIZON:
-                raise Undecided
-            known.append(self.value(alpha.on(k), k) * known[-1] + self.value(beta.on(k), k))
-        return known[point - start]
 
 
 class _Criterion(NamedTuple):
@@ -92,16 +40,12 @@ class _Criterion(NamedTuple):
     first: int
 
 
-def _sign(number: fmpq) -> int:
-    return int(number > 0) - int(number < 0)
-
-
 class SignProver:
     """Signs at the points ``residue`` modulo ``stride``; one shift of ``field`` is one stride."""
 
     def __init__(self, values: Specialization, field: Field, stride: int, residue: int) -> None:
         self._values, self._field, self._stride, self._residue = values, field, stride, residue
-        self._known: dict[Factor, Eventual] = {}
+        self._known: dict[Factor, Eventual | None] = {}
         self._ready: dict[int, int] = {}
         self._budget = _MOST_FACTORS
         counters = (level for level in field.levels() if self._counts(level))
@@ -119,12 +63,14 @@ class SignProver:
         if len(fraction.numerator) > _MOST_TERMS:
             raise Undecided
         unit, factors = fraction.factored()
-        sign, first = _sign(unit.numerator.leading_coefficient()), 0
+        sign, first = (1 if unit.numerator.leading_coefficient() > 0 else -1), 0
         for factor, exponent in factors.items():
             if factor not in self._known:
+                self._known[factor] = None  # a failure is not tried again
                 self._known[factor] = self._factor_sign(factor)
-            sign *= self._known[factor].sign ** abs(exponent)
-            first = max(first, self._known[factor].first)
+            if (known := self._known[factor]) is None:
+                raise Undecided
+            sign, first = sign * known.sign ** abs(exponent), max(first, known.first)
         return Eventual(sign, first)
 
     def _regular_from(self, slots: Iterable[int]) -> int:
@@ -155,7 +101,11 @@ class SignProver:
             return Eventual(1, max(first, _positive_from(factor, level.slot)))
         if not level.moves(factor):
             point = self._points(first, _NEAR)[0]
-            return Eventual(_sign(self._values.value(level.generator, point)), point)
+            if not (sign := self._values.sign(level.generator, point)):
+                raise Undecided
+            return Eventual(sign, point)
+        if len(factor.polynomial) > 1 and (found := self._common_sign(factor)):
+            return found
         criteria: list[_Criterion] = []
         for make in (self._moving_away, self._staying_short):
             for term in _end_terms(level, as_element(factor)):
@@ -168,6 +118,18 @@ class SignProver:
         if found := self._search(criteria, first, HORIZON):
             return found
         raise Undecided
+
+    def _common_sign(self, factor: Factor) -> Eventual | None:
+        """The sign of all coefficients in the top generator times its powers, if they have one."""
+        slot = self._field.holding(factor.slots).slot
+        try:
+            t = self.sign(RationalFunction.variable(slot))
+            parts = [*map(self.sign, as_element(factor).coefficients(slot))]
+        except Undecided:
+            return None
+        signs = {part.sign * t.sign**power for power, part in enumerate(parts) if part.sign}
+        first = max(part.first for part in (t, *parts))
+        return Eventual(signs.pop(), first) if len(signs) == 1 else None
 
     def _difference(self, fraction: RationalFunction) -> RationalFunction:
         return self._field.shift(fraction) - fraction
@@ -191,11 +153,7 @@ class SignProver:
             return None
         for point in self._points(max(first, min(c.first for c in criteria)), count):
             for witness, wanted, sign, earliest in criteria:
-                if (
-                    sign
-                    and point >= earliest
-                    and _sign(self._values.value(witness, point)) == wanted
-                ):
+                if sign and point >= earliest and self._values.sign(witness, point) == wanted:
                     return Eventual(sign, point)
         return None
 

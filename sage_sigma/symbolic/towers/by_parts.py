@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 
-from ...arithmetic.rational_functions import ONE, ZERO, RationalFunction
+from ...arithmetic.rational_functions import ONE
+from ...rings.towers.fields import laurent_coefficient
 from ...rings.towers.pairs import ONE_PAIR, ZERO_PAIR, Pair
 from ...telescoping.karr.telescoping import antidifference
 from .level import Level
@@ -20,10 +21,7 @@ def sum_depth(level: Level, slots: Iterable[int]) -> int:
 
 
 def _coefficient(element: Pair, slot: int, power: int) -> Pair:
-    def of(fraction: RationalFunction) -> RationalFunction:
-        return [*fraction.coefficients(slot)[power:], ZERO][0]
-
-    return element.map(of)
+    return element.map(lambda fraction: laurent_coefficient(fraction, slot, power))
 
 
 def _top_part(level: Level, top: Pair, slot: int, power: int, summer: Summer) -> Pair | None:

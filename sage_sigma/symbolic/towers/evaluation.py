@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 
-from sage.symbolic.expression import Expression
-
 from ...arithmetic.linear_forms import Form
 from ...errors import NoClosedFormError, UnsupportedError, VerificationError
 from ...multisums.domains import Condition
@@ -19,7 +17,6 @@ from ..problem import Problem
 from ..remarks import Remarks
 from .definite import Unresolved
 from .generic import in_one_parameter, on_whole_domain
-from .guards import regular
 from .level import Known
 from .recurrences import recurrence_of
 from .session import Session, in_session
@@ -52,9 +49,8 @@ def certified(
     session: Session, known: Known, domain: Domain, truth: Truth, source: Source
 ) -> ClosedForm:
     """The answer, after it is read back and compared with ``truth`` at integer points."""
-    region = Region(known.region, regular(session.level, known.value))
-    answer: Expression = session.write(known.value)
-    tree: Node = session.read(answer)
+    answer, readable = session.written(known.value)
+    region, tree = Region(known.region, readable), session.read(answer)
 
     def holds_at(*point: int) -> bool:
         expected = truth(*point)
@@ -80,7 +76,7 @@ def convert_whole(session: Session, tree: Node) -> Known:
     try:
         return session.convert(tree)
     except Unresolved as signal:
-        if signal.node.source is not tree.source or session.caveats:
+        if signal.node is not tree or session.caveats:
             raise
     raise NoClosedFormError(
         f"{tree} is no combination of indefinite nested sums and products: "

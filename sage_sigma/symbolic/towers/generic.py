@@ -48,18 +48,18 @@ def in_one_parameter(problem: Problem) -> Problem | None:
 
 
 def _denominators(expression: Expression, names: set[str]) -> Iterator[Expression]:
-    """Expressions whose zeros are all the poles that depend on the symbols."""
+    """Expressions whose zeros are all the poles that depend on the symbols, the inner first."""
     operands = expression.operands()
     if quantifier_of(expression) is not None:
         yield from (Product(d, *operands[1:]) for d in _denominators(operands[0], names))
         return
+    for operand in operands:
+        yield from _denominators(operand, names)
     if expression.operator() is operator.pow and _holds_any(operands[0], names):
         base, exponent = operands[0], as_integer(operands[1])
         is_power = base.operator() is operator.pow and not _holds_any(base.operands()[0], names)
         if (exponent is None or exponent < 0) and not is_power:
             yield base
-    for operand in operands:
-        yield from _denominators(operand, names)
 
 
 def on_whole_domain(answer: ClosedForm, problem: Problem) -> ClosedForm | None:
@@ -75,6 +75,7 @@ def on_whole_domain(answer: ClosedForm, problem: Problem) -> ClosedForm | None:
     ]
     if not Domain(domain.parameters, (*domain.constraints, -form - 1)).is_empty():
         exceptions.append([Condition(-form - 1, ">=")])
-    poles = {str(p): p for p in _denominators(answer.expression, others)}
+    sides = problem.expression, answer.expression
+    poles = {str(p): p for side in sides for p in _denominators(side, others)}
     validity = Validity(domain, exceptions, [*answer.validity.nonzero, *poles.values()])
     return ClosedForm(answer.expression, validity, problem, answer.assumptions, answer.caveats)

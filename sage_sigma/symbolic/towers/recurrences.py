@@ -14,7 +14,6 @@ from ..parameters import default_parameters
 from ..recurrence import Recurrence
 from ..remarks import Remarks
 from .definite import Relation, relation_of
-from .guards import regular
 from .session import Session, in_session
 from .words import sum_of_all
 
@@ -49,8 +48,8 @@ def _relation(session: Session, tree: Node) -> Relation:
 
 def recurrence_of(session: Session, tree: Node) -> Recurrence:
     coefficients, rhs, region = _relation(session, tree)
-    first = Region(region, regular(session.level, rhs)).least(0)
-    written, side = [session.write(c) for c in coefficients], session.write(rhs)
+    (*written, side), regions = zip(*map(session.written, (*coefficients, rhs)))
+    first = Region(region, *regions).least(0)
     trees, side_tree = [session.read(c) for c in written], session.read(side)
 
     def holds_at(point: int) -> bool:

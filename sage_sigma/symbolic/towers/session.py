@@ -8,13 +8,15 @@ from typing import TypeVar
 from sage.symbolic.expression import Expression
 
 from ...arithmetic.linear_forms import Form
-from ...errors import PoleError, UnsupportedError
+from ...errors import PoleError, UnsupportedError, VerificationError
 from ...multisums.definite_words import OpenSum
+from ...multisums.regions import Region
 from ...multisums.tree import Node
 from ...rings.elements import Element
 from ...rings.towers.pairs import Pair
 from ..workspace import Workspace, in_workspace
 from .definite import closed_form
+from .guards import regular
 from .level import Known, levels_of
 from .reading import Reading
 from .writing import write
@@ -34,6 +36,16 @@ class Session:
 
     def write(self, element: Pair) -> Expression:
         return write(self.level, element)
+
+    def written(self, element: Pair) -> tuple[Expression, Region]:
+        """The expression, and where it has the element's values, as reading it back shows."""
+        expression, region = self.write(element), regular(self.level, element)
+        if self.level.outer is None:
+            value, readable = self.convert(self.read(expression))
+            if value != element:
+                raise VerificationError(f"{expression} changed when it was written out")
+            region.include(readable)
+        return expression, region
 
     def value(self, node: Node, *point: int) -> Element | None:
         """The exact value from the definitions, without any tower; ``None`` if there is none."""

@@ -26,11 +26,10 @@ from ..recurrence import Recurrence
 from .definite import Relation, matching_solution
 from .evaluation import certified, convert_whole
 from .gauge import Gauge, rational_form
-from .guards import regular
 from .session import Session, in_session
 from .sums import Growth
 
-Solved = tuple[list[Expression], Expression | None, int]
+Solved = tuple[list[Expression], Expression | None, int, list[str]]
 
 
 def _inputs(recurrence: Recurrence) -> list[Expression]:
@@ -63,24 +62,28 @@ def _solved(session: Session, recurrence: Recurrence) -> Solved | Gauge:
             raise
         return gauge
     elements = [*map(_without_number, kernel), *([] if particular is None else [particular])]
-    first = Region(region, *(regular(session.level, y) for y in elements)).least(0)
-    session.refuse_caveats()
-    written = [session.write(y) for y in elements]
+    pairs = [session.written(y) for y in elements]
+    written, first = [y for y, _ in pairs], Region(region, *(own for _, own in pairs)).least(0)
     trees = [session.read(c) for c in recurrence.coefficients]
     for y, side in zip(written, [*[SR(0)] * len(kernel), recurrence.rhs]):
         if session.residual(trees, session.read(side), session.read(y), first) != Element.of(0):
             raise VerificationError("a solution differs from direct evaluation")
-    return written[: len(kernel)], None if particular is None else written[-1], first
+    return (
+        written[: len(kernel)],
+        None if particular is None else written[-1],
+        first,
+        session.caveats,
+    )
 
 
 def solve_in_tower(recurrence: Recurrence, solve_rational: Callable[[Recurrence], Any]) -> Solved:
-    """The homogeneous solutions, a particular one, and the point from which they hold."""
+    """The homogeneous solutions, a particular one, from where on they hold, and caveats."""
     found = in_session(lambda s: _solved(s, recurrence), [recurrence.variable], _inputs(recurrence))
     if not isinstance(found, Gauge):
         return found
     inner = solve_rational(found.recurrence)
     particular = None if inner.particular is None else found.factor * inner.particular
-    return [found.factor * y for y in inner.homogeneous], particular, inner.valid_from
+    return [found.factor * y for y in inner.homogeneous], particular, inner.valid_from, []
 
 
 class _Unrolled:

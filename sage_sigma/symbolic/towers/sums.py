@@ -2,28 +2,40 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from ...arithmetic.linear_forms import NeedsResidues
 from ...arithmetic.polynomials import content
 from ...arithmetic.rational_functions import ONE, ZERO, RationalFunction
 from ...errors import UnsupportedError, VerificationError
 from ...rings import elements
 from ...rings.elements import Element
+from ...rings.towers.fields import laurent_coefficient
 from ...rings.towers.pairs import ZERO_PAIR, Pair
 from ...rings.towers.tower import Tower
 from ...telescoping.karr.reduction import polynomial_part, reduce
 from ...telescoping.karr.telescoping import antidifference
-from .by_parts import without_deepest_sum
+from .by_parts import sum_depth, without_deepest_sum
 from .images import to_words
 from .level import Level
 from .products import product_with
 from .words import adjoin_sum, from_words
 
 
-def _split(tower: Tower, body: Pair) -> tuple[Pair, list[Pair]]:
+def _part_in_words(level: Level, polynomial: RationalFunction) -> RationalFunction:
+    """The terms of a Laurent polynomial that have no generator beyond the ring of words."""
+    for slot in (s for s, meaning in level.meanings.items() if meaning.element is None):
+        polynomial = laurent_coefficient(polynomial, slot, 0)
+    return polynomial
+
+
+def _split(level: Level, body: Pair) -> tuple[Pair, list[Pair]]:
     """A ``g`` and pieces with ``body = sigma(g) - g + sum(pieces)``."""
+    tower = level.tower
     if not tower.is_over_plain(body):
         polynomial = Pair(*map(polynomial_part, tower.doubled, (body.even, body.odd)))
-        return ZERO_PAIR, [polynomial, body - polynomial]
+        in_words = polynomial.map(partial(_part_in_words, level))
+        return ZERO_PAIR, [in_words, body - in_words]
     plain, alternating = (
         reduce(tower.plain, f, sign) for f, sign in zip(body.parts(), (ONE, -ONE))
     )
@@ -53,7 +65,10 @@ def sum_with(level: Level, summand: Pair) -> Pair:
         return found
     if part := without_deepest_sum(level, summand, sum_with):
         return part + sum_with(level, summand - level.tower.shift(part) + part)
-    certificate, pieces = _split(level.tower, level.tower.shift(summand, -1))
+    body = level.tower.shift(summand, -1)
+    certificate, pieces = _split(level, body)
+    if any(sum_depth(level, piece.slots) > sum_depth(level, body.slots) for piece in pieces):
+        certificate, pieces = ZERO_PAIR, [body]
     images = [to_words(level, piece) for piece in pieces]
     in_words = _sum_in_words(level, Element.sum(image for image in images if image is not None))
     rest = Pair.sum(p for p, image in zip(pieces, images) if image is None or in_words is None)

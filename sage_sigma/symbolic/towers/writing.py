@@ -10,11 +10,12 @@ from sage.symbolic.ring import SR
 
 from ...arithmetic.factors import Factor
 from ...arithmetic.polynomials import ONE_POLYNOMIAL, Polynomial, coefficients_in
-from ...arithmetic.rational_functions import ZERO, RationalFunction
+from ...arithmetic.rational_functions import ZERO, RationalFunction, common_denominator
 from ...rings.elements import Element
 from ...rings.products import multiply_all as multiply_fractions
 from ...rings.towers.fields import as_element, order_at_zero
 from ...rings.towers.pairs import ONE_PAIR, Pair
+from ...telescoping.karr.reduction import partial_fractions
 from ..construction import add_all, multiply_all
 from ..functions import Product, Sum
 from ..writer import Variables
@@ -79,7 +80,20 @@ class Scribe:
             if self._level.power(slot) is None and fraction.degree(slot) > lowest:
                 parts = enumerate((fraction * t**-lowest).coefficients(slot), lowest)
                 return add_all([self.fraction(c * t**i) for i, c in parts if c])
+        if parts_by_pole := self._by_poles(fraction):
+            return add_all([self.fraction(part) for part in parts_by_pole])
         return self._factored(fraction)
+
+    def _by_poles(self, fraction: RationalFunction) -> list[RationalFunction]:
+        """The partial fractions in the top generator, if they are much shorter and add no pole."""
+        level = self._level.tower.plain.holding(fraction.slots)
+        if level.height < 2 or sum(map(level.moves, fraction.denominator)) < 2:
+            return []
+        parts = [term for _, term in partial_fractions(level, fraction)]
+        parts.append(fraction - RationalFunction.sum(parts))
+        new_poles = common_denominator(parts).keys() - fraction.denominator.keys()
+        is_shorter = 2 * sum(len(str(p.numerator)) for p in parts) < len(str(fraction.numerator))
+        return parts if is_shorter and not new_poles else []
 
     def _factored(self, fraction: RationalFunction) -> Expression:
         coefficient, factors = fraction.factored()

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ...arithmetic.factors import Factor
 from ...arithmetic.rational_functions import ONE, ZERO, RationalFunction
 from ...arithmetic.residues import residue
-from ...rings.towers.fields import Field, order_at_zero
+from ...rings.towers.fields import Field, end_coefficient
 from .equivalence import place_of
 from .solver import separated, solve
 
@@ -25,7 +25,7 @@ class Reduction(NamedTuple):
     pieces: list[RationalFunction]
 
 
-def _partial_fractions(
+def partial_fractions(
     level: Field, fraction: RationalFunction
 ) -> Iterator[tuple[Factor, RationalFunction]]:
     """Terms with one pole each, which leave a Laurent polynomial in the top generator."""
@@ -39,7 +39,7 @@ def _partial_fractions(
 def polynomial_part(field: Field, fraction: RationalFunction) -> RationalFunction:
     """The fraction without its poles in any generator but the first, from the top down."""
     for level in list(field.levels())[:-1]:
-        fraction -= RationalFunction.sum(term for _, term in _partial_fractions(level, fraction))
+        fraction -= RationalFunction.sum(term for _, term in partial_fractions(level, fraction))
     return fraction
 
 
@@ -61,8 +61,7 @@ def _powers(level: Field, polynomial: RationalFunction, twist: RationalFunction)
     slot, t, certificate = level.slot, level.generator, ZERO
     pieces: list[RationalFunction] = []
     while polynomial:
-        power, lowest = polynomial.degree(slot), order_at_zero(polynomial, slot)
-        top = (polynomial * t**-lowest).coefficients(slot)[-1]
+        power, top = polynomial.degree(slot), end_coefficient(polynomial, slot)
         inner = reduce(level.below, top, twist * level.alpha**power)
         part, rest = inner.certificate * t**power, [piece * t**power for piece in inner.pieces]
         polynomial -= RationalFunction.sum([twist * level.shift(part), -part, *rest])
@@ -83,7 +82,7 @@ def reduce(field: Field, summand: RationalFunction, twist: RationalFunction = ON
     level = field.holding(summand.slots | twist.slots)
     if not level.height or level.slot in twist.slots:
         return Reduction(ZERO, [summand])
-    terms = list(_partial_fractions(level, summand))
+    terms = list(partial_fractions(level, summand))
     polynomial = summand - RationalFunction.sum(term for _, term in terms)
     parts = [_moved_home(level, pole, term, twist) for pole, term in terms]
     parts.append(
