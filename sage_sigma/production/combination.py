@@ -10,8 +10,10 @@ from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
 from ..arithmetic.linear_forms import Form
+from ..errors import SigmaError
 from ..multisums.domains import Condition
 from ..symbolic.answers import ClosedForm, LaurentExpansion, Validity
+from ..symbolic.functions import substitute
 from ..symbolic.parameters import Domain
 from ..symbolic.parser import parse
 from .compact import CompactExpression, Triple, as_compact
@@ -53,17 +55,19 @@ class _Coefficient:
             texts.append(stored or str(exact_value(task, point).get(self.order, 0)))
         return exact_value(self._task(_total(texts)), point).get(0, SR(0))
 
-    def _is_true_at(self, formula: str, point: Point) -> bool:
+    def _is_true_at(self, formula: Expression, point: Point, domain: Domain) -> bool:
         """Whether the stored values show that a formula is right at a point."""
         stored = [self._stored_value(task, result, point) for task, result in self.parts]
         if None in stored:
             return False
-        difference = f"{_total(map(str, stored))} - ({formula})"
-        # Apart first, lest a pole of the formula cancel in the symbolic ring.
-        is_defined = point in exact_values(self._task(formula), [point])
-        return is_defined and exact_values(self._task(difference), [point]).get(point) == {}
+        try:
+            value = substitute(formula, dict(zip(domain.parameters, point, strict=True)))
+        except SigmaError:
+            return False
+        difference = self._task(f"{_total(map(str, stored))} - ({value})")
+        return exact_values(difference, [point]).get(point) == {}
 
-    def _narrowed(self, exceptions: Exceptions, formula: str, domain: Domain) -> Exceptions:
+    def _narrowed(self, exceptions: Exceptions, formula: Expression, domain: Domain) -> Exceptions:
         """The exceptions without the single points at which those of the parts cancel."""
         large: Exceptions = []
         points: set[Point] = set()
@@ -73,7 +77,7 @@ class _Coefficient:
             points.update(found or ())
         elsewhere = Validity(domain, large)
         wrong = [p for p in sorted(points) if elsewhere.contains(p)]
-        return large + [_equations(p) for p in wrong if not self._is_true_at(formula, p)]
+        return large + [_equations(p) for p in wrong if not self._is_true_at(formula, p, domain)]
 
     def closed_form(self) -> ClosedForm:
         results = [result for _, result in self.parts]
@@ -84,7 +88,7 @@ class _Coefficient:
         nonzero = [parse(text) for result in results for text in result.nonzero]
         validity = replace(
             total.validity,
-            exceptions=self._narrowed(exceptions, str(total.expression), task.domain),
+            exceptions=self._narrowed(exceptions, total.expression, task.domain),
             nonzero=_distinct([*nonzero, *total.validity.nonzero]),
         )
         assumptions = [_relation(triple) for result in results for triple in result.assumptions]

@@ -47,11 +47,6 @@ class Part:
         text = self.text
         return text if len(text) <= 200 else f"{text[:100]} ... {text[-95:]}"
 
-    @property
-    def size(self) -> tuple[int, int]:
-        """An estimate of the work: the depth of the sums counts first, then the length."""
-        return _depth(self.text), len(self.text)
-
 
 def _depth(text: str) -> int:
     """The depth to which sums nest in a text."""
@@ -68,6 +63,7 @@ def _depth(text: str) -> int:
 
 
 def _named(stem: str, texts: Iterable[str]) -> list[Part]:
+    """Parts in the order of the work that they likely take: by depth, then by length."""
     ordered = sorted(texts, key=lambda text: (-_depth(text), -len(text), text))
     return [Part(f"{stem}-{number}", text) for number, text in enumerate(ordered, 1)]
 

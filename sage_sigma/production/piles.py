@@ -14,7 +14,13 @@ from typing import NamedTuple
 from ..arithmetic.factors import Factor, exact_quotient, factorize
 from ..arithmetic.linear_forms import Form
 from ..arithmetic.number_field import active
-from ..arithmetic.polynomials import INDEX_SLOTS, ONE_POLYNOMIAL, ZERO_POLYNOMIAL, Polynomial
+from ..arithmetic.polynomials import (
+    INDEX_SLOTS,
+    ONE_POLYNOMIAL,
+    ZERO_POLYNOMIAL,
+    Polynomial,
+    slots_of,
+)
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..multisums.domains import compose
 from ..multisums.regions import Region, factorial_arguments, word_region
@@ -135,10 +141,33 @@ class Pile:
 
     def cancel(self) -> None:
         """Make the numerator coprime to the denominator."""
+        may_divide = _DivisionTest(self.numerator)
         for factor in self.powers:
-            while self.powers[factor] < 0:
+            while self.powers[factor] < 0 and may_divide(factor):
                 if (quotient := exact_quotient(self.numerator, factor)) is None:
                     break
                 self.numerator = quotient
                 self.powers[factor] += 1
         self.powers = {factor: exponent for factor, exponent in self.powers.items() if exponent}
+
+
+class _DivisionTest:
+    """Rules out divisors along one variable, since a division that fails has a huge remainder."""
+
+    def __init__(self, polynomial: Polynomial) -> None:
+        self._polynomial = polynomial
+        self._sections: dict[int, Polynomial] = {}
+
+    @staticmethod
+    def _section(polynomial: Polynomial, slot: int) -> Polynomial:
+        others = sorted(slots_of(polynomial) - {slot}, reverse=True)
+        return polynomial.subs({other: 29 + 14 * other for other in others})
+
+    def __call__(self, factor: Factor) -> bool:
+        if active.field.modulus is not None:
+            return True
+        slot = min(factor.slots)
+        if slot not in self._sections:
+            self._sections[slot] = self._section(self._polynomial, slot)
+        divisor = self._section(factor.polynomial, slot)
+        return bool(divisor.is_zero() or (self._sections[slot] % divisor).is_zero())
