@@ -315,6 +315,14 @@ def test_a_random_recurrence_gives_back_its_solutions(seed):
     )
 
 
+def test_algebraic_solutions_do_not_hide_a_matching_one():
+    recurrence = Recurrence(["S(1,n)", 0, "-2*S(1,n+2)", "S(1,n+3)"], 0, n)
+    values = {i: 1 / value("S(1,n)", n=i) for i in (1, 2, 3)}
+    assert str(solve_recurrence(recurrence, initial_values=values)) == "1/S(1, n)"
+    with pytest.raises(UnsupportedError, match="algebraic"):
+        solve_recurrence(recurrence, initial_values={1: 1, 2: 0, 3: 0})
+
+
 def test_initial_values():
     recurrence = Recurrence(["2*S(1,n)", "-3*S(1,n+1)", "S(1,n+2)"], 1, n)
     result = find_linear_combination(solve_recurrence(recurrence), {0: 1, 1: 5})

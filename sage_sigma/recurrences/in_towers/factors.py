@@ -26,11 +26,13 @@ class Factorization(NamedTuple):
     """
     ``operator = rest * (sigma - quotients[-1]) * ... * (sigma - quotients[0])``.
 
-    ``rest`` has no hypergeometric solution, over the algebraic closure of the constants.
+    ``rest`` has no hypergeometric solution. If ``is_complete``, it has none over the algebraic
+    closure of the constants either.
     """
 
     quotients: list[RationalFunction]
     rest: Operator
+    is_complete: bool
 
 
 def _is_rational(level: Field, operator: Operator) -> bool:
@@ -69,11 +71,16 @@ def left_cofactor(field: Field, operator: Operator, quotient: RationalFunction) 
 
 def factor(field: Field, operator: Operator) -> Factorization:
     """Split off first-order right factors; neither end of the operator is zero."""
-    quotients = []
-    while found := family(field, operator):
+    quotients: list[RationalFunction] = []
+    while True:
+        try:
+            found = family(field, operator)
+        except NeedsAlgebraicNumbers:
+            return Factorization(quotients, operator, is_complete=False)
+        if found is None:
+            return Factorization(quotients, operator, is_complete=True)
         base, multiples = found
         while multiples:
             quotients.append(base * field.shift(multiples[0]) / multiples[0])
             operator = left_cofactor(field, operator, quotients[-1])
             multiples = [base * field.shift(u) - quotients[-1] * u for u in multiples[1:]]
-    return Factorization(quotients, operator)

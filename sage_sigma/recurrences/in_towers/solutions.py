@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple, Protocol
 
 from ...arithmetic.rational_functions import ONE, ZERO, RationalFunction
@@ -28,10 +29,15 @@ class GrowingTower(Protocol):
 
 
 class Solutions(NamedTuple):
-    """A basis of the d'Alembertian kernel, and one solution, or ``None`` if there is none."""
+    """
+    A basis of the d'Alembertian kernel, and one solution, or ``None`` if there is none.
+
+    Unless ``is_complete``, further solutions may hold algebraic numbers.
+    """
 
     homogeneous: list[Pair]
     particular: Pair | None
+    is_complete: bool = True
 
 
 def _in_field(tower: Tower, operator: Operator, side: RationalFunction) -> RationalFunction | None:
@@ -40,25 +46,24 @@ def _in_field(tower: Tower, operator: Operator, side: RationalFunction) -> Ratio
     return None
 
 
-def _factor(tower: Tower, monic: Sequence[Pair]) -> tuple[list[Pair], list[Pair]]:
-    """The quotients of the first-order right factors, and the monic operator that is left."""
+def _factor(tower: Tower, monic: Sequence[Pair]) -> tuple[list[Pair], list[Pair], bool]:
+    """As ``factor``, with signs. A plain rest of order 2 is also tried for factors with signs."""
     quotients: list[Pair] = []
-    is_plain = all(c.is_plain and tower.is_over_plain(c) for c in monic)
+    is_plain, is_complete = all(c.is_plain and tower.is_over_plain(c) for c in monic), True
     if is_plain:
-        found, rest = factor(tower.plain, tuple(c.even for c in monic))
+        found, rest, is_complete = factor(tower.plain, tuple(c.even for c in monic))
         quotients, monic = [*map(Pair.of, found)], [*map(Pair.of, rest)]
-    if len(monic) == 1 or _is_double_step(monic) or (is_plain and len(monic) > 3):
-        return quotients, list(monic)
-    try:
-        quotient = right_quotient(tower, monic)
-    except UnsupportedError:
+    quotient = None
+    if is_complete and len(monic) > 1 and not _is_double_step(monic):
         if not is_plain:
-            raise
-        quotient = None  # the search without signs has already proved what is promised
+            quotient = right_quotient(tower, monic)
+        elif len(monic) == 3:
+            with suppress(UnsupportedError):  # the d'Alembertian solutions are already known
+                quotient = right_quotient(tower, monic)
     if quotient is None:
-        return quotients, list(monic)
-    others, left = _factor(tower, without_right_factor(tower, monic, quotient))
-    return [*quotients, quotient, *others], left
+        return quotients, list(monic), is_complete
+    others, left, is_complete = _factor(tower, without_right_factor(tower, monic, quotient))
+    return [*quotients, quotient, *others], left, is_complete
 
 
 def _is_double_step(monic: Sequence[Pair]) -> bool:
@@ -75,22 +80,17 @@ def _interlaced(builder: GrowingTower, quotient: Pair, rhs: Pair) -> Solutions:
     return Solutions(kernel, particular)
 
 
-def _solve_rest(builder: GrowingTower, rest: Sequence[Pair], rhs: Pair) -> Solutions:
+def _solve_rest(tower: Tower, rest: Sequence[Pair], rhs: Pair) -> Pair | None:
     """Without hypergeometric solutions, a new sum or product cannot occur in a solution."""
-    if _is_double_step(rest):
-        return _interlaced(builder, -rest[0], rhs)
     if len(rest) == 1 or not rhs:
-        return Solutions([], rhs)
-    tower = builder.tower
+        return rhs
     if not all(map(tower.is_over_plain, (rhs, *rest))) or not all(c.is_plain for c in rest):
         raise UnsupportedError("an irreducible recurrence with a right side has signs")
     plain, alternating = (
         _in_field(tower, twisted(tower.plain, tuple(c.even for c in rest), sign), side)
         for sign, side in zip((ONE, -ONE), rhs.parts())
     )
-    return Solutions(
-        [], None if plain is None or alternating is None else Pair.of(plain, alternating)
-    )
+    return None if plain is None or alternating is None else Pair.of(plain, alternating)
 
 
 def _preimage(builder: GrowingTower, products: Sequence[Pair], image: Pair) -> Pair:
@@ -113,9 +113,12 @@ def dalembertian_solutions(
     if not leading.is_unit:
         raise UnsupportedError("the order of the recurrence depends on the parity")
     monic = [c / leading for c in coefficients[step : places[-1] + 1]]
-    quotients, rest = _factor(builder.tower, monic)
+    quotients, rest, is_complete = _factor(builder.tower, monic)
     products = [builder.product(quotient) for quotient in quotients]
-    others, image = _solve_rest(builder, rest, rhs / leading)
+    if is_complete and _is_double_step(rest):
+        others, image, _ = _interlaced(builder, -rest[0], rhs / leading)
+    else:
+        others, image = [], _solve_rest(builder.tower, rest, rhs / leading)
     kernel = [_preimage(builder, products[:i], h) for i, h in enumerate(products)]
     kernel += [_preimage(builder, products, other) for other in others]
     special = [] if image is None else [_preimage(builder, products, image)]
@@ -123,4 +126,4 @@ def dalembertian_solutions(
     checks = [*((y, ZERO_PAIR) for y in kernel), *((y, rhs) for y in special)]
     if any(image_of(builder.tower, coefficients, y) != side for y, side in checks):
         raise VerificationError("a solution does not satisfy the recurrence")
-    return Solutions(kernel, special[0] if special else None)
+    return Solutions(kernel, special[0] if special else None, is_complete)

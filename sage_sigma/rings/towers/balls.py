@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from math import prod
 
 from flint import arb, ctx, fmpq
 
@@ -36,6 +37,12 @@ def _terms(polynomial: Polynomial) -> _Terms:
         (arb(number), [(slot, int(e)) for slot, e in enumerate(exponents) if e])
         for exponents, number in polynomial.terms()
     ]
+
+
+def _power(ball: arb, exponent: int) -> arb:
+    """By multiplying, because flint has no power of a ball that holds zero."""
+    result = prod([ball] * (abs(exponent) - 1), start=ball)
+    return result if exponent > 0 else 1 / result
 
 
 class Specialization:
@@ -75,7 +82,7 @@ class Specialization:
             self._compiled[fraction] = [(_terms(fraction.numerator), 1), *poles]
         result = arb(1)
         for terms, exponent in self._compiled[fraction]:
-            result *= self._polynomial(terms, point) ** exponent
+            result *= _power(self._polynomial(terms, point), exponent)
         if self._budget < 0 or not result.is_finite():
             raise Undecided
         return result
@@ -85,7 +92,7 @@ class Specialization:
         total = arb(0)
         for term, powers in terms:
             for slot, exponent in powers:
-                term = term * self._variable(slot, point) ** exponent
+                term = term * _power(self._variable(slot, point), exponent)
             total += term
         return total
 

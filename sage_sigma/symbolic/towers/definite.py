@@ -17,7 +17,8 @@ from ...errors import LimitError, PoleError, UnsupportedError
 from ...multisums.evaluator import Chart
 from ...multisums.regions import Region
 from ...multisums.tree import Quantifier
-from ...recurrences.in_towers.solutions import dalembertian_solutions
+from ...recurrences.in_towers.factors import NeedsAlgebraicNumbers
+from ...recurrences.in_towers.solutions import Solutions, dalembertian_solutions
 from ...rings.towers.pairs import Pair
 from ...telescoping.karr.telescoping import Telescoper, telescopers, weighted
 from .guards import nonzero, regular
@@ -29,6 +30,8 @@ from .writing import Scribe
 
 MOST_ORDER = 6
 _N, _K = Form.variable(0), Form.variable(1)
+
+Window = Callable[[int], tuple[int, Sequence[RationalFunction]]]
 
 
 class Relation(NamedTuple):
@@ -118,28 +121,31 @@ def relation_of(reading: Reading, node: Quantifier, chart: Chart) -> Relation:
     )
 
 
-def matching_solution(
-    level: Level,
-    relation: Relation,
-    window: Callable[[int], tuple[int, Sequence[RationalFunction]]],
-) -> Known | None:
-    """
-    The d'Alembertian solution with given values, or ``None`` if there is none.
-
-    ``window(first)`` gives a start from ``first`` on, and as many values from there as the order.
-    """
-    coefficients, rhs, region = relation
-    homogeneous, particular = dalembertian_solutions(Growth(level), coefficients, rhs)
+def _fitted(level: Level, solutions: Solutions, region: Region, window: Window) -> Known | None:
+    homogeneous, particular, _ = solutions
     if particular is None:
         return None
-    guards = [regular(level, solution) for solution in (particular, *homogeneous)]
-    region = Region(region, nonzero(level, coefficients[-1]), *guards)
+    region = Region(region, *(regular(level, y) for y in (particular, *homogeneous)))
     start, values = window(region.least(0))
     points = range(start, start + len(values))
     gaps = {n: value - level.tower.value(particular, n) for n, value in zip(points, values)}
     found = express([gaps], [{n: level.tower.value(h, n) for n in points} for h in homogeneous])
     region.require(_N - start)
     return None if found is None else Known(particular + weighted(found[0], homogeneous), region)
+
+
+def matching_solution(level: Level, relation: Relation, window: Window) -> Known | None:
+    """
+    The d'Alembertian solution with given values, or ``None`` if there is none.
+
+    ``window(first)`` gives a start from ``first`` on, and as many values from there as the order.
+    """
+    coefficients, rhs, region = relation
+    solutions = dalembertian_solutions(Growth(level), coefficients, rhs)
+    found = _fitted(level, solutions, Region(region, nonzero(level, coefficients[-1])), window)
+    if found is None and not solutions.is_complete:
+        raise NeedsAlgebraicNumbers
+    return found
 
 
 def closed_form(reading: Reading, node: Quantifier, chart: Chart) -> Known:

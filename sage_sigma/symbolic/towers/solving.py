@@ -55,11 +55,12 @@ def _without_number(element: Pair) -> Pair:
 
 def _solved(session: Session, recurrence: Recurrence) -> Solved | Gauge:
     coefficients, rhs, region = relation = _relation(session, recurrence)
-    try:
-        kernel, particular = dalembertian_solutions(Growth(session.level), coefficients, rhs)
-    except NeedsAlgebraicNumbers:
+    kernel, particular, is_complete = dalembertian_solutions(
+        Growth(session.level), coefficients, rhs
+    )
+    if not is_complete:
         if (gauge := rational_form(session, relation)) is None or session.caveats:
-            raise
+            raise NeedsAlgebraicNumbers
         return gauge
     elements = [*map(_without_number, kernel), *([] if particular is None else [particular])]
     pairs = [session.written(y) for y in elements]
