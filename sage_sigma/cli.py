@@ -24,6 +24,7 @@ from .production import (
     reduce_multi_sums,
 )
 from .production.claims import LEASE_SECONDS
+from .production.directory import JOB_FILE, JobDirectory
 from .production.reduction import MERGES
 from .symbolic.answers import LaurentExpansion
 from .symbolic.evaluation import as_expansion, evaluate_multi_sum
@@ -222,15 +223,13 @@ def _origin(arguments: Arguments) -> str:
 def _compact_of_job(arguments: Arguments) -> CompactExpression:
     """The master sums that an earlier run has saved for this input, or else new ones."""
     origin, path = _origin(arguments), arguments.directory / _SAVED_COMPACT
-    saved = None
     with suppress(FileNotFoundError, JobError):
-        saved = CompactExpression.load(path)
-    if saved is not None and saved.origin == origin:
-        return saved
+        if (saved := CompactExpression.load(path)).origin == origin:
+            return saved
     arguments.directory.mkdir(parents=True, exist_ok=True)
     compact = _reduced(arguments)
-    if saved is not None and saved.fingerprint != compact.fingerprint:
-        raise JobError(f"{arguments.directory} belongs to another job: its input or domain differs")
+    if (arguments.directory / JOB_FILE).exists():
+        JobDirectory(arguments.directory).require(compact)
     compact.origin = origin
     compact.save(path)
     return compact

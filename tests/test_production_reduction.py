@@ -107,6 +107,7 @@ def test_merging_by_range():
         "Sum(1/(n^2 - j^2 + j + 1), j, 0, n)",
         "Sum(j, j, 0, floor(n/2))",
         "Sum(1/S(1, j), j, 1, n)",
+        "Sum(f(n), n, 1, n)",
         "Sum(binomial(n, j), j, 0, n)^2",
     ],
 )
@@ -160,6 +161,7 @@ def test_named_statements_and_sums_as_factors(tmp_path):
         (MathematicaGrammar, "Gamma[n]*((3*n^2)/4 - (-5*x^3*N)/7 +\n 12*n*x^2)", 1),
         (MathematicaGrammar, f"({LONG})! + (E^2*{LONG})", 0),
         (FormGrammar, f"den(n)*(\n + {LONG}\n )", 1),
+        (FormGrammar, "(3/4*n^-2*x - x^-1*n + 5*n^-1*n^3 - 2*n^2 + 7)^2", 1),
         (FormGrammar, f"[({LONG})]", 0),
     ],
 )
@@ -211,3 +213,7 @@ def test_bad_arguments(tmp_path):
         reduce_multi_sums(str(tmp_path / "missing"))
     with pytest.raises(UnsupportedError, match="merge must be"):
         reduce_multi_sums(parse("n"), merge="all")
+    with pytest.raises(UnsupportedError, match="float"):
+        reduce_multi_sums(parse("Sum(j, j, 1, n)") * 0.5)
+    with pytest.raises(UnsupportedError, match="cannot be called e"):
+        reduce_multi_sums(parse("Sum(j, j, 1, n)") * parse("n").parent().symbol("e"))

@@ -13,7 +13,7 @@ from .compact import CompactExpression, Triple, read_triple, triple_text
 from .documents import Document, JobError
 from .results import Failure, Result, Task
 
-_JOB_FILE = "job.txt"
+JOB_FILE = "job.txt"
 
 
 @dataclass
@@ -72,9 +72,9 @@ class JobDirectory:
     def __init__(self, path: str | PathLike[str]) -> None:
         self.path = Path(path)
         try:
-            job = Document.read(self.path / _JOB_FILE, "job")
+            job = Document.read(self.path / JOB_FILE, "job")
         except (FileNotFoundError, NotADirectoryError):
-            raise JobError(f"{self.path} holds no job: {_JOB_FILE} is missing") from None
+            raise JobError(f"{self.path} holds no job: {JOB_FILE} is missing") from None
         self.fingerprint = job["compact"]
         self.expand_in = next(map(read_triple, job.all("expand")), None)
         self.inputs: Mapping[str, str] = {x[0]: x[-1] for x in map(read_triple, job.all("part"))}
@@ -89,7 +89,7 @@ class JobDirectory:
         tasks = tasks_of(compact, expand_in)
         fields += [("part", f"{name}; {task.fingerprint}") for name, task in tasks.items()]
         Path(path).mkdir(parents=True, exist_ok=True)
-        Document.of("job", fields).write(Path(path, _JOB_FILE), replace=False)
+        Document.of("job", fields).write(Path(path, JOB_FILE), replace=False)
         directory = JobDirectory(path)
         directory.require(compact)
         if directory.expand_in != expand_in:
@@ -138,14 +138,13 @@ class JobDirectory:
     def report(self) -> JobReport:
         report = JobReport()
         for name in self.inputs:
-            owner = claims.owner(self.path, name)
             try:
                 if self.result(name) is not None:
                     report.done.append(name)
                     continue
             except JobError as error:
                 report.damaged[name] = str(error)
-            if owner is not None:
+            if (owner := claims.owner(self.path, name)) is not None:
                 report.running[name] = owner
             elif (failure := self.failure(name)) is not None:
                 report.failed[name] = Failure.from_document(failure)

@@ -31,6 +31,10 @@ class JobError(SigmaError):
     """
 
 
+def _one_line(text: str) -> str:
+    return text.replace("\n", " ").replace("\r", " ")
+
+
 def digest(*texts: str) -> str:
     return sha256("\n".join(texts).encode()).hexdigest()
 
@@ -42,7 +46,7 @@ class Document:
 
     @staticmethod
     def of(kind: str, fields: Iterable[tuple[str, object]]) -> Document:
-        return Document(kind, tuple((key, str(value).replace("\n", " ")) for key, value in fields))
+        return Document(kind, tuple((key, _one_line(str(value))) for key, value in fields))
 
     def __str__(self) -> str:
         lines = [f"sage_sigma {self.kind} {VERSION}", *(f"{k}: {v}" for k, v in self.fields)]

@@ -15,6 +15,7 @@ from ..arithmetic.polynomials import (
     substitute,
 )
 from ..arithmetic.rational_functions import RationalFunction
+from ..errors import LimitError
 from ..multisums.germs import Germ
 from ..multisums.special_functions import FUNCTIONS
 from ..multisums.tree import Call, Node, Value, Variable
@@ -66,7 +67,9 @@ class SkeletonReader(Reader):
             return super()._compound(expr, bound)
         integers = self._integers(expr, bound)
         # Outer variables first, as in the slots, which makes most substitutions trivial.
-        names = sorted(integers, key=lambda name: (name in bound, name))[:INDEX_SLOTS]
+        names = sorted(integers, key=lambda name: (name in bound, name))
+        if len(names) > INDEX_SLOTS:
+            raise LimitError(f"a polynomial has more than {INDEX_SLOTS} integer variables")
         template = self.filling(expr, {name: slot for slot, name in enumerate(names)})
         value = Value(Element.of(RationalFunction(template)))
         return Call("polynomial", [value, *map(Variable, names)], expr)

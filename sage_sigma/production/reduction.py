@@ -27,7 +27,7 @@ from .printing import GroupPrinter
 from .reading import SkeletonReader
 from .skeletons import Skeleton
 from .slicing import Piece, settle
-from .sources import Terms, terms_of
+from .sources import Terms, require_printable, terms_of
 from .summands import NewParameter, Placed, SummandReader
 
 logger = logging.getLogger("sage_sigma")
@@ -72,6 +72,12 @@ def _whole_domain(domain: Domain) -> Piece | None:
     return piece
 
 
+def _has_float(expr: Expression) -> bool:
+    if expr.is_numeric():
+        return not expr.is_infinity() and not expr.is_exact()
+    return any(map(_has_float, expr.operands()))
+
+
 class _Reduction:
     """One pass over the input."""
 
@@ -112,6 +118,8 @@ class _Reduction:
         found = [s for s in default_parameters([term.expression]) if str(s) not in self._scope]
         if found:
             raise _LargerDomain(*found)
+        if _has_float(term.expression):
+            raise UnsupportedError(f"a term holds a float; write it as a fraction: {term}")
         logger.info("a term stays as it is: %s", obstacle)
         self._unmerged[has_sum(term.expression)].append(str(term))
 
@@ -191,7 +199,8 @@ def reduce_multi_sums(
 
     INPUT:
 
-    - ``expr_or_path`` -- an expression, or the path of a file, which is read term by term
+    - ``expr_or_path`` -- an expression, or the path of a file, which is read term by term;
+      a string is a path
     - ``domain`` -- the integer parameters, as for ``evaluate_multi_sum``
     - ``merge`` -- ``'summand'`` for one sum for each range and hypergeometric product, or
       ``'range'`` for one sum for each range. Infinite sums are always merged by range.
@@ -215,4 +224,5 @@ def reduce_multi_sums(
     if merge not in MERGES:
         raise UnsupportedError(f"merge must be 'summand' or 'range', not {merge!r}")
     triples = as_triples(domain, "the domain")
+    require_printable(symbol for triple in triples for end in triple for symbol in end.variables())
     return _reduce(terms_of(expr_or_path, name, format), triples, merge == "range", progress)

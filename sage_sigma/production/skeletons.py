@@ -8,9 +8,11 @@ from __future__ import annotations
 
 import operator
 import re
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 from sage.symbolic.expression import Expression
@@ -35,7 +37,7 @@ _MOST_HOLES = 2000
 _KEPT_SKELETONS = 4096
 
 _NAME = r"[A-Za-z][A-Za-z0-9]{0,30}"
-_FACTOR = rf"(?:[0-9]{{1,9999}}|{_NAME}(?:\^[0-9]{{1,4}})?)"
+_FACTOR = rf"(?:[0-9]{{1,9999}}|{_NAME}(?:\^-?[0-9]{{1,4}})?)"
 _DIVISOR = r"/\s*[1-9][0-9]{0,9999}"
 _PRODUCT = rf"{_FACTOR}(?:\s*(?:\*\s*{_FACTOR}|{_DIVISOR}))*"
 _MONOMIAL = rf"(?:{_PRODUCT}|\(-?{_PRODUCT}\){_DIVISOR})"
@@ -119,9 +121,10 @@ class SkeletonParser:
             names = tuple(sorted(word for word in words if not word.isdigit()))
             if (stand_in := self._stand_in(len(polynomials), names)) is None:
                 return match[0]
-            polynomials.append(_parse_polynomial(content, names))
+            polynomial, divisor = _parse_laurent_polynomial(content, names)
+            polynomials.append(polynomial)
             stand_ins.append(stand_in)
-            return f"({stand_in})"
+            return f"({stand_in}{divisor})"
 
         outline = _POLYNOMIAL.sub(extract, text)
         if not polynomials:
@@ -153,6 +156,22 @@ class SkeletonParser:
         holes = [self._holes[name] for name in stand_ins]
         is_complete = all(map(expression.has, holes))  # a name in FORM may hold brackets
         return expression if is_complete and _holes_are_operands(expression, holes) else None
+
+
+def _parse_laurent_polynomial(content: str, names: tuple[str, ...]) -> tuple[Polynomial, str]:
+    """The polynomial with its negative powers cleared, and the text that divides it again."""
+    if "^-" not in content:
+        return _parse_polynomial(content, names), ""
+    count, inverses = len(names), tuple(f"{name}_" for name in names)
+    terms = _parse_polynomial(content.replace("^-", "_^"), names + inverses).to_dict()
+    net: dict[tuple[int, ...], Any] = defaultdict(int)
+    for exponents, coefficient in terms.items():
+        net[tuple(map(operator.sub, exponents[:count], exponents[count:]))] += coefficient
+    present = [exponents for exponents, coefficient in net.items() if coefficient]
+    shifts = [-min([0, *(exponents[i] for exponents in present)]) for i in range(count)]
+    cleared = {tuple(map(operator.add, e, shifts)): net[e] for e in present}
+    divisor = "".join(f"/{name}^{shift}" for name, shift in zip(names, shifts) if shift)
+    return fmpq_mpoly_ctx.get(("v", count), "lex").from_dict(cleared), divisor
 
 
 def _parse_polynomial(content: str, names: tuple[str, ...]) -> Polynomial:

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from os import PathLike
 from pathlib import Path
 from typing import Any
+
+from sage.symbolic.expression import Expression
 
 from ..errors import UnsupportedError
 from ..symbolic.formats import detect_format, iter_terms
 from ..symbolic.formats.detection import dialect_named
 from ..symbolic.formats.dialect import Dialect
 from ..symbolic.formats.statements import scan_terms
+from ..symbolic.vocabulary import CONSTANTS
 from ..symbolic.workspace import as_expression
 from .skeletons import Skeleton, SkeletonParser
 
@@ -26,7 +29,15 @@ def terms_of(source: Any, name: str | None, format: str | None) -> Terms:
     if name is not None or format is not None:
         raise UnsupportedError("a name or a format can be given only with a file")
     expression = as_expression(source)
+    require_printable(expression.variables())
     return lambda: iter([Skeleton(expression)])
+
+
+def require_printable(symbols: Iterable[Expression]) -> None:
+    """Sums and results travel as text, in which a symbol ``e`` would turn into the constant."""
+    for name in map(str, symbols):
+        if name in CONSTANTS or not name.isidentifier():
+            raise UnsupportedError(f"a symbol cannot be called {name} here; rename it")
 
 
 def _is_path(source: Any) -> bool:

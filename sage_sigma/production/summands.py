@@ -120,12 +120,13 @@ class SummandReader:
 
     def placed(self, factor: Scoped) -> Placed:
         expression, scope = factor
-        key = str(expression), frozenset(scope)
+        parameters = len(self.reader.parameters)
+        key = str(expression), frozenset(name for name in scope if scope[name] >= parameters)
         operand = self._operands.get(key)
         if operand is None:
             if any(str(symbol) not in scope for symbol in default_parameters([expression])):
                 raise NewParameter
-            node = self.reader.read_inside(expression, key[1] - self.reader.parameters)
+            node = self.reader.read_inside(expression, key[1])
             operand = Operand(node, self.reader.symbols)
             if len(self._operands) >= _KEPT_FACTORS:
                 self._operands.clear()
