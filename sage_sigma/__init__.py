@@ -40,6 +40,7 @@ from .symbolic.difference_ring import DifferenceRing
 from .symbolic.evaluation import evaluate_multi_sum, series_for_product, sigma_reduce, to_s_sums
 from .symbolic.formats import expression_names, read_expression, write_expression
 from .symbolic.functions import Product, S, Sum, pochhammer
+from .symbolic.identities import prove_identity
 from .symbolic.parser import parse
 from .symbolic.recurrence import Recurrence
 from .symbolic.solving import RecurrenceSolutions, guess_recurrence, solve_recurrence
@@ -86,6 +87,7 @@ __all__ = [
     "qpochhammer",
     "read_expression",
     "reduce_multi_sums",
+    "prove_identity",
     "series_for_product",
     "sigma_reduce",
     "solve_recurrence",

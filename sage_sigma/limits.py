@@ -49,6 +49,9 @@ class Limits:
     expansion_order: int = 100
     """Orders of one Laurent expansion."""
 
+    basis_shuffles: int = 20_000
+    """Work for the algebraic basis past which ``evaluate_multi_sum`` leaves S-sums linear."""
+
     recurrence_order: int = 60
     """Order up to which a recurrence for a definite sum is sought."""
 

@@ -1,10 +1,12 @@
-"""Rational functions modulo an irreducible factor, as polynomials in one of its variables."""
+"""Rational functions near an irreducible factor: residue classes and partial fractions."""
 
 from __future__ import annotations
 
 from .factors import Factor
 from .number_field import field_cache
 from .rational_functions import ONE, ZERO, RationalFunction
+
+Series = list[RationalFunction]
 
 
 def divide(
@@ -52,3 +54,63 @@ def residue(fraction: RationalFunction, modulus: Factor, slot: int) -> RationalF
     for factor, exponent in fraction.denominator.items():
         result = divide(result * _inverse(factor, modulus, slot) ** exponent, divisor, slot)[1]
     return result
+
+
+@field_cache
+def _local_series(
+    pole: Factor, order: int, others: frozenset[tuple[Factor, int]], slot: int
+) -> Series:
+    """The inverse of the other factors, as a series in the linear factor ``pole``."""
+    series = [ONE, *[ZERO] * (order - 1)]
+    for factor, exponent in others:
+        head, *tail = _in_powers_of(RationalFunction(factor.polynomial), pole, slot, order)
+        inverse = head.inverse()
+        for _ in range(exponent):
+            for i in range(order):
+                lower = (-c * series[i - j] for j, c in enumerate(tail[:i], 1) if c)
+                series[i] = RationalFunction.sum([series[i], *lower]) * inverse
+    return series
+
+
+@field_cache
+def _inverse_slope(pole: Factor, slot: int) -> RationalFunction:
+    return RationalFunction(pole.polynomial.derivative(slot)).inverse()
+
+
+def _in_powers_of(polynomial: RationalFunction, pole: Factor, slot: int, count: int) -> Series:
+    """The first coefficients of a polynomial in ``slot``, written in powers of a linear factor."""
+    derivative, scale, series = polynomial.numerator, ONE, []
+    for i in range(1, count + 1):
+        series.append(RationalFunction(derivative).substitute(slot, root(pole, slot)) * scale)
+        derivative, scale = derivative.derivative(slot), scale * _inverse_slope(pole, slot) / i
+    return series
+
+
+def linear_pole_parts(
+    fraction: RationalFunction, slot: int
+) -> tuple[list[tuple[RationalFunction, RationalFunction]], RationalFunction]:
+    """Pairs of ``1/p^e`` for linear ``p`` and a coefficient free of ``x``, and what remains."""
+    poles = {f: e for f, e in fraction.denominator.items() if slot in f.slots}
+    outside = RationalFunction.of_factors(
+        {f: -e for f, e in fraction.denominator.items() if f not in poles}
+    )
+    parts, is_complete = [], fraction.degree(slot) < 0
+    for pole, order in poles.items():
+        if pole.degrees[slot] > 1:
+            is_complete = False
+            continue
+        others = frozenset(item for item in poles.items() if item[0] is not pole)
+        below = _local_series(pole, order, others, slot)
+        above = _in_powers_of(RationalFunction(fraction.numerator), pole, slot, order)
+        for i in range(order):
+            c = RationalFunction.sum([a * below[i - j] for j, a in enumerate(above[: i + 1]) if a])
+            if c:
+                parts.append((_pole_power(pole, order - i), c * outside))
+    if is_complete:
+        return parts, ZERO
+    return parts, fraction - RationalFunction.sum([power * c for power, c in parts])
+
+
+@field_cache
+def _pole_power(pole: Factor, order: int) -> RationalFunction:
+    return RationalFunction.of_factors({pole: -order})

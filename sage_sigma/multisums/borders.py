@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from ..arithmetic.linear_forms import Form
+from ..arithmetic.number_field import field_cache
 from ..rings.elements import Element, take_word
+from ..rings.letters import Word
 from ..rings.monomials import Monomial
 from ..rings.shifts import evaluate, shift
 from .germs import DefiniteWord, Germ, GermAccumulator
@@ -22,10 +24,19 @@ def at_bound(element: Element, slot: int, top: Form | None) -> Germ:
         return constant_term(element, slot)
     if not top.slopes:
         return Germ(evaluate(element, slot, top.constant))
-    shifted = shift(element, slot, top.constant)
     if top.homogeneous == Form.variable(slot):
-        return Germ(shifted).requiring(top)
-    return _on_diagonal(shifted, slot, top.homogeneous).requiring(top, top.homogeneous)
+        return Germ(shift(element, slot, top.constant)).requiring(top)
+    if top.constant > 0:  # up there single words may have poles that cancel
+        shifted = shift(element, slot, top.constant)
+        return _on_diagonal(shifted, slot, top.homogeneous).requiring(top.homogeneous)
+    return _on_diagonal(element, slot, top).requiring(top)
+
+
+@field_cache
+def _word_at(word: Word, top: Form) -> Germ:
+    """A word at a bound with a negative constant part."""
+    slot = word[0].slot
+    return _on_diagonal(shift(Element.of(1, word), slot, top.constant), slot, top.homogeneous)
 
 
 def _on_diagonal(element: Element, slot: int, top: Form) -> Germ:
@@ -35,8 +46,11 @@ def _on_diagonal(element: Element, slot: int, top: Form) -> Germ:
     for term, words in element:
         word, others = take_word(words, slot)
         image = term.substitute(slot, top)
-        target = total.pending[DefiniteWord(word, top)] if word else total.element
-        target.parts[image.monomial, others].append(image.coefficient)
+        if word and top.constant and image.coefficient:
+            total.add(_word_at(word, top), Element({(image.monomial, others): image.coefficient}))
+        else:
+            target = total.pending[DefiniteWord(word, top)] if word else total.element
+            target.parts[image.monomial, others].append(image.coefficient)
         denominators.update(term.coefficient.denominator)
         monomials[term.monomial] = None
         all_words.update(dict.fromkeys(words))

@@ -15,7 +15,7 @@ from ..errors import VerificationError
 from ..rings.elements import Element
 from ..rings.letters import Letter, Word
 from ..rings.monomials import Constant, Monomial, Rising
-from .germs import Germ
+from .germs import DefiniteWord, Germ, Pending
 from .regions import Region
 
 _MARGINS = (3, 4)  # both parities, and past the initial values of small orders
@@ -126,11 +126,24 @@ class ModularEvaluator:
 
     def germ(self, germ: Germ, point: Point) -> Any:
         total = self.element(germ.element, point)
-        for (word, top), coefficient in germ.pending.items():
-            assert top is not None
-            inner = (*point[: word[0].slot], top.at(point))
-            total += self.element(coefficient, point) * self.word(word, inner)
+        for part, coefficient in germ.pending.items():
+            total += self.element(coefficient, point) * self._cached(self._pending, part, point)
         return total
+
+    def _pending(self, part: Pending, point: Point) -> Any:
+        if part.top is None:
+            raise ZeroDivisionError  # a limit has no value modulo a prime
+        if isinstance(part, DefiniteWord):
+            return self.word(part.word, (*_padded(point, part.word[0].slot), part.top.at(point)))
+        return self.sum(part.summand, part.slot, part.first, part.top, point)
+
+    def sum(self, summand: Germ, slot: int, first: int, last: Form, point: Point) -> Any:
+        places, outer = range(first, last.at(point) + 1), _padded(point, slot)
+        return sum((self.germ(summand, (*outer, i)) for i in places), self._one * 0)
+
+
+def _padded(point: Point, length: int) -> Point:
+    return (*point, *(0,) * length)[:length]
 
 
 def _points(result: Germ, *others: Region) -> list[Point]:
@@ -146,10 +159,10 @@ def _report(expected: Any, found: Any, point: Point) -> None:
         raise VerificationError(f"a summation step differs from direct evaluation at {point}")
 
 
-def check_sum(summand: Element, slot: int, first: int, last: Form, result: Germ) -> None:
+def check_sum(summand: Germ, slot: int, first: int, last: Form, result: Germ) -> None:
     """Raise ``VerificationError`` unless ``result`` is the sum from ``first`` to ``last``."""
     regular = Region()
-    regular.require_regular(summand)
+    regular.require_regular(summand.element)
     usable = Region()
     for form in regular.forms:
         edge = form.substitute(slot, last if form.slope(slot) < 0 else Form((), first))
@@ -157,18 +170,15 @@ def check_sum(summand: Element, slot: int, first: int, last: Form, result: Germ)
             usable.require(edge)
     evaluator = ModularEvaluator()
     for point in _points(result, usable):
-        places = range(first, last.at(point) + 1)
         try:
-            expected = sum(evaluator.element(summand, (*point[:slot], i)) for i in places)
+            expected = evaluator.sum(summand, slot, first, last, point)
             _report(expected, evaluator.germ(result, point), point)
         except ZeroDivisionError:  # single terms may have poles where their sum has none
             continue
 
 
 def check_equal(germ: Germ, result: Germ) -> None:
-    """Raise ``VerificationError`` unless ``result`` equals a germ with finite pending words."""
-    if any(word.top is None for word in germ.pending):
-        return
+    """Raise ``VerificationError`` unless ``result`` equals a germ with pending parts."""
     evaluator = ModularEvaluator()
     for point in _points(result, germ.region):
         try:

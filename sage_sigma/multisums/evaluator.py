@@ -20,8 +20,9 @@ from ..rings.elements import Element
 from ..rings.products import is_constant
 from ..rings.s_sums import Index, s_sum
 from . import special_functions as special
-from .definite_words import OpenSum, resolve
+from .definite_words import OpenSum, resolve, resolve_if_possible
 from .germs import ZERO_GERM, Germ
+from .holonomic import holonomic_head
 from .powers import as_coefficient, general_power, reciprocal
 from .progress import working_on
 from .ranges import Head, Span, limit, product_head, sum_head
@@ -265,7 +266,8 @@ class Evaluator:
         """The sum of the terms at one place of a span."""
         with self._resolving_sums():
             indices = span.indices(Form.variable(slot))
-            parts = [resolve(self._body(node, {**chart, node.index: i})) for i in indices]
+            parts = [self._body(node, {**chart, node.index: i}) for i in indices]
+            parts = [resolve(p) if span.last is None else resolve_if_possible(p) for p in parts]
         if len(parts) > 1:  # groups may converge although their terms do not tend to zero
             ends = [resolve(limit(part.element, slot)) for part in parts]
             if any(ends):
@@ -276,4 +278,6 @@ class Evaluator:
     def _sum_head(self, node: Quantifier, chart: Chart, span: Span, slot: int) -> Head:
         body = self._summand(node, chart, span, slot)
         with working_on(node, body.element):
+            if body.pending and span.last is not None:
+                return holonomic_head(body, slot, span.first, span.last)
             return sum_head(body, slot, span.first, span.last, self._resolving)

@@ -15,6 +15,7 @@ from ..rings.shifts import evaluate, shift
 from .definite_words import OpenSum, resolve
 from .evaluator import Chart, Evaluator, blaming
 from .germs import Germ
+from .holonomic import holonomic_head
 from .infinity import lasting_parts
 from .laurent import expand, lowest_order, mentions, multiply_series, truncate, valuation
 from .progress import announce_order, working_on
@@ -78,7 +79,7 @@ class Expander(Evaluator):
 
     def _is_summed_as_series(self, node: Node) -> bool:
         if isinstance(node, Summation):
-            return self._mentions(node)
+            return True
         is_polynomial = node.has_sum and isinstance(node, Add | Multiply)
         return is_polynomial and any(map(self._is_summed_as_series, node.children))
 
@@ -96,11 +97,11 @@ class Expander(Evaluator):
         key = self._key(node, chart)
         if key not in self._series or self._series[key][0] < self.highest:
             with blaming(node):
-                self._series[key] = self.highest, resolve(self._compute(node, chart))
+                self._series[key] = self.highest, self._compute(node, chart)
         highest, germ = self._series[key]
         if highest == self.highest:
             return germ
-        return Germ(truncate(germ.element, self.highest), germ.region)
+        return germ.map(lambda series: truncate(series, self.highest))
 
     def _compute(self, node: Node, chart: Chart) -> Germ:
         if not self._is_summed_as_series(node):
@@ -123,10 +124,10 @@ class Expander(Evaluator):
             return factor
         highest = self.highest - lowest_order(factor.element, self.slot)
         series = self._product_of_sums(sums, chart, highest)
-        lowest = valuation(series.element, highest + 1)
+        lowest = min(valuation(c, highest + 1) for c in (series.element, *series.pending.values()))
         front = self._expand(factor, self.highest - lowest)
-        value = multiply_series(front.element, series.element, self.highest)
-        return Germ(value, Region(front.region, series.region))
+        value = series.map(lambda part: multiply_series(front.element, part, self.highest))
+        return value.within(front.region)
 
     def _product_of_sums(self, sums: list[Node], chart: Chart, highest: int) -> Germ:
         def first(order: int) -> Germ:
@@ -135,20 +136,25 @@ class Expander(Evaluator):
 
         if len(sums) == 1:
             return first(highest)
-        lowest = valuation(first(highest).element, highest + 1)
-        right = self._product_of_sums(sums[1:], chart, highest - lowest)
-        left = first(max(highest, highest - valuation(right.element, highest - lowest + 1)))
+        lowest = valuation(resolve(first(highest)).element, highest + 1)
+        right = resolve(self._product_of_sums(sums[1:], chart, highest - lowest))
+        left = resolve(
+            first(max(highest, highest - valuation(right.element, highest - lowest + 1)))
+        )
         value = multiply_series(left.element, right.element, highest)
         return Germ(value, Region(left.region, right.region))
 
     def _sum_head(self, node: Quantifier, chart: Chart, span: Span, slot: int) -> Head:
-        body = self._summand(node, chart, span, slot) if span.last is not None else None
+        is_plain = span.last is not None or not self._mentions(node)
+        body = self._summand(node, chart, span, slot) if is_plain else None
         first, primitive = span.first, Element.of(0)
         if body is None:
             body, primitive = self._uniform_summand(node, chart, span, slot)
             first = max(first, int(bool(primitive)))
         announce_order(f", orders {valuation(body.element, self.highest)} to {self.highest}")
         with working_on(node, body.element):
+            if body.pending and span.last is not None:
+                return holonomic_head(body, slot, first, span.last)
             head, first, top = sum_head(body, slot, first, span.last, True)
         if primitive:
             start = self._expand(Germ(-evaluate(primitive, slot, first - 1)), self.highest)

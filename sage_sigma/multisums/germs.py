@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -31,16 +31,53 @@ class DefiniteWord(NamedTuple):
         return (word_slots(self.word) - {self.word[0].slot}) | in_bound
 
 
+class SumOfGerms:
+    """
+    The sum of a germ with pending parts, over ``first <= x <= top``. It is defined on ``region``.
+
+    The module ``holonomic`` knows how such sums shift.
+    """
+
+    word: Word = ()  # it is no word, and so counts as the shortest
+
+    def __init__(self, summand: Germ, slot: int, first: int, top: Form) -> None:
+        self.summand, self.slot, self.first, self.top = summand, slot, first, top
+        self.region = summand.region.along(slot, first, top)
+        self.region.require(top - first + 1)
+        in_bound = {place for place, slope in enumerate(top.slopes) if slope}
+        self.slots = (summand.slots - {slot}) | in_bound
+
+    def step(self, slot: int) -> Germ:
+        """The sum after a shift of an outer variable."""
+        raise NotImplementedError
+
+    def place(self, slot: int, image: Form) -> Germ:
+        """The sum with a form put in for an outer variable."""
+        raise NotImplementedError
+
+
+Pending = DefiniteWord | SumOfGerms
+
+
 @dataclass(frozen=True)
 class Germ:
-    """``element`` plus the ``pending`` definite words with their coefficients."""
+    """``element`` plus the ``pending`` definite sums with their coefficients."""
 
     element: Element
     region: Region = field(default_factory=Region)
-    pending: dict[DefiniteWord, Element] = field(default_factory=dict)
+    pending: dict[Pending, Element] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
         return bool(self.element or self.pending)
+
+    @staticmethod
+    def of_pending(part: Pending) -> Germ:
+        return Germ(Element.of(0), Region(), {part: Element.of(1)})
+
+    @property
+    def slots(self) -> frozenset[int]:
+        inside = (part.slots | coefficient.slots for part, coefficient in self.pending.items())
+        return self.element.slots.union(*inside)
 
     @staticmethod
     def sum(germs: Iterable[Germ]) -> Germ:
@@ -50,8 +87,11 @@ class Germ:
         return total.result()
 
     def times(self, factor: Element) -> Germ:
-        products = {word: c * factor for word, c in self.pending.items()}
-        return Germ(self.element * factor, self.region, {w: c for w, c in products.items() if c})
+        return self.map(lambda element: element * factor)
+
+    def map(self, linear: Callable[[Element], Element]) -> Germ:
+        images = {part: linear(c) for part, c in self.pending.items()}
+        return Germ(linear(self.element), self.region, {p: c for p, c in images.items() if c})
 
     def within(self, *regions: Region) -> Germ:
         return Germ(self.element, Region(self.region, *regions), self.pending)
@@ -70,7 +110,7 @@ class GermAccumulator:
     def __init__(self) -> None:
         self.element = Accumulator()
         self.region = Region()
-        self.pending: dict[DefiniteWord, Accumulator] = defaultdict(Accumulator)
+        self.pending: dict[Pending, Accumulator] = defaultdict(Accumulator)
 
     def add(self, germ: Germ, factor: Element | None = None) -> None:
         self.region.include(germ.region)

@@ -14,6 +14,7 @@ from ..rings.gamma_relations import relate_gammas
 from ..rings.products import product_of
 from ..rings.shifts import evaluate
 from .borders import at_bound
+from .certificates import TelescopingStep, journal
 from .checks import check_sum
 from .definite_words import resolve, resolve_words
 from .germs import Germ
@@ -74,7 +75,7 @@ def last_allowed(conditions: Iterable[Form], slot: int, last: Form | None) -> Fo
     return None if best is None else best[0].floor_divide(best[1])
 
 
-def _last_regular(element: Element, slot: int, last: Form | None) -> Form | None:
+def last_regular(element: Element, slot: int, last: Form | None) -> Form | None:
     """The largest index up to ``last`` that can be put into the element."""
     region, poles = Region(), {}
     for (monomial, words), coefficient in element.terms.items():
@@ -114,19 +115,33 @@ def limit(element: Element, slot: int) -> Germ:
 def sum_head(body: Germ, slot: int, first: int, last: Form | None, resolving: bool) -> Head:
     """The sum over as much of ``first..last`` as one formula covers, and that part's two ends."""
     summand, first = body.element, max(first, body.region.least(slot))
-    primitive = antidifference(summand, slot)
-    top = _last_regular(primitive, slot, last_allowed(sorted(body.region.forms), slot, last))
+    last = last_allowed(sorted(body.region.forms), slot, last)
+    key = summand, slot, first, last
+    step = journal.current.step(TelescopingStep, key, lambda: _telescope(*key))
+    conditions = _on_range(body.region, slot, first, step.top)
+    total = Germ.sum([step.above, Germ(-step.below, conditions)])
+    if resolving:
+        total = resolve_words(total)
+    if step.top is not None:
+        check_sum(Germ(summand), slot, first, step.top, total)
+    return total, first, step.top
+
+
+def _telescope(summand: Element, slot: int, first: int, last: Form | None) -> TelescopingStep:
+    return with_borders(summand, slot, first, last, antidifference(summand, slot))
+
+
+def with_borders(
+    summand: Element, slot: int, first: int, last: Form | None, primitive: Element
+) -> TelescopingStep:
+    """The step that puts both ends of the range into an antidifference."""
+    top = last_regular(primitive, slot, last)
     if first:
         below = evaluate(primitive, slot, first - 1)
     else:
         below = evaluate(primitive, slot, 0) - evaluate(summand, slot, 0)
     above = limit(primitive, slot) if top is None else at_bound(primitive, slot, top)
-    total = Germ.sum([above, Germ(-below, _on_range(body.region, slot, first, top))])
-    if resolving:
-        total = resolve_words(total)
-    if top is not None:
-        check_sum(summand, slot, first, top, total)
-    return total, first, top
+    return TelescopingStep(summand, slot, first, last, primitive, top, below, above)
 
 
 def product_head(body: Germ, slot: int, first: int, last: Form) -> Head:
@@ -138,7 +153,7 @@ def product_head(body: Germ, slot: int, first: int, last: Form) -> Head:
     region.require_nonzero(factor.factored()[1])
     first = max(1, first, region.least(slot))
     term = product_of(factor, slot)
-    top = _last_regular(Element.of(term), slot, last_allowed(sorted(region.forms), slot, last))
+    top = last_regular(Element.of(term), slot, last_allowed(sorted(region.forms), slot, last))
     assert top is not None
     below = invert_term(Germ(Element.of(term.substitute(slot, Form((), first - 1)))))
     value = multiply(at_bound(Element.of(term), slot, top), below)

@@ -11,9 +11,10 @@ from ..arithmetic.linear_forms import Form
 from ..arithmetic.rational_functions import RationalFunction
 from ..limits import limits
 from ..rings.elements import Element
-from .definite_words import closed_word, coordinates, next_germ, reachable, resolve_words
-from .germs import DefiniteWord, Germ
+from .definite_words import is_open, next_germ, resolve_words
+from .germs import Germ, Pending
 from .regions import Region
+from .word_systems import coordinates, reachable
 
 
 class SplitRelation(NamedTuple):
@@ -23,7 +24,7 @@ class SplitRelation(NamedTuple):
     sides: list[Germ]
 
 
-def _words_to_cancel(germs: Sequence[Germ], slot: int, mode: str) -> Callable[[DefiniteWord], bool]:
+def _words_to_cancel(germs: Sequence[Germ], slot: int, mode: str) -> Callable[[Pending], bool]:
     """
     Which definite words the recurrence must cancel, and not replace by their closed forms.
 
@@ -33,11 +34,11 @@ def _words_to_cancel(germs: Sequence[Germ], slot: int, mode: str) -> Callable[[D
     words = [definite.word for germ in germs for definite in germ.pending]
     longest = max(map(len, words), default=0)
     if mode == "open":
-        return lambda definite: closed_word(definite) is None
+        return is_open
     if mode == "refined":
         return lambda definite: len(definite.word) == longest
     inner = {other for word in words for letter in word[1:] for other in reachable(letter, slot)}
-    return lambda definite: len(definite.word) == longest or definite.word[0] not in inner
+    return lambda definite: len(definite.word) in (0, longest) or definite.word[0] not in inner
 
 
 def find_split_relation(germs: Sequence[Germ], slot: int, mode: str) -> SplitRelation:

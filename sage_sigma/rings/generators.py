@@ -15,11 +15,13 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
+from math import factorial, prod
 from typing import Any, NamedTuple
 
+from ..limits import limits
 from .elements import Accumulator, Element, prefix
 from .letters import Letter, Word, reduce_term
-from .lyndon import eliminate_words, word_rank
+from .lyndon import eliminate_words, lyndon_factors, word_rank
 from .products import Term
 from .s_sums import index_of
 from .shifts import evaluate, shift
@@ -239,15 +241,32 @@ class _Rewriter:
         }
 
 
+def _shuffles(word: Word) -> int:
+    """The number of shuffles in the product that eliminates a word."""
+    lengths = [len(factor) for factor in lyndon_factors(word)]
+    return factorial(len(word)) // prod(map(factorial, lengths))
+
+
+def _in_words(element: Element) -> Polynomial:
+    total, generator = Total(), cache(lambda word: Generator(word[0], (), word))
+    for term, words in element:
+        total.parts[tuple(map(generator, words))].add(Element.of(term))
+    return total.result()
+
+
 def in_generators(element: Element, style: Style = SHALLOW) -> Polynomial:
     """
     The coefficient, free of sums, of each product of independent sums.
 
-    The sums nest as in the element's words, unless ``style`` gives a lower depth.
+    The sums nest as in the element's words, unless ``style`` gives a lower depth. In the
+    style ``SHALLOW``, S-sums that would swell beyond use stay linear, and linearly independent.
     """
+    words = {word for _, key in element.terms for word in key}
+    only_s_sums = all(index_of(letter) is not None for word in words for letter in word)
+    if only_s_sums and style == SHALLOW and sum(map(_shuffles, words)) > limits.basis_shuffles:
+        return _in_words(element)
     best = _Rewriter(element, NATURAL).rewrite(element)
-    words = [word for _, key in element.terms for word in key]
-    if all(index_of(letter) is not None for word in words for letter in word):
+    if only_s_sums:
         return best
     for other in (SHALLOW, SHALLOWEST)[: (NATURAL, SHALLOW, SHALLOWEST).index(style)]:
         if depth_of(best) > 2 and len(best) <= _MOST_REORDERED:

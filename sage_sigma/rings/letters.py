@@ -10,6 +10,7 @@ Words are linearly independent over the terms.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from functools import cached_property
 from typing import Any
 from weakref import WeakValueDictionary
@@ -18,6 +19,7 @@ from ..arithmetic.number_field import field_cache
 from ..arithmetic.polynomials import INDEX_SLOTS
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..arithmetic.reduction import BasisFraction, Reducer
+from ..arithmetic.residues import linear_pole_parts
 from .monomials import Monomial, Rising
 from .products import Term, shift_quotient
 
@@ -108,22 +110,22 @@ def reduce_term(fraction: RationalFunction, monomial: Monomial, slot: int) -> Re
     ``g`` and letters with coefficients, such that ``fraction * monomial`` is their combination
     plus ``(g*monomial)(x) - (g*monomial)(x-1)``. Every atom of the monomial depends on ``x``.
     """
-    if fraction.value is not None:
+    if not fraction.depends_on(slot):
         return _scaled(_reduce_cached(ONE, monomial, slot), fraction)
-    numerator = fraction.numerator
-    if len(numerator) > 12:
-        return _reduce(fraction, monomial, slot)
-    # Small summands recur with different constant factors.
-    poles = {f: e for f, e in fraction.denominator.items() if slot in f.slots}
-    if numerator.derivative(slot).is_zero():
-        core, scale = ONE.numerator, numerator
-    else:
-        scale = ONE.numerator * numerator.leading_coefficient()
-        core = numerator / scale
-    outside = RationalFunction(
-        scale, {f: e for f, e in fraction.denominator.items() if f not in poles}
-    )
-    return _scaled(_reduce_cached(RationalFunction(core, poles), monomial, slot), outside)
+    # The same simple fractions recur in all summands, so their reductions are remembered.
+    parts, rest = linear_pole_parts(fraction, slot)
+    reductions = [_scaled(_reduce_cached(power, monomial, slot), c) for power, c in parts]
+    if rest.depends_on(slot):
+        reductions.append(_reduce(rest, monomial, slot))
+    elif rest:
+        reductions.append(_scaled(_reduce_cached(ONE, monomial, slot), rest))
+    weights = defaultdict(list)
+    for _, letters in reductions:
+        for letter, weight in letters:
+            weights[letter].append(weight)
+    totals = ((letter, RationalFunction.sum(values)) for letter, values in weights.items())
+    certificate = RationalFunction.sum([g for g, _ in reductions if g])
+    return certificate, [(letter, total) for letter, total in totals if total]
 
 
 def _scaled(reduction: Reduction, scale: RationalFunction) -> Reduction:

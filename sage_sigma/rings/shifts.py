@@ -7,6 +7,7 @@ from collections.abc import Callable
 from ..arithmetic.linear_forms import Form
 from ..arithmetic.number_field import field_cache
 from ..arithmetic.rational_functions import ONE
+from ..errors import UnsupportedError
 from ..limits import limits
 from .elements import Accumulator, Element, Words, sum_from_one
 from .letters import Letter, Word, word_slots
@@ -45,7 +46,11 @@ def evaluate(element: Element, slot: int, value: int) -> Element:
 
     Sums in inner variables must have no pole at a positive index for this value.
     """
-    image = Form((), value)
+    return substitute_form(element, slot, Form((), value))
+
+
+def substitute_form(element: Element, slot: int, image: Form) -> Element:
+    """Like ``evaluate``, for a form in outer variables; then no sum may run up to the variable."""
     return map_element(
         element, lambda term: term.substitute(slot, image), lambda words: _move(words, slot, image)
     )
@@ -62,8 +67,10 @@ def _move(words: Words, slot: int, image: Form) -> Element:
     if word[0].slot != slot:
         inner = _move((word[1:],), slot, image) if word[1:] else Element.of(1)
         return sum_from_one(inner * word[0].term.substitute(slot, image), word[0].slot)
-    if image.slopes:
+    if image.homogeneous == Form.variable(slot):
         return _shifted_word(word, image.constant)
+    if image.slopes:
+        raise UnsupportedError("a sum inside a sum without closed form has a moving bound")
     return word_value(word, image.constant)
 
 

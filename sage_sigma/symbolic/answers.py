@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, cast
 
 from sage.misc.latex import latex
 from sage.structure.sage_object import SageObject
@@ -21,7 +21,7 @@ from .workspace import as_expression
 
 
 class Source(Protocol):
-    """What an answer stands for."""
+    """What an answer stands for. One that can prove it has ``certificate, verify, proof`` too."""
 
     def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
         """The exact value; ``known`` is an expression for it that holds there, if there is one."""
@@ -42,6 +42,12 @@ class Validity:
             and not any(all(c.holds_at(point) for c in part) for part in self.exceptions)
             and not any(substitute(p, values).is_trivial_zero() for p in self.nonzero)
         )
+
+    def is_within(self, other: Validity) -> bool:
+        """Whether each exception of ``other``, on the same domain, is shown to be one here too."""
+        if not set(map(str, other.nonzero)) <= set(map(str, self.nonzero)):
+            return False
+        return all(self.domain.is_covered(part, self.exceptions) for part in other.exceptions)
 
     def _as_lower_bound(self) -> Condition | None:
         """The exceptions as one lower bound, if they are the first values of one parameter."""
@@ -169,6 +175,57 @@ class ClosedForm(SageObject):
         value = self.source.value_at(point, known)
         return substitute(value, {name: as_expression(x) for name, x in values.items()})
 
+    def certificate(self) -> Any:
+        """
+        The steps that prove the answer: antidifferences, border terms, recurrences and initial
+        values. They are worked out when asked for.
+
+        EXAMPLES::
+
+            sage: n, k = var('n k')
+            sage: result = evaluate_multi_sum(binomial(n, k), [(k, 0, n)])
+            sage: [type(step).__name__ for step in result.certificate().steps]
+            ['TelescopingStep', 'RecurrenceStep']
+        """
+        if not hasattr(self.source, "certificate"):
+            raise UnsupportedError("this kind of answer has no certificate")
+        return self.source.certificate()
+
+    def verify(self, certificate: Any = None) -> bool:
+        """
+        Whether the certificate proves ``expression`` wherever the answer claims it.
+
+        The check uses the arithmetic and the shifts of the ring, and no solver. What the
+        ``caveats`` name stays unproved.
+
+        EXAMPLES::
+
+            sage: n, k = var('n k')
+            sage: result = evaluate_multi_sum(binomial(n, k), [(k, 0, n)])
+            sage: result.verify()
+            True
+            sage: result.expression += 1
+            sage: result.verify()
+            False
+        """
+        certificate = certificate or self.certificate()
+        return bool(cast(Any, self.source).verify(self, certificate))
+
+    def proof(self) -> Any:
+        """
+        A ``Proof`` to read, as text or through ``latex``.
+
+        EXAMPLES::
+
+            sage: n, k = var('n k')
+            sage: print(evaluate_multi_sum(binomial(n, k), [(k, 0, n)]).proof())
+            Claim:
+                Sum(binomial(n, k), k, 0, n) = 2^n
+            Step 1...
+        """
+        certificate = self.certificate()
+        return cast(Any, self.source).proof(self, certificate)
+
     def subs(self, *mappings: Mapping[Any, Any], **values: Any) -> Expression:
         """
         Substitute in ``expression``; integers for all parameters give the true value there.
@@ -253,6 +310,18 @@ class LaurentExpansion(SageObject):
 
     def _symbolic_(self, ring: Any) -> Expression:
         return ring(self.expression)
+
+    def verify(self) -> bool:
+        """
+        Whether every coefficient passes ``ClosedForm.verify``.
+
+        EXAMPLES::
+
+            sage: n, k, ep = var('n k ep')
+            sage: evaluate_multi_sum(1/(k + ep), [(k, 0, n)], expand_in=(ep, -1, 1)).verify()
+            True
+        """
+        return all(coefficient.verify() for coefficient in self)
 
     def _repr_(self) -> str:
         def power(order: int) -> str:

@@ -13,12 +13,13 @@ from sage.symbolic.expression import Expression
 from ..arithmetic.linear_forms import Form
 from ..arithmetic.rational_functions import RationalFunction
 from ..errors import NoClosedFormError, SigmaError, UnsupportedError
-from ..multisums.definite_words import OpenSum, fit
+from ..multisums.definite_words import OpenSum
 from ..multisums.domains import Condition
 from ..multisums.laurent import by_order, expand, fraction_taylor, pole_order
 from ..multisums.powers import OutsideTheRing
 from ..multisums.regions import Region
 from ..recurrences.dalembertian import solve
+from ..recurrences.fitting import fit
 from ..recurrences.operators import Operator
 from ..rings.elements import Element
 from ..rings.shifts import evaluate, last_integer_pole, shift

@@ -37,7 +37,7 @@ def as_expansion(expand_in: Any) -> Expansion:
 
 def _no_closed_form(solver: Solver, signal: OpenSum) -> NoClosedFormError:
     problem, workspace = solver.problem, solver.workspace
-    variable = workspace.parameters[signal.relation.operator.slot]
+    variable = workspace.parameters[signal.slot]
     error = NoClosedFormError(
         f"{solver.tree} is no combination of indefinite nested sums and products in {variable}: "
         "its recurrence has no such solution with the right initial values"

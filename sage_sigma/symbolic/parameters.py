@@ -87,6 +87,8 @@ class Domain:
         given: Any, expressions: Sequence[Expression], leading: Expression | None = None
     ) -> Domain:
         """The user's domain, and from 0 up for the other integer parameters of the expressions."""
+        if isinstance(given, Domain):
+            return given
         triples = as_triples(given, "the domain")
         names = [str(symbol) for symbol, _, _ in triples]
         if len(set(names)) < len(names):
@@ -138,6 +140,19 @@ class Domain:
         for form, relation, _ in conditions:
             forms += {">=": [form], "==": [form, -form], "%": []}[relation]
         return next(cells_of(forms, len(self.parameters)), None) is not None
+
+    def is_covered(self, part: Sequence[Condition], others: Sequence[Sequence[Condition]]) -> bool:
+        """True only if each point of ``part`` lies in one of the other parts."""
+        if not self._admits(part) or any(set(other) <= set(part) for other in others):
+            return True
+        for place, other in enumerate(others):
+            if all(c.relation != "%" for c in other) and self._admits([*part, *other]):
+                signs = [
+                    (c.form, s) for c in other for s in ((-1,) if c.relation == ">=" else (1, -1))
+                ]
+                beyond = ([*part, Condition(form * sign - 1, ">=")] for form, sign in signs)
+                return all(self.is_covered(rest, others[place + 1 :]) for rest in beyond)
+        return False
 
     def describe(self, cell: Cell) -> list[Condition] | None:
         """The fewest conditions that cut a cell out of the domain; ``None`` if it lies outside."""

@@ -30,6 +30,8 @@ from ..rings.generators import SHALLOW, Style
 from .answers import ClosedForm, Validity
 from .formulas import Formula, merge_residues, write_formula
 from .parameters import Domain
+from .proof_text import Proof
+from .proofs import Certificate, check_certificate, make_certificate, show_certificate
 from .remarks import Remarks
 from .workspace import Workspace, in_workspace
 
@@ -63,6 +65,18 @@ class Problem:
 
         return in_workspace(work, self.domain.parameters, [problem.expression])
 
+    def solver(self, workspace: Workspace) -> Solver:
+        return Solver(self, workspace)
+
+    def certificate(self) -> Certificate:
+        return make_certificate(self)
+
+    def verify(self, answer: ClosedForm, certificate: Certificate) -> bool:
+        return check_certificate(self, answer, certificate)
+
+    def proof(self, answer: ClosedForm, certificate: Certificate) -> Proof:
+        return show_certificate(self, answer, certificate)
+
 
 class Solver:
     """The work on one problem in one workspace. Without an expansion, all is at order 0."""
@@ -71,6 +85,7 @@ class Solver:
         self.problem, self.workspace = problem, workspace
         self.tree = workspace.reader.read(problem.expression)
         self.evaluator: Evaluator = workspace.evaluator
+        self._other_orders_vanish = True
         self._open: dict[tuple[Form, ...], Exception] = {}
         self._compared: dict[tuple[Form, ...], tuple[set[int], Region]] = {}
         workspace.writer.style = problem.style
@@ -89,7 +104,7 @@ class Solver:
         try:
             germ = self.evaluator.closed(self.tree, cell.chart(self.workspace.names))
         except OpenSum as signal:
-            slot = signal.relation.operator.slot
+            slot = signal.slot
             modulus = signal.interlacing() if abs(cell.forms[slot].slope(slot)) == 1 else None
             self._open[cell.forms] = signal if modulus is None else NeedsResidues(slot, modulus)
             raise self._open[cell.forms] from None
@@ -132,6 +147,7 @@ class Solver:
 
     def solve(self) -> dict[int, ClosedForm]:
         cell, formulas = self._main_cell()
+        self.main_cell = cell
         expansion = self.problem.expansion
         orders = [0]
         if expansion is not None:
@@ -139,8 +155,15 @@ class Solver:
         answers = {i: write_formula(self.workspace, formulas.get(i, _ZERO), cell) for i in orders}
         return self.certify(answers, cell)
 
-    def certify(self, answers: dict[int, Expression], main: Cell) -> dict[int, ClosedForm]:
-        """Closed forms from expressions that are claimed to hold far out in the cell ``main``."""
+    def certify(
+        self, answers: dict[int, Expression], main: Cell, only_these: bool = False
+    ) -> dict[int, ClosedForm]:
+        """
+        Closed forms from expressions that are claimed to hold far out in the cell ``main``.
+
+        The other orders are claimed to be zero, unless ``only_these`` are of interest.
+        """
+        self._other_orders_vanish = not only_these
         problem, domain = self.problem, self.problem.domain
         trees = {order: self.workspace.reader.read(answer) for order, answer in answers.items()}
         self._compared.clear()
@@ -177,7 +200,7 @@ class Solver:
             results[order] = ClosedForm(
                 answers.get(order, SR(0)),
                 Validity(domain, parts, remarks.nonzero),
-                Problem(problem.expression, domain, expansion),
+                Problem(problem.expression, domain, expansion, problem.style),
                 remarks.assumptions,
                 remarks.caveats,
             )
@@ -191,9 +214,10 @@ class Solver:
 
     def _compare_anew(self, trees: dict[int, Node], cell: Cell) -> tuple[set[int], Region]:
         values, region = self.orders(cell)
+        others = values if self._other_orders_vanish else ()
         region, wrong = (
             Region(region),
-            {i for i in values if i not in trees and relate_gammas(values[i])},
+            {i for i in others if i not in trees and relate_gammas(values[i])},
         )
         for order, tree in trees.items():
             try:

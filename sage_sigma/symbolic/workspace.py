@@ -83,7 +83,7 @@ class Workspace:
 
 
 @contextmanager
-def _roomy_interpreter() -> Iterator[None]:
+def roomy_interpreter() -> Iterator[None]:
     """Allow deep recursion, and collect rarely: millions of small objects live in the caches."""
     depth, thresholds = sys.getrecursionlimit(), gc.get_threshold()
     sys.setrecursionlimit(max(depth, _RECURSION_LIMIT))
@@ -114,7 +114,7 @@ def in_workspace(
                 continue
 
     try:
-        with _roomy_interpreter():
+        with roomy_interpreter():
             return in_large_enough_field(attempt)
     except NeedsResidues as signal:
         name = parameters[signal.slot]

@@ -23,7 +23,7 @@ from ..arithmetic.polynomials import ALGEBRAIC_SLOT, INDEX_SLOTS, Polynomial, co
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..errors import UnsupportedError
 from ..harmonic.asymptotics import tail_growth
-from ..multisums.germs import Germ
+from ..multisums.germs import DefiniteWord, Germ
 from ..multisums.infinity import vanishing
 from ..rings.constants import PI
 from ..rings.customary import Symbol, customary_form
@@ -77,9 +77,15 @@ class Writer:
     def write_germ(self, germ: Germ, variables: Variables) -> Expression:
         """Like ``write``, with the pending words as definite sums."""
         parts = [self.write(germ.element, variables)]
-        for (word, top), coefficient in germ.pending.items():
-            upper = CONSTANTS["oo"] if top is None else self.form(top, variables)
-            parts.append(self.write(coefficient, variables) * self._word(word, variables, upper))
+        for part, coefficient in germ.pending.items():
+            upper = CONSTANTS["oo"] if part.top is None else self.form(part.top, variables)
+            if isinstance(part, DefiniteWord):
+                value = self._word(part.word, variables, upper)
+            else:
+                index = self.index(part.slot, "j")
+                body = self.write_germ(part.summand, {**variables, part.slot: index})
+                value = Sum(body, index, part.first, upper)
+            parts.append(self.write(coefficient, variables) * value)
         return add_all(parts)
 
     def index(self, depth: int, stem: str = "i") -> Expression:

@@ -1,0 +1,55 @@
+"""Sums over sums that have no closed form."""
+
+from fractions import Fraction
+
+import pytest
+from brute_force import assert_right, assert_satisfies, inexact, up_to, value
+
+from sage_sigma import NoClosedFormError, evaluate_multi_sum, generate_recurrence, prove_identity
+
+STREHL = "Sum(binomial(n,k)*binomial(n+k,k)*Sum(binomial(k,j)^3,j,0,k),k,0,n)"
+CARLITZ = "Sum(Sum(binomial(i+j,i)*binomial(n-i,j)*binomial(n-j,n-i-j),j,0,n-i),i,0,n)"
+
+
+@pytest.mark.parametrize(
+    ("text", "closed"),
+    [
+        (
+            "Sum(Sum(binomial(i+j,i)^2*binomial(4*n-2*i-2*j,2*n-2*i),j,0,n),i,0,n)",
+            "(2*n + 1)*binomial(2*n, n)^2",
+        ),
+        (CARLITZ, None),
+        ("Sum((-1)^k*binomial(n,k)*Sum(binomial(k,j)/factorial(j),j,0,k),k,0,n)", None),
+    ],
+)
+def test_closed_forms(text, closed):
+    result = evaluate_multi_sum(text)
+    assert closed in (None, str(result))
+    assert_right(result, text, up_to(6))
+    assert result.verify()
+
+
+def test_strehl_has_the_recurrence_of_apery():
+    recurrence = generate_recurrence(STREHL, "n")
+    assert (recurrence.order, str(recurrence.coefficients[-1])) == (2, "(n + 2)^3")
+    assert_satisfies(STREHL, recurrence)
+    with pytest.raises(NoClosedFormError):
+        evaluate_multi_sum(STREHL)
+    assert prove_identity(STREHL, "Sum(binomial(n,k)^2*binomial(n+k,k)^2,k,0,n)").verify()
+
+
+def test_an_inhomogeneous_recurrence():
+    text = "Sum(2^k*Sum(binomial(k,j)^2*binomial(k+j,j),j,1,k),k,2,n+1)"
+    assert_satisfies(text, generate_recurrence(text, "n"))
+
+
+def test_a_triple_sum():
+    inner = "Sum(binomial(j,i)^3,i,0,j)"
+    text = f"Sum((-1)^(n-k)*binomial(n,k)*Sum(binomial(k,j)*{inner},j,0,k),k,0,n)"
+    assert prove_identity(text, "Sum(binomial(n,i)^3,i,0,n)")
+
+
+def test_an_expansion():
+    text = "Sum((-1)^k*binomial(n,k)*Sum(binomial(k,j)/gamma(j+1+ep),j,0,k),k,0,n)"
+    series, tiny = evaluate_multi_sum(text, expand_in=("ep", 0, 1)), Fraction(1, 10**12)
+    assert abs(inexact(value(series.expression, n=4, ep=tiny)) - value(text, n=4, ep=tiny)) < 1e-22
