@@ -72,12 +72,6 @@ def _whole_domain(domain: Domain) -> Piece | None:
     return piece
 
 
-def _has_float(expr: Expression) -> bool:
-    if expr.is_numeric():
-        return not expr.is_infinity() and not expr.is_exact()
-    return any(map(_has_float, expr.operands()))
-
-
 class _Reduction:
     """One pass over the input."""
 
@@ -118,8 +112,6 @@ class _Reduction:
         found = [s for s in default_parameters([term.expression]) if str(s) not in self._scope]
         if found:
             raise _LargerDomain(*found)
-        if _has_float(term.expression):
-            raise UnsupportedError(f"a term holds a float; write it as a fraction: {term}")
         logger.info("a term stays as it is: %s", obstacle)
         self._unmerged[has_sum(term.expression)].append(str(term))
 

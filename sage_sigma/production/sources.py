@@ -30,6 +30,7 @@ def terms_of(source: Any, name: str | None, format: str | None) -> Terms:
         raise UnsupportedError("a name or a format can be given only with a file")
     expression = as_expression(source)
     require_printable(expression.variables())
+    _require_exact(expression)
     return lambda: iter([Skeleton(expression)])
 
 
@@ -38,6 +39,15 @@ def require_printable(symbols: Iterable[Expression]) -> None:
     for name in map(str, symbols):
         if name in CONSTANTS or not name.isidentifier():
             raise UnsupportedError(f"a symbol cannot be called {name} here; rename it")
+
+
+def _require_exact(expr: Expression) -> None:
+    if expr.is_numeric() and not expr.is_infinity():
+        number = expr.pyobject()
+        if isinstance(number, float | complex) or not expr.is_exact():
+            raise UnsupportedError(f"{number} is a float; write it as a fraction")
+    for operand in expr.operands():
+        _require_exact(operand)
 
 
 def _is_path(source: Any) -> bool:
