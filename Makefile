@@ -36,6 +36,11 @@ lint: $(ENVIRONMENT)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+.PHONY: manual
+manual: $(ENVIRONMENT)
+	$(if $(ENVIRONMENT),$(BIN)/python -m pip install --quiet --editable '.[doc]')
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --builder html doc build/manual
+
 clean:
 	rm -rf .venv build *.egg-info .hypothesis .mypy_cache .pytest_cache .ruff_cache
 
