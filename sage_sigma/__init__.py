@@ -38,6 +38,7 @@ from .symbolic.combination import find_linear_combination
 from .symbolic.creative_telescoping import generate_recurrence
 from .symbolic.difference_ring import DifferenceRing
 from .symbolic.evaluation import evaluate_multi_sum, series_for_product, sigma_reduce, to_s_sums
+from .symbolic.exports import to_sympy
 from .symbolic.formats import expression_names, read_expression, write_expression
 from .symbolic.functions import Product, S, Sum, pochhammer
 from .symbolic.identities import prove_identity
@@ -77,21 +78,22 @@ __all__ = [
     "expression_names",
     "find_linear_combination",
     "generate_recurrence",
-    "job_status",
     "guess_recurrence",
+    "job_status",
     "parameterized_telescope",
     "parse",
     "pochhammer",
     "process_each_sum",
+    "prove_identity",
     "qbinomial",
     "qpochhammer",
     "read_expression",
     "reduce_multi_sums",
-    "prove_identity",
     "series_for_product",
     "sigma_reduce",
     "solve_recurrence",
     "telescope",
     "to_s_sums",
+    "to_sympy",
     "write_expression",
 ]

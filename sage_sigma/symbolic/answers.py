@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, cast
@@ -15,9 +16,12 @@ from ..arithmetic.linear_forms import Form
 from ..errors import UnsupportedError
 from ..multisums.domains import Condition
 from .construction import add_all, as_integer
+from .exports import Exports
 from .functions import free_symbols, substitute
+from .operations import ClosedFormArithmetic, ExpansionArithmetic
 from .parameters import Domain
-from .workspace import as_expression
+from .saving import KeepsHeldForms
+from .workspace import as_expression, as_symbol
 
 
 class Source(Protocol):
@@ -48,6 +52,15 @@ class Validity:
         if not set(map(str, other.nonzero)) <= set(map(str, self.nonzero)):
             return False
         return all(self.domain.is_covered(part, self.exceptions) for part in other.exceptions)
+
+    def natural_parameters(self) -> list[str]:
+        """The names of the parameters that are nowhere negative."""
+        domain = self.domain
+        return [
+            str(parameter)
+            for slot, parameter in enumerate(domain.parameters)
+            if domain.is_covered([Condition(-Form.variable(slot) - 1, ">=")], [])
+        ]
 
     def _as_lower_bound(self) -> Condition | None:
         """The exceptions as one lower bound, if they are the first values of one parameter."""
@@ -81,11 +94,26 @@ class Validity:
         return text + "".join(word(" where ") + show(p != 0) for p in self.nonzero)
 
 
+def _images(mappings: Sequence[Any], values: Mapping[str, Any]) -> dict[str, Expression]:
+    """The arguments of ``subs``, which are dictionaries, equations and keywords, by name."""
+    pairs = []
+    for item in (*mappings, values):
+        if isinstance(item, Expression) and item.operator() is operator.eq:
+            item = {item.lhs(): item.rhs()}
+        if not isinstance(item, Mapping):
+            raise UnsupportedError(f"subs takes dictionaries, equations and keywords, not {item}")
+        pairs += item.items()
+    return {
+        key if isinstance(key, str) else str(as_symbol(key, "what is replaced")): as_expression(x)
+        for key, x in pairs
+    }
+
+
 def _latex_words(words: str) -> str:
     return rf"\text{{{words}}}"
 
 
-class ClosedForm(SageObject):
+class ClosedForm(ClosedFormArithmetic, Exports, KeepsHeldForms, SageObject):
     r"""
     An expression in indefinite nested sums and products, with the set on which it holds.
 
@@ -124,6 +152,11 @@ class ClosedForm(SageObject):
         caveats = "".join(word(f" ({caveat})") for caveat in self.caveats)
         return (word(" if ") + conditions if conditions else "") + caveats
 
+    def restrictions(self) -> list[str]:
+        """What an exported file must say beside the expression."""
+        text = self.validity.clauses(str, str) + self.remarks(str, str)
+        return [f"Holds{text}"] if text else []
+
     def _repr_(self) -> str:
         return f"{self.expression}{self.validity.clauses(str, str)}{self.remarks(str, str)}"
 
@@ -140,7 +173,7 @@ class ClosedForm(SageObject):
     def _symbolic_(self, ring: Any) -> Expression:
         return ring(self.expression)
 
-    def holds_at(self, **values: Any) -> bool:
+    def holds_at(self, /, **values: Any) -> bool:
         """
         Whether ``expression`` is the true value at these integers.
 
@@ -154,7 +187,7 @@ class ClosedForm(SageObject):
         """
         return self.validity.contains(self.validity.domain.point(values))
 
-    def at(self, **values: Any) -> Expression:
+    def at(self, /, **values: Any) -> Expression:
         """
         The exact value at a point of the domain, exceptional or not.
 
@@ -226,7 +259,7 @@ class ClosedForm(SageObject):
         certificate = self.certificate()
         return cast(Any, self.source).proof(self, certificate)
 
-    def subs(self, *mappings: Mapping[Any, Any], **values: Any) -> Expression:
+    def subs(self, /, *mappings: Any, **values: Any) -> Expression:
         """
         Substitute in ``expression``; integers for all parameters give the true value there.
 
@@ -237,8 +270,7 @@ class ClosedForm(SageObject):
             sage: result.subs(n=0), result.subs(n=m + 1)
             (1, 1/2*4^(m + 1))
         """
-        merged = {str(key): x for mapping in (*mappings, values) for key, x in mapping.items()}
-        images = {name: as_expression(value) for name, value in merged.items()}
+        images = _images(mappings, values)
         names = [str(parameter) for parameter in self.validity.domain.parameters]
         if all(name in images and as_integer(images[name]) is not None for name in names):
             return self.at(**images)
@@ -261,7 +293,7 @@ class ClosedForm(SageObject):
     numerical_approx = n
 
 
-class LaurentExpansion(SageObject):
+class LaurentExpansion(ExpansionArithmetic, Exports, SageObject):
     """
     The first coefficients of a Laurent series; ``series[i]`` is the ``ClosedForm`` at order ``i``.
 
@@ -310,6 +342,42 @@ class LaurentExpansion(SageObject):
 
     def _symbolic_(self, ring: Any) -> Expression:
         return ring(self.expression)
+
+    def restrictions(self) -> list[str]:
+        """What an exported file must say beside the expression."""
+        notes = [f"Order {i}: {x}" for i, c in self.coefficients.items() for x in c.restrictions()]
+        return [f"Up to O({self.symbol}^{self.highest + 1})", *notes]
+
+    def subs(self, /, *mappings: Any, **values: Any) -> Expression:
+        """
+        The truncated series after ``ClosedForm.subs`` in each coefficient.
+
+        EXAMPLES::
+
+            sage: n, k, ep = var('n k ep')
+            sage: evaluate_multi_sum(1/(k + ep), [(k, 1, n)], expand_in=(ep, 0, 1)).subs(n=2)
+            -5/4*ep + 3/2
+        """
+        images = _images(mappings, values)
+        terms = [
+            c.subs(images) * substitute(self.symbol**i, images)
+            for i, c in self.coefficients.items()
+        ]
+        return add_all(terms)
+
+    def n(self, prec: int | None = None, digits: int | None = None) -> Expression:
+        """
+        The truncated series with numerical coefficients.
+
+        EXAMPLES::
+
+            sage: ep = var('ep')
+            sage: series_for_product(gamma(1 + ep), (ep, 0, 1)).n(digits=5)
+            -0.57722*ep + 1.0000
+        """
+        return add_all([c.n(prec, digits) * self.symbol**i for i, c in self.coefficients.items()])
+
+    numerical_approx = n
 
     def verify(self) -> bool:
         """

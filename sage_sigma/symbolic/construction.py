@@ -9,8 +9,11 @@ value at integers, and raise ``PoleError`` at a pole and ``LimitError`` before a
 from __future__ import annotations
 
 import operator
+import sys
 from collections.abc import Callable, Sequence
-from typing import Any
+from fractions import Fraction
+from importlib import import_module
+from typing import Any, NoReturn
 
 from sage.functions.gamma import gamma, psi
 from sage.functions.other import binomial
@@ -34,12 +37,21 @@ def to_expression(value: Any) -> Expression:
     """Convert to the symbolic ring, or raise ``UnsupportedError``."""
     if isinstance(value, Expression):
         return value
-    if not isinstance(value, str | tuple | list):
+    if isinstance(value, Fraction):
+        return SR(QQ((value.numerator, value.denominator)))
+    if "sympy" in sys.modules and isinstance(value, getattr(sys.modules["sympy"], "Basic", ())):
+        return import_module("sage_sigma.symbolic.sympy_input").from_sympy(value)
+    if not isinstance(value, str | bytes | tuple | list):
         try:
             return SR(ZZ(value) if isinstance(value, int) else value)
         except (TypeError, ValueError):
             pass
     raise UnsupportedError(f"{value!r} is not a symbolic expression")
+
+
+def refuse_sympy(function: Any) -> NoReturn:
+    """Stop Sage's conversion, which would take SymPy's unrelated function of the same name."""
+    raise UnsupportedError(f"Sage cannot convert {function} for SymPy; use to_sympy")
 
 
 def as_rational(value: Any) -> Rational | None:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Any
+from typing import Any, NoReturn
 
 from sage.functions.gamma import gamma
 from sage.misc.latex import latex
@@ -21,12 +21,13 @@ from sage.symbolic.ring import SR
 
 from ..errors import PoleError, UnsupportedError
 from ..limits import limits
-from .construction import as_integer, as_rational, rising_product, to_expression
-from .quantifiers import Product, Sum, free_symbols, quantifier_of, substitute
+from .construction import as_integer, as_rational, refuse_sympy, rising_product, to_expression
+from .quantifiers import Product, Quantifier, Sum, free_symbols, quantifier_of, substitute
 
 __all__ = [
     "Letter",
     "Product",
+    "Quantifier",
     "S",
     "Sum",
     "free_symbols",
@@ -199,6 +200,9 @@ class NestedSumFunction(BuiltinFunction):
         if all(x.n().imag() == 0 for *_, x in letters):
             value = value.real()
         return value if parent is None else parent(value)
+
+    def _sympy_init_(self) -> NoReturn:
+        refuse_sympy(self)
 
     def _print_(self, *arguments: Any) -> str:
         letters, upper = _read_arguments(arguments)

@@ -14,13 +14,12 @@ from sage.symbolic.ring import SR
 from ..errors import LimitError, ParseError, PoleError, UnsupportedError
 from ..limits import limits
 from .construction import add_all, multiply_all, power, reciprocal
-from .vocabulary import Argument
+from .vocabulary import NAME, Argument
 
 Locator = Callable[[int], tuple[int, int]]
 """Maps an offset in the parsed text to the line and column that the user sees."""
 
 FLOAT = r"(?:[0-9]+\.[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[0-9]+[eE][-+]?[0-9]+"
-NAME = r"[^\W\d]\w*"
 
 # Large inputs repeat a few power products and short calls, whose values are kept by their text.
 # No possessive quantifiers: Python before 3.11.5 matches them wrongly.

@@ -7,11 +7,13 @@ import re
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
-from ..errors import UnsupportedError
-from .grammar import Grammar
+from ..errors import ParseError, UnsupportedError
+from .grammar import Grammar, locate_in
 from .vocabulary import CONSTANTS, Argument, call_named
 
 _COMMENT = re.compile(r"#.*")
+# Sage prints a^(1/sqrt(b)) without its brackets, and never prints an exponent 1.
+_LOST_BRACKETS = re.compile(r"\^1/sqrt\(")
 
 
 class NativeGrammar(Grammar):
@@ -45,4 +47,10 @@ def parse(text: str) -> Expression:
     """
     if not isinstance(text, str):
         raise UnsupportedError(f"parse takes a string, not {type(text).__name__}")
-    return NativeGrammar().parse(_COMMENT.sub(lambda comment: " " * len(comment[0]), text))
+    code = _COMMENT.sub(lambda comment: " " * len(comment[0]), text)
+    if lost := _LOST_BRACKETS.search(code):
+        raise ParseError(
+            "a^1/sqrt(b) is ambiguous; write a^(1/sqrt(b)) or a/sqrt(b)",
+            *locate_in(code, lost.start()),
+        )
+    return NativeGrammar().parse(code)

@@ -6,7 +6,7 @@ import operator
 from collections.abc import Mapping, Sequence
 from importlib import import_module
 from itertools import count
-from typing import Any
+from typing import Any, NoReturn
 
 from sage.misc.latex import latex
 from sage.symbolic.expression import Expression
@@ -16,7 +16,15 @@ from sage.symbolic.ring import SR
 
 from ..errors import PoleError, UnsupportedError
 from ..limits import limits
-from .construction import add_all, apply_function, as_integer, multiply_all, power, to_expression
+from .construction import (
+    add_all,
+    apply_function,
+    as_integer,
+    multiply_all,
+    power,
+    refuse_sympy,
+    to_expression,
+)
 
 # Keyed by name: comparing two symbolic keys would build a relation and try to prove it.
 _Values = Mapping[str, Expression]
@@ -88,6 +96,9 @@ class Quantifier(BuiltinFunction):
             raise TypeError(f"cannot evaluate a {self} from {lower} to {upper} numerically")
         value = self._unroll(body, index, lower, upper, {})
         return value.n() if parent is None else parent(value)
+
+    def _sympy_init_(self) -> NoReturn:
+        refuse_sympy(self)
 
     def _print_latex_(self, body: Any, index: Any, lower: Any, upper: Any) -> str:
         text = str(latex(body))

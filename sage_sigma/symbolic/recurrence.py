@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+import operator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from importlib import import_module
+from itertools import count
 from typing import Any
 
+from sage.arith.functions import lcm
 from sage.misc.latex import latex
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
 from sage.symbolic.expression import Expression
 from sage.symbolic.function import SymbolicFunction
-from sage.symbolic.operators import add_vararg
+from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
-from ..errors import UnsupportedError
-from .construction import as_integer
+from ..errors import PoleError, UnsupportedError
+from ..limits import limits
+from .construction import add_all, as_integer, as_rational, reciprocal
 from .functions import free_symbols, substitute
+from .saving import KeepsHeldForms
 from .workspace import as_expression, as_symbol
 
 
@@ -43,6 +51,7 @@ def _from_equation(equation: Expression, n: Any) -> tuple[list[Expression], Expr
         unknowns[step] = SR.symbol()
         linear = linear.subs(call == unknowns[step])
     lowest = min(unknowns)
+    limits.check("shift_distance", max(unknowns) - lowest, "the order of the recurrence")
     zeros = dict.fromkeys(map(str, unknowns.values()), 0)
     parts = [
         linear.derivative(unknowns[step]) if step in unknowns else SR(0)
@@ -56,14 +65,35 @@ def _from_equation(equation: Expression, n: Any) -> tuple[list[Expression], Expr
     return coefficients, rhs, variable
 
 
-def _from_ore_operator(operator: Any) -> tuple[list[Expression], Expression]:
-    algebra = operator.parent()
+def _from_ore_operator(element: Any) -> tuple[list[Expression], Expression]:
+    algebra = element.parent()
     if not getattr(algebra, "is_S", lambda: False)():
-        raise UnsupportedError(f"{operator} is not an operator in the shift")
-    return [SR(c) for c in operator.list()], SR(algebra.base_ring().gen())
+        raise UnsupportedError(f"{element} is not an operator in the shift")
+    return [SR(c) for c in element.list()], SR(algebra.base_ring().gen())
 
 
-class Recurrence(SageObject):
+def _as_fraction(expr: Expression, field: Any) -> Any:
+    """The element of a field of rational functions; ``TypeError`` if there is none."""
+    head, operands = expr.operator(), expr.operands()
+    if expr.is_symbol():
+        return field.gens_dict()[str(expr)]
+    if head in (add_vararg, mul_vararg):
+        return head(*(_as_fraction(operand, field) for operand in operands))
+    if head is operator.pow and (exponent := as_integer(operands[1])) is not None:
+        return _as_fraction(operands[0], field) ** exponent
+    if (number := as_rational(expr)) is None:
+        raise TypeError(f"{expr} is not rational")
+    return field(number)
+
+
+def _integer(value: Any, role: str) -> int:
+    integer = as_integer(as_expression(value))
+    if integer is None:
+        raise UnsupportedError(f"{role} must be an integer, not {value}")
+    return integer
+
+
+class Recurrence(KeepsHeldForms, SageObject):
     r"""
     The recurrence `\sum_i c_i(n) A(n+i) = \mathrm{rhs}`, for `n \ge` ``valid_from``.
 
@@ -105,7 +135,7 @@ class Recurrence(SageObject):
             raise UnsupportedError("all coefficients of the recurrence are zero")
         self.rhs = as_expression(rhs)
         self.variable = as_symbol(n, "the variable of a recurrence")
-        self.valid_from = int(valid_from)
+        self.valid_from = _integer(valid_from, "valid_from")
         self.guessed = guessed
         self.assumptions = list(assumptions)
 
@@ -113,7 +143,94 @@ class Recurrence(SageObject):
     def order(self) -> int:
         return len(self.coefficients) - 1
 
+    def terms(self, initial_values: Any, count: Any) -> list[Expression]:
+        """
+        The first ``count`` terms, from the lowest of the ``initial_values`` on.
+
+        These are ``{n: value}``, or a list that starts at ``n = 0``. A term that the recurrence
+        leaves open must be among them, and one that contradicts it is refused.
+
+        EXAMPLES::
+
+            sage: n, k = var('n k')
+            sage: franel = generate_recurrence(Sum(binomial(n, k)^3, k, 0, n), n)
+            sage: franel.terms([1, 2], 7)
+            [1, 2, 10, 56, 346, 2252, 15184]
+        """
+        if not isinstance(initial_values, Mapping | list | tuple):
+            raise UnsupportedError("initial values are a list or {integer: value}")
+        is_table = isinstance(initial_values, Mapping)
+        pairs = initial_values.items() if is_table else enumerate(initial_values)
+        values = {_integer(n, "the place of a value"): as_expression(x) for n, x in pairs}
+        first, length = min(values, default=0), _integer(count, "the number of terms")
+        limits.check("evaluated_terms", length, "the number of terms")
+        for point in range(first, first + length):
+            if point - self.order >= max(first, self.valid_from):
+                self._step(point - self.order, values)
+            if point not in values:
+                raise UnsupportedError(f"the term at {point} is left open; give it as a value")
+        return [values[point] for point in range(first, first + length)]
+
+    def _step(self, start: int, values: dict[int, Expression]) -> None:
+        """Add the term that the recurrence at ``start`` determines, or check the given one."""
+        point = start + self.order
+        try:
+            *others, leading, rhs = (
+                substitute(part, {self.variable: start}) for part in (*self.coefficients, self.rhs)
+            )
+        except PoleError:
+            return
+        rest = rhs - add_all([c * values[start + i] for i, c in enumerate(others)])
+        if point in values or leading.is_trivial_zero():
+            excess = (rest - leading * values.get(point, 0)).expand()
+            if as_rational(excess):
+                raise UnsupportedError(
+                    f"the values contradict the recurrence at {self.variable} = {start}"
+                )
+        else:
+            values[point] = (rest * reciprocal(leading)).expand()
+
+    def to_ore_operator(self, algebra: Any = None) -> Any:
+        """
+        The left side as an operator of the package ore_algebra, without denominators.
+
+        The right side must be 0; for another, convert ``Recurrence(rec.coefficients, 0, n)``.
+        By default the algebra is over the polynomials in the variable, with the other symbols
+        in the field of constants.
+
+        EXAMPLES::
+
+            sage: n = var('n')
+            sage: Recurrence([-(4*n + 2), n + 2], 0, n).to_ore_operator()  # optional - ore_algebra
+            (n + 2)*Sn - 4*n - 2
+        """
+        if not self.rhs.is_trivial_zero():
+            raise UnsupportedError(f"an operator cannot hold the right side {self.rhs}")
+        name = str(self.variable)
+        others = sorted({str(s) for c in self.coefficients for s in free_symbols(c)} - {name})
+        flat = PolynomialRing(QQ, [*others, name], len(others) + 1)
+        try:
+            fractions = [_as_fraction(c, flat.fraction_field()) for c in self.coefficients]
+        except TypeError:
+            raise UnsupportedError("the coefficients are no rational functions over QQ") from None
+        scale = lcm([fraction.denominator() for fraction in fractions])
+        if algebra is None:
+            try:
+                package = import_module("ore_algebra")
+            except ModuleNotFoundError as error:
+                raise UnsupportedError(f"this needs the package {error.name}") from None
+            constants = PolynomialRing(QQ, others).fraction_field() if others else QQ
+            algebra = package.OreAlgebra(PolynomialRing(constants, name), f"S{name}")
+        base = algebra.base_ring()
+        if not algebra.is_S() or str(base.gen()) != name:
+            raise UnsupportedError(f"{algebra} is not an algebra of shifts in {name}")
+        images = [*(base(base.base_ring().gens_dict_recursive()[x]) for x in others), base.gen()]
+        return algebra([base(flat(fraction * scale)(*images)) for fraction in fractions])
+
     def _left_side(self, show: Callable[[Expression], str], brackets: str, times: str) -> str:
+        parts = (*self.coefficients, self.rhs, self.variable)
+        taken = {str(symbol) for part in parts for symbol in part.variables()}
+        unknown = next(name for i in count() if (name := f"A{i or ''}") not in taken)
         text = ""
         for step, coefficient in enumerate(self.coefficients):
             if coefficient.is_trivial_zero():
@@ -123,7 +240,7 @@ class Recurrence(SageObject):
             factor = show(-coefficient if is_negative else coefficient)
             factor = brackets.format(factor) if is_sum else factor
             sign = (" - " if is_negative else " + ") if text else "-" * is_negative
-            call = "A" + brackets.format(show(self.variable + step))
+            call = unknown + brackets.format(show(self.variable + step))
             text += sign + (call if factor == "1" else factor + times + call)
         return text
 

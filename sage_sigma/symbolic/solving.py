@@ -26,11 +26,12 @@ from .equation import Equation, as_recurrence, as_values, with_equation
 from .evaluation import as_expansion
 from .functions import Sum, substitute
 from .recurrence import Recurrence
+from .saving import KeepsHeldForms
 from .towers.solving import solve_in_tower
 from .workspace import Workspace, as_expression, as_symbol, in_workspace
 
 
-class RecurrenceSolutions(SageObject):
+class RecurrenceSolutions(KeepsHeldForms, SageObject):
     """
     All solutions of ``recurrence`` in nested sums and products, for ``n >= valid_from``.
 

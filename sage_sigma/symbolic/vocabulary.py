@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
@@ -37,6 +38,8 @@ except ImportError:  # Sage 9.5
     from sage.symbolic.expression import symbol_table
 
 Argument = Any  # an Expression, or a tuple of Arguments
+
+NAME = r"[^\W\d]\w*"
 
 CONSTANTS: dict[str, Expression] = {
     "oo": SR(infinity),
@@ -98,6 +101,13 @@ def reserved_functions(count: int) -> frozenset[str]:
     """Return the names that have a meaning when called with ``count`` arguments."""
     fitting = (name for name, f in _SAGE_FUNCTIONS.items() if f.number_of_arguments() == count)
     return frozenset({"S", "max", "min", *_FUNCTIONS, *fitting})
+
+
+def check_name(name: str) -> str:
+    """Return ``name``, unless it would read as more than a name in a formula or a file."""
+    if not re.fullmatch(NAME, name):
+        raise UnsupportedError(f"{name!r} is no identifier and cannot name a symbol or function")
+    return name
 
 
 def delta(left: Expression, right: Expression | None = None) -> Expression:

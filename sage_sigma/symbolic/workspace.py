@@ -6,11 +6,9 @@ import gc
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from fractions import Fraction
 from typing import Any, TypeVar
 
 from sage.functions.other import floor
-from sage.rings.rational_field import QQ
 from sage.symbolic.expression import Expression
 
 from ..arithmetic.linear_forms import Form, NeedsResidues
@@ -23,6 +21,7 @@ from ..multisums.symbols import NewSymbol, Symbols
 from .construction import apply_function, to_expression
 from .parser import parse
 from .reader import Reader
+from .vocabulary import check_name
 from .writer import Writer
 
 Result = TypeVar("Result")
@@ -34,11 +33,12 @@ def as_expression(value: Any) -> Expression:
     """An argument of a public function as a symbolic expression; text is parsed."""
     if isinstance(value, str):
         return parse(value)
-    if isinstance(value, Fraction):
-        return to_expression(QQ((value.numerator, value.denominator)))
     if isinstance(value, float):
         raise UnsupportedError(f"{value} is a float; write it as a fraction")
-    return to_expression(value)
+    expression = to_expression(value)
+    for symbol in expression.variables():
+        check_name(str(symbol))
+    return expression
 
 
 def as_symbol(value: Any, role: str) -> Expression:

@@ -26,7 +26,17 @@ def format_expression(expr: Any, format: str = "sage", name: str | None = None) 
         Local F =
             + sign(n)*S(R(2, 1), n)*den(n + 1);
     """
-    return dialect_named(format).render(to_expression(expr), name)
+    dialect = dialect_named(format)
+    title, _, rest = dialect.render(to_expression(expr), name).partition("\n")
+    notes = expr.restrictions() if hasattr(expr, "restrictions") else []
+    # Each note is a comment of the same form as the title.
+    comments = [title.replace("Written by sage_sigma", _harmless(note)) for note in notes]
+    return "\n".join([title, *comments, rest])
+
+
+def _harmless(note: str) -> str:
+    """The note without what would end a comment or open another."""
+    return " ".join(note.split()).replace("(*", "( *").replace("*)", "* )")
 
 
 def write_expression(

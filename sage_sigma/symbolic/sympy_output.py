@@ -1,0 +1,104 @@
+"""Write expressions for SymPy."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Sequence
+from itertools import count
+from typing import Any
+
+import sympy
+
+from sage.symbolic.expression import Expression
+from sage.symbolic.function import Function, SymbolicFunction
+from sage.symbolic.operators import add_vararg, mul_vararg
+
+from ..errors import UnsupportedError
+from .construction import as_integer, as_rational
+from .functions import Letter, NestedSumFunction, Sum, quantifier_of, s_sum_parts
+from .sympy_input import SYMPY_CONSTANTS, SYMPY_FUNCTIONS
+
+_CONSTANTS = {**SYMPY_CONSTANTS, "+Infinity": sympy.oo, "-Infinity": -sympy.oo}
+
+
+class SympyWriter:
+    """Converts one expression. A scope holds the names that are known to be at least 0."""
+
+    def __init__(self, expr: Expression) -> None:
+        self._taken = {str(symbol) for symbol in expr.variables()}
+
+    def write(self, expr: Expression, scope: frozenset[str]) -> Any:
+        head = expr.operator()
+        if head is None:
+            return _leaf(expr)
+        if quantifier_of(expr) is not None:
+            return self._quantifier(expr, scope)
+        if isinstance(head, NestedSumFunction):
+            letters, upper = s_sum_parts(expr)
+            return self._s_sum(letters, self.write(upper, scope), scope)
+        operands = [self.write(operand, scope) for operand in expr.operands()]
+        if head is add_vararg:
+            return sympy.Add(*operands)
+        if head is mul_vararg:
+            return sympy.Mul(*operands)
+        if head is operator.pow:
+            return sympy.Pow(*operands)
+        if isinstance(head, SymbolicFunction):
+            return sympy.Function(head.name())(*operands)
+        match head.name() if isinstance(head, Function) else "", operands:
+            case "psi", [argument]:
+                return sympy.polygamma(0, argument)
+            case "dilog", [argument]:
+                return sympy.polylog(2, argument)
+            case "gamma", [order, argument]:
+                return sympy.uppergamma(order, argument)
+            case "unit_step", [argument]:
+                return sympy.Heaviside(argument, 1)
+            case name, _ if name in SYMPY_FUNCTIONS:
+                return SYMPY_FUNCTIONS[name](*operands)
+        raise UnsupportedError(f"{expr} cannot be written for SymPy")
+
+    def _quantifier(self, expr: Expression, scope: frozenset[str]) -> Any:
+        body, index, lower, upper = expr.operands()
+        first, last = self.write(lower, scope), self.write(upper, scope)
+        # SymPy inverts a reversed range, where ours is empty.
+        if not (first.is_infinite or last.is_infinite or _is_natural(last - first + 1, scope)):
+            last = sympy.Max(last, first - 1)
+        inner = scope | {str(index)} if _is_natural(first, scope) else scope - {str(index)}
+        kind = sympy.Sum if quantifier_of(expr) is Sum else sympy.Product
+        return kind(self.write(body, inner), (_leaf(index), first, last))
+
+    def _s_sum(self, letters: Sequence[Letter], upper: Any, scope: frozenset[str]) -> Any:
+        (slope, offset, weight, base), *inner = letters
+        if not inner and (slope, offset, as_integer(base)) == (1, 0, 1):
+            return sympy.harmonic(upper, weight)
+        names = (f"{'i' * length}{len(letters)}" for length in count(1))
+        index = sympy.Symbol(next(name for name in names if name not in self._taken))
+        body = self.write(base, scope) ** index / (slope * index + offset) ** weight
+        rest = self._s_sum(inner, index, scope) if inner else 1
+        return sympy.Sum(body * rest, (index, 1, upper))
+
+
+def _is_natural(value: Any, scope: frozenset[str]) -> bool:
+    """Whether a linear form is plainly not negative."""
+    return all(
+        coefficient >= 0 and (term == 1 or (term.is_Symbol and term.name in scope))
+        for term, coefficient in value.as_coefficients_dict().items()
+    )
+
+
+def _leaf(expr: Expression) -> Any:
+    name = str(expr)
+    if expr.is_symbol():
+        return sympy.Symbol(name)
+    if (number := as_rational(expr)) is not None:
+        return sympy.Rational(int(number.numerator()), int(number.denominator()))
+    if name in _CONSTANTS:
+        return _CONSTANTS[name]
+    if name == "log2":
+        return sympy.log(2)
+    if expr.is_numeric():
+        parts = expr.real_part(), expr.imag_part()
+        if all(as_rational(part) is not None for part in parts):
+            return _leaf(parts[0]) + sympy.I * _leaf(parts[1])
+    raise UnsupportedError(f"{expr} cannot be written for SymPy")
