@@ -4,46 +4,72 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 from sage.symbolic.expression import Expression
 
 from ..arithmetic.linear_forms import Form
-from ..arithmetic.rational_functions import RationalFunction
-from ..errors import NoClosedFormError, SigmaError, UnsupportedError
+from ..errors import NoClosedFormError, SigmaError, UnsupportedError, VerificationError
 from ..multisums.definite_words import OpenSum
 from ..multisums.domains import Condition
-from ..multisums.laurent import by_order, expand, fraction_taylor, pole_order
+from ..multisums.laurent import by_order, expand
 from ..multisums.powers import OutsideTheRing
-from ..multisums.regions import Region
 from ..recurrences.dalembertian import solve
 from ..recurrences.fitting import fit
-from ..recurrences.operators import Operator
 from ..rings.elements import Element
-from ..rings.shifts import evaluate, last_integer_pole, shift
+from ..rings.shifts import evaluate, last_integer_pole
 from .answers import ClosedForm, LaurentExpansion, Source, Validity
 from .construction import add_all
-from .equation import Equation, as_values, with_equation
+from .equation import Equation, SequenceEquation, as_values, with_equation
 from .functions import substitute
 from .parameters import Domain
 from .problem import Expansion, Problem
+from .proof_text import Paragraph, Proof
 from .recurrence import Recurrence
+from .towers.claims import is_implied
+from .towers.narration import closing, conditions, lemmas, sequence_statement
+from .towers.records import Record, recorded
 from .towers.solving import fit_sum_in_tower, fit_values_in_tower
-from .workspace import as_expression
+from .towers.verification import require
+from .workspace import Workspace, as_expression
 
 _ZERO = Element.of(0)
 Values = Callable[[int], Element | None]
 
 
+@dataclass
+class InitialValueStep:
+    """At one order, ``solution`` satisfies the equation and has these values from ``first`` on."""
+
+    order: int
+    rhs: Element
+    first: int
+    initial: list[Element]
+    solution: Element
+
+
+@dataclass
+class SequenceCertificate:
+    """One step for each order up to that of the answer, and the steps that read the answer."""
+
+    steps: list[InitialValueStep]
+    in_words: Record
+
+
 @dataclass(frozen=True, eq=False)
 class _Table:
-    """The sequence that a recurrence and some values define, or one order of its expansion."""
+    """
+    The sequence that a recurrence and some values define, or the highest order of its expansion.
+
+    ``found`` has the expressions that the solver gave for each order.
+    """
 
     recurrence: Recurrence
     values: Mapping[int, Expression]
     expansion: Expansion | None = None
+    found: dict[int, Expression] = field(default_factory=dict)
 
     def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
         def work(equation: Equation) -> Expression:
@@ -60,6 +86,78 @@ class _Table:
             return workspace.writer.write(value, {})
 
         return with_equation(self.recurrence, work)
+
+    def _symbols(self) -> tuple[list[Expression], list[Expression]]:
+        recurrence = self.recurrence
+        inputs = [*recurrence.coefficients, recurrence.rhs, *self.values.values()]
+        return [recurrence.variable], inputs
+
+    def _prove(
+        self, workspace: Workspace, expression: Expression
+    ) -> tuple[list[InitialValueStep], ClosedForm, SequenceEquation]:
+        """Put each order into its equation, and compare it with its initial values."""
+        equation = Equation(self.recurrence, workspace)
+        sequence, steps = SequenceEquation(equation, self.values, self.expansion), []
+        lower, highest = dict[int, Element](), sequence.orders[-1]
+        require(set(sequence.orders) <= self.found.keys(), "an order is missing")
+        for order in sequence.orders:
+            written = expression if order == highest else self.found[order]
+            rhs, solution = sequence.rhs(order, lower), equation.element(written, strict=True)
+            require(sequence.head.apply(solution) == rhs, "a solution violates its recurrence")
+            initial = sequence.window(order, [rhs, solution])
+            own = [evaluate(solution, 0, sequence.first + i) for i in range(sequence.head.order)]
+            require(own == initial, "a solution misses an initial value")
+            steps.append(InitialValueStep(order, rhs, sequence.first, initial, solution))
+            lower[order] = solution
+        values = partial(sequence.value, highest)
+        proved = _answer(equation, expression, min(self.values), sequence.first, values, self)
+        return steps, proved, sequence
+
+    def certificate(self) -> SequenceCertificate:
+        expression = self.found[self.expansion.highest if self.expansion else 0]
+        steps, record = recorded(lambda w: self._prove(w, expression)[0], *self._symbols())
+        return SequenceCertificate(steps, record)
+
+    def _check(
+        self, workspace: Workspace, answer: ClosedForm, certificate: SequenceCertificate
+    ) -> SequenceEquation:
+        steps, proved, sequence = self._prove(workspace, answer.expression)
+        require(steps == certificate.steps, "a step is false")
+        require(is_implied(answer, proved), "the answer claims more than is proved")
+        return sequence
+
+    def verify(self, answer: ClosedForm, certificate: SequenceCertificate) -> bool:
+        try:
+            with certificate.in_words.replaying(*self._symbols()) as workspace:
+                self._check(workspace, answer, certificate)
+        except VerificationError:
+            return False
+        return True
+
+    def proof(self, answer: ClosedForm, certificate: SequenceCertificate) -> Proof:
+        claim = sequence_statement(self.recurrence, self.values)
+        if self.expansion is not None:
+            claim += ["has at ", self.expansion.symbol**self.expansion.highest, " the coefficient"]
+        claim += [*["is"] * (self.expansion is None), (answer.expression,), *conditions(answer)]
+        with certificate.in_words.replaying(*self._symbols()) as workspace:
+            sequence = self._check(workspace, answer, certificate)
+            paragraphs = lemmas(workspace, certificate.in_words)
+            for number, step in enumerate(certificate.steps, 1):
+                paragraphs.append([f"Step {number}. ", *self._text(sequence, step)])
+        return Proof([claim, *paragraphs, *closing(answer)])
+
+    def _text(self, sequence: SequenceEquation, step: InitialValueStep) -> Paragraph:
+        workspace = sequence.equation.workspace
+        show = partial(workspace.writer.write, variables=workspace.variables)
+        coefficients = [show(Element.of(c)) for c in sequence.head.coefficients]
+        recurrence = Recurrence(coefficients, show(step.rhs), self.recurrence.variable, step.first)
+        initial = [(f"A({i})", show(value)) for i, value in enumerate(step.initial, step.first)]
+        opening: Paragraph = ["We have"]
+        if self.expansion is not None:
+            power = self.expansion.symbol**step.order
+            opening = ["Compare the coefficients of ", power, ". That of the solution is"]
+        claim, start = ("A", show(step.solution)), ["and start with"] * bool(initial)
+        return [*opening, claim, "since both sides satisfy", recurrence, *start, *initial]
 
 
 def _no_match(recurrence: Recurrence) -> NoClosedFormError:
@@ -84,11 +182,15 @@ def _fitted(
 
 
 def _answer(
-    equation: Equation, solution: Element, lowest: int, start: int, values: Values, source: Source
+    equation: Equation,
+    expression: Expression,
+    lowest: int,
+    start: int,
+    values: Values,
+    source: Source,
 ) -> ClosedForm:
-    """The solution, which is the sequence from ``start`` on, with its exceptions below that."""
-    expression, recurrence = equation.write(solution), equation.recurrence
-    exceptions = []
+    """The expression, which is the sequence from ``start`` on, with its exceptions below that."""
+    recurrence, exceptions = equation.recurrence, []
     for point in range(lowest, max(start, equation.first)):
         try:
             holds = equation.value(expression, point, strict=True) == values(point)
@@ -124,8 +226,9 @@ def fit_values(
         solutions = _solutions(equation, known)
         start, values = equation.initial_window(given, _first_regular(solutions))
         window = [values[start + i] for i in range(equation.operator.order)]
-        solution = _fitted(equation, solutions, window, start)
-        return _answer(equation, solution, min(given), start, values.get, _Table(recurrence, given))
+        expression = equation.write(_fitted(equation, solutions, window, start))
+        source = _Table(recurrence, given, None, {0: expression})
+        return _answer(equation, expression, min(given), start, values.get, source)
 
     with suppress(OutsideTheRing):
         return with_equation(recurrence, work, list(given.values()))
@@ -142,7 +245,7 @@ def _fit_sum(known: Any, target: Expression) -> ClosedForm:
         solutions = _solutions(equation, known)
         start = max(equation.determined_from, _first_regular(solutions))
         window = [equation.value(target, start + i) for i in range(equation.operator.order)]
-        solution = _fitted(equation, solutions, window, start)
+        solution = equation.write(_fitted(equation, solutions, window, start))
         source = Problem(target, Domain((n,), (Form((1,)),)))
         return _answer(equation, solution, 0, start, lambda i: equation.value(target, i), source)
 
@@ -175,82 +278,31 @@ def find_linear_combination(solutions: Any, target: Any) -> ClosedForm:
     return _fit_sum(solutions, as_expression(target))
 
 
-class _SeriesSolver:
-    """
-    With ``L = sum(ep^j * L[j])``, the coefficient ``A[t]`` of a solution satisfies
-    ``L[0](A[t]) = rhs[t] - sum(L[j](A[t - j]) for j >= 1)``.
-    """
-
-    def __init__(
-        self, equation: Equation, given: Mapping[int, Expression], expansion: Expansion
-    ) -> None:
-        self.equation, self.given, self.expansion = equation, given, expansion
-        self.slot = slot = equation.workspace.reader.generic_slot(expansion.symbol)
-        coefficients = equation.operator.coefficients
-        scale = RationalFunction.variable(slot) ** max(
-            pole_order(c, slot) for c in coefficients if c
-        )
-        self.coefficients = [c * scale for c in coefficients]
-        rhs = expand(equation.rhs * scale, slot, expansion.highest)
-        self.rhs, region = by_order(rhs.element), Region(rhs.region)
-        heads = [fraction_taylor(c, slot, 1)[0] for c in self.coefficients]
-        if not heads[-1]:
-            raise UnsupportedError("the leading coefficient vanishes where the expansion is taken")
-        region.require_nonzero(heads[-1].factored()[1])
-        for coefficient in self.coefficients:
-            region.include(expand(Element.of(coefficient), slot, 0).region)
-        self.head = Operator(heads, 0)
-        self.start, self.values = equation.initial_window(given, region.least(0))
-
-    def _value(self, order: int, point: int) -> Element | None:
-        if point not in self.values:
-            self.values = self.equation.unroll(self.given, point)
-        if point not in self.values:
-            return None
-        return by_order(expand(self.values[point], self.slot, order).element).get(order, _ZERO)
-
-    def solve(self) -> LaurentExpansion:
-        symbol, lowest, highest = self.expansion
-        window = range(self.start + self.head.order)
-        values = [self.values[point] for point in window if point in self.values]
-        poles = [order for v in values for order in by_order(expand(v, self.slot, lowest).element)]
-        lowest = min([lowest, *self.rhs, *poles])
-        layers = [fraction_taylor(c, self.slot, highest - lowest + 1) for c in self.coefficients]
-        found: dict[int, Element] = {}
-        answers = {}
-        for order in range(lowest, highest + 1):
-            rhs = self.rhs.get(order, _ZERO)
-            for earlier, solution in found.items():
-                for step, layer in enumerate(layers):
-                    rhs -= shift(solution, 0, step) * layer[order - earlier]
-            found[order] = self._coefficient(order, rhs)
-            source = _Table(self.equation.recurrence, self.given, Expansion(symbol, order, order))
-            answers[order] = _answer(
-                self.equation,
-                found[order],
-                min(self.given),
-                self.start,
-                partial(self._value, order),
-                source,
-            )
-        return LaurentExpansion(symbol, answers)
-
-    def _coefficient(self, order: int, rhs: Element) -> Element:
-        homogeneous, particular = solve(self.head, rhs)
-        if particular is None:
-            raise _no_match(self.equation.recurrence)
-        solutions = [particular, *homogeneous]
-        self.start = max(self.start, _first_regular([rhs, *solutions]))
-        window = [self._value(order, self.start + i) for i in range(self.head.order)]
-        return _fitted(self.equation, solutions, [v for v in window if v is not None], self.start)
-
-
 def expand_solution(
     recurrence: Recurrence, given: Mapping[int, Expression], expansion: Expansion
 ) -> LaurentExpansion:
     """The Laurent expansion of the sequence with these values, which are taken as exact."""
-    return with_equation(
-        recurrence,
-        lambda equation: _SeriesSolver(equation, given, expansion).solve(),
-        [*given.values(), expansion.symbol],
-    )
+
+    def work(equation: Equation) -> LaurentExpansion:
+        sequence = SequenceEquation(equation, given, expansion)
+        lower, found, answers = dict[int, Element](), dict[int, Expression](), {}
+        for order in sequence.orders:
+            rhs = sequence.rhs(order, lower)
+            homogeneous, particular = solve(sequence.head, rhs)
+            if particular is None:
+                raise _no_match(recurrence)
+            solutions = [particular, *homogeneous]
+            window = sequence.window(order, [rhs, *solutions])
+            lower[order] = _fitted(equation, solutions, window, sequence.first)
+            found[order] = equation.write(lower[order])
+            so_far = Expansion(expansion.symbol, sequence.orders[0], order)
+            source, values = (
+                _Table(recurrence, given, so_far, found),
+                partial(sequence.value, order),
+            )
+            answers[order] = _answer(
+                equation, found[order], min(given), sequence.first, values, source
+            )
+        return LaurentExpansion(expansion.symbol, answers)
+
+    return with_equation(recurrence, work, [*given.values(), expansion.symbol])

@@ -7,20 +7,23 @@ from typing import Any, TypeVar
 
 from sage.symbolic.expression import Expression
 
-from ..arithmetic.linear_forms import Form
-from ..arithmetic.rational_functions import ONE
+from ..arithmetic.linear_forms import Form, NeedsResidues
+from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..errors import PoleError, UnsupportedError, VerificationError
 from ..multisums.definite_words import OpenSum
-from ..multisums.powers import as_coefficient
+from ..multisums.laurent import by_order, expand, fraction_taylor, pole_order
+from ..multisums.powers import OutsideTheRing, as_coefficient
 from ..multisums.regions import Region
 from ..recurrences.operators import Operator
 from ..rings.elements import Element
-from ..rings.shifts import evaluate
+from ..rings.shifts import evaluate, last_integer_pole, shift
 from .construction import as_integer
+from .problem import Expansion
 from .recurrence import Recurrence
 from .workspace import Workspace, as_expression, in_workspace
 
 Result = TypeVar("Result")
+_ZERO = Element.of(0)
 
 
 class Equation:
@@ -29,7 +32,12 @@ class Equation:
     def __init__(self, recurrence: Recurrence, workspace: Workspace) -> None:
         self.recurrence, self.workspace = recurrence, workspace
         self.first = recurrence.valid_from
-        parts = [self.element(c) for c in (*recurrence.coefficients, recurrence.rhs)]
+        try:
+            parts = [self.element(c) for c in (*recurrence.coefficients, recurrence.rhs)]
+        except NeedsResidues as signal:
+            if signal.modulus != 2:
+                raise
+            raise OutsideTheRing("the recurrence has another form for each parity") from None
         fractions = [as_coefficient(c, workspace.symbols, "a coefficient") for c in parts[:-1]]
         while fractions and not fractions[-1]:
             fractions.pop()
@@ -118,6 +126,71 @@ class Equation:
             f"the values do not determine the sequence: {order} consecutive ones are needed, "
             f"and also those that the recurrence leaves open before {first + order}"
         )
+
+
+class SequenceEquation:
+    """
+    The equations for the sequence with ``given`` values, or for the orders of its expansion.
+
+    With ``L = sum(ep^j * L[j])``, the coefficient ``A[t]`` of a solution satisfies
+    ``head(A[t]) = rhs[t] - sum(L[j](A[t - j]) for j >= 1)``, where ``head = L[0]``. Without an
+    expansion all is at order 0. Each equation determines its next value from ``first`` on.
+    """
+
+    def __init__(
+        self, equation: Equation, given: Mapping[int, Expression], expansion: Expansion | None
+    ) -> None:
+        self.equation, self.given, self._slot = equation, given, None
+        self.head, self._rhs, self.orders = equation.operator, {0: equation.rhs}, range(1)
+        self._layers: list[Sequence[RationalFunction]] = []
+        if expansion is None:
+            self.first, self._values = equation.initial_window(given, 0)
+        else:
+            self._expand(expansion)
+
+    def _expand(self, expansion: Expansion) -> None:
+        equation, (symbol, lowest, highest) = self.equation, expansion
+        self._slot = slot = equation.workspace.reader.generic_slot(symbol)
+        pole = max(pole_order(c, slot) for c in equation.operator.coefficients if c)
+        scale = RationalFunction.variable(slot) ** pole
+        coefficients = [c * scale for c in equation.operator.coefficients]
+        rhs = expand(equation.rhs * scale, slot, highest)
+        self._rhs, region = by_order(rhs.element), Region(rhs.region)
+        heads = [fraction_taylor(c, slot, 1)[0] for c in coefficients]
+        if not heads[-1]:
+            raise UnsupportedError("the leading coefficient vanishes where the expansion is taken")
+        region.require_nonzero(heads[-1].factored()[1])
+        for coefficient in coefficients:
+            region.include(expand(Element.of(coefficient), slot, 0).region)
+        self.head = Operator(heads, 0)
+        self.first, self._values = equation.initial_window(self.given, region.least(0))
+        values = [y for point, y in self._values.items() if point < self.first + self.head.order]
+        poles = [order for y in values for order in by_order(expand(y, slot, lowest).element)]
+        self.orders = range(min([lowest, *self._rhs, *poles]), highest + 1)
+        self._layers = [fraction_taylor(c, slot, len(self.orders)) for c in coefficients]
+
+    def rhs(self, order: int, lower: Mapping[int, Element]) -> Element:
+        """The right side for one order, from the solutions of the ``lower`` ones."""
+        rhs = self._rhs.get(order, _ZERO)
+        for earlier, solution in lower.items():
+            for step, layer in enumerate(self._layers):
+                rhs -= shift(solution, 0, step) * layer[order - earlier]
+        return rhs
+
+    def value(self, order: int, point: int) -> Element | None:
+        if point > max(self._values, default=point - 1):
+            self._values = self.equation.unroll(self.given, point)
+        value = self._values.get(point)
+        if value is None or self._slot is None:
+            return value
+        return by_order(expand(value, self._slot, order).element).get(order, _ZERO)
+
+    def window(self, order: int, solutions: Sequence[Element]) -> list[Element]:
+        """The values from ``first`` on, after that has moved past the poles of the solutions."""
+        poles = (last_integer_pole(solution, 0) for solution in solutions)
+        self.first = max(self.first, self.equation.first, *(pole + 1 for pole in poles))
+        values = (self.value(order, self.first + i) for i in range(self.head.order))
+        return [value for value in values if value is not None]
 
 
 def as_recurrence(rec: Any) -> Recurrence:

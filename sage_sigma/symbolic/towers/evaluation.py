@@ -2,73 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
-from ...arithmetic.linear_forms import Form
-from ...errors import NoClosedFormError, UnsupportedError, VerificationError
-from ...multisums.domains import Condition
-from ...multisums.regions import Region
+from sage.symbolic.expression import Expression
+
+from ...errors import NoClosedFormError, UnsupportedError
 from ...multisums.tree import Node
-from ...rings.elements import Element
-from ..answers import ClosedForm, Source, Validity
-from ..parameters import Domain
+from ..answers import ClosedForm
 from ..problem import Problem
-from ..remarks import Remarks
+from ..proof_text import Paragraph
+from .claims import Claim, Truth
 from .definite import Unresolved
 from .generic import in_one_parameter, on_whole_domain
 from .level import Known
 from .recurrences import recurrence_of
-from .session import Session, in_session
-
-_CHECKED_POINTS = 4
-_MOST_SINGLE_POINTS = 100
-
-Truth = Callable[..., Element | None]
-Exceptions = list[list[Condition]]
-
-
-def _first_exceptions(domain: Domain, first: int, holds_at: Callable[[int], bool]) -> Exceptions:
-    """The points of the domain below ``first`` at which the answer is not seen to hold."""
-    n = Form.variable(0)
-    lowest = max((-f.constant for f in domain.constraints if f.slopes == n.slopes), default=None)
-    if lowest is None or first - lowest > _MOST_SINGLE_POINTS:
-        return [[Condition(-n + (first - 1), ">=")]]
-    points = (x for x in range(lowest, first) if domain.contains([x]) and not holds_at(x))
-    return [[Condition(n - point, "==")] for point in points]
-
-
-def _outside(domain: Domain, region: Region) -> Exceptions:
-    """The parts of the domain that violate a bound of the region, or have a negative parameter."""
-    forms = [*region.forms, *map(Form.variable, range(len(domain.parameters)))]
-    beyond = (Domain(domain.parameters, (*domain.constraints, -form - 1)) for form in forms)
-    return [[Condition(part.constraints[-1], ">=")] for part in beyond if not part.is_empty()]
-
-
-def certified(
-    session: Session, known: Known, domain: Domain, truth: Truth, source: Source
-) -> ClosedForm:
-    """The answer, after it is read back and compared with ``truth`` at integer points."""
-    answer, readable = session.written(known.value)
-    region, tree = Region(known.region, readable), session.read(answer)
-
-    def holds_at(*point: int) -> bool:
-        expected = truth(*point)
-        return expected is not None and session.value(tree, *point) == expected
-
-    dimension = len(domain.parameters)
-    for margin in range(_CHECKED_POINTS if dimension == 1 else 2):
-        point = region.interior_point(dimension, margin)
-        if not region.nonzero and not holds_at(*point):
-            raise VerificationError(f"the answer {tree} differs from direct evaluation at {point}")
-    if dimension == 1:
-        exceptions = _first_exceptions(domain, region.least(0), holds_at)
-    else:
-        exceptions = _outside(domain, region)
-    remarks = Remarks(session.workspace.writer)
-    remarks.add(region, session.workspace.variables)
-    validity, caveats = Validity(domain, exceptions, remarks.nonzero), session.caveats
-    return ClosedForm(answer, validity, source, remarks.assumptions, [*remarks.caveats, *caveats])
+from .session import Session
 
 
 def convert_whole(session: Session, tree: Node) -> Known:
@@ -86,22 +35,47 @@ def convert_whole(session: Session, tree: Node) -> Known:
     )
 
 
+class ExpressionClaim(Claim):
+    """The sequence that an expression gives."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem.domain, [problem.expression])
+        self.problem = problem
+
+    def derive(self, session: Session) -> tuple[Known, Truth]:
+        tree = session.read(self.problem.expression)
+        return convert_whole(session, tree), partial(session.value, tree)
+
+    def statement(self, expression: Expression) -> Paragraph:
+        return ["Claim:", (self.problem.expression, expression)]
+
+    def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
+        return self.problem.value_at(point, known)
+
+
+class _GenericClaim(ExpressionClaim):
+    """A problem that is solved in one parameter, with generic symbols for the others."""
+
+    def __init__(self, generic: Problem, problem: Problem) -> None:
+        super().__init__(generic)
+        self.problem = problem
+
+    def finished(self, answer: ClosedForm) -> ClosedForm:
+        if (whole := on_whole_domain(answer, self.problem)) is None:
+            raise _UnclearPoles("the poles of the answer in its parameters are not known")
+        return whole
+
+
+class _UnclearPoles(UnsupportedError):
+    """An answer for generic values does not carry over to the integers."""
+
+
 def evaluate_in_tower(problem: Problem) -> ClosedForm:
     if problem.expansion is not None:
         raise UnsupportedError(
             f"an expansion needs input in the ring of words, not {problem.expression}"
         )
-
     if (generic := in_one_parameter(problem)) is not None:
-        with suppress(NoClosedFormError):  # that proves nothing for integer values
-            if (answer := on_whole_domain(evaluate_in_tower(generic), problem)) is not None:
-                return answer
-
-    def work(session: Session) -> ClosedForm:
-        tree = session.read(problem.expression)
-        known = convert_whole(session, tree)
-        return certified(
-            session, known, problem.domain, lambda *x: session.value(tree, *x), problem
-        )
-
-    return in_session(work, problem.domain.parameters, [problem.expression])
+        with suppress(NoClosedFormError, _UnclearPoles):  # that proves nothing for integer values
+            return _GenericClaim(generic, problem).solve()
+    return ExpressionClaim(problem).solve()

@@ -78,4 +78,6 @@ def on_whole_domain(answer: ClosedForm, problem: Problem) -> ClosedForm | None:
     sides = problem.expression, answer.expression
     poles = {str(p): p for side in sides for p in _denominators(side, others)}
     validity = Validity(domain, exceptions, [*answer.validity.nonzero, *poles.values()])
-    return ClosedForm(answer.expression, validity, problem, answer.assumptions, answer.caveats)
+    return ClosedForm(
+        answer.expression, validity, answer.source, answer.assumptions, answer.caveats
+    )

@@ -135,6 +135,11 @@ def up_to(level: Level, step: Region, start: int) -> Region:
     return region
 
 
+def anchor_of(level: Level, shape: Pair, step: Region, is_product: bool) -> int:
+    """The point whose value ``anchored`` takes."""
+    return Region(step, (nonzero if is_product else regular)(level, shape)).least(level.slot)
+
+
 def anchored(
     level: Level, shape: Pair, step: Region, value_at: Callable[[int], Known], is_product: bool
 ) -> Known:
@@ -144,7 +149,7 @@ def anchored(
     ``value_at`` gives its values as constants; one of them fixes the factor or the offset.
     """
     own = (nonzero if is_product else regular)(level, shape)
-    start = Region(step, own).least(level.slot)
+    start = anchor_of(level, shape, step, is_product)
     actual, formal = value_at(start), Pair.of(level.tower.value(shape, start))
     value = shape * actual.value / formal if is_product else shape + actual.value - formal
     region = Region(up_to(level, step, start), own.along(level.slot, start, level.variable))

@@ -8,6 +8,7 @@ outer variables are constants here, and so is a symbol that stands for the sign 
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from sage.symbolic.expression import Expression
@@ -23,6 +24,7 @@ from ...rings.monomials import UNIT, Constant
 from ...rings.towers.pairs import ONE_PAIR, Pair
 from ...rings.towers.tower import Generator, Tower
 from ..workspace import Workspace
+from .steps import Definition, Journal
 
 MOST_LEVELS = 3
 
@@ -49,25 +51,40 @@ class Meaning(NamedTuple):
     power: Power | None = None
 
 
+@dataclass(frozen=True)
+class _Borrowed:
+    """The name of a generic symbol's slot that serves for generators."""
+
+    place: int
+
+
 class Setting:
     """What the levels of one call share. ``assumed`` has what is taken not to vanish, and where."""
 
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, journal: Journal) -> None:
         if active.field.modulus is not None:
             raise UnsupportedError(
                 "irrational algebraic numbers cannot be combined with sums or products in "
                 "denominators, products over sums, or q-products"
             )
-        self.workspace = workspace
+        self.workspace, self.journal = workspace, journal
+        self.levels: list[Level] = []
         self.assumed: dict[str, tuple[Expression, str]] = {}
         self.free_slots = list(range(MOST_LEVELS, INDEX_SLOTS))
+        self.free_slots += sorted(set(workspace.symbols.slots.values()) - self.symbol_slots)
+
+    @property
+    def symbol_slots(self) -> set[int]:
+        """The slots of the generic symbols, without those that were borrowed for generators."""
+        slots = self.workspace.symbols.slots
+        return {s for name, s in slots.items() if not isinstance(name, _Borrowed)}
 
     def new_slot(self) -> int:
         if self.free_slots:
             return self.free_slots.pop(0)
         symbols = self.workspace.symbols
         try:
-            return symbols.slot(("generator", len(symbols.slots)))
+            return symbols.slot(_Borrowed(len(symbols.slots)))
         except LimitError:
             raise LimitError("too many different sums, products and symbols occur") from None
 
@@ -89,7 +106,9 @@ class Setting:
 
 class Level:
     def __init__(self, setting: Setting, outer: Level | None = None) -> None:
-        self.setting, self.outer = setting, outer
+        self.setting, self.outer, self.journal = setting, outer, setting.journal
+        self.number = len(setting.levels)
+        setting.levels.append(self)
         self.slot: int = 0 if outer is None else outer.slot + 1
         if self.slot >= MOST_LEVELS:
             raise LimitError(f"more than {MOST_LEVELS} integer variables occur in one tower")
@@ -125,6 +144,9 @@ class Level:
     def adjoin(self, generator: Generator, meaning: Meaning) -> Pair:
         self.tower = Tower(self.tower, generator)
         self.meanings[generator.slot] = meaning
+        self.journal.define(
+            Definition(self.number, generator.slot, generator, meaning.element, meaning.power)
+        )
         return generator.element
 
     def release(self) -> None:
@@ -137,7 +159,8 @@ class Level:
         if alternating:
             assert self.outer is not None
             if self.outer.sign_slot is None:
-                self.outer.sign_slot = self.setting.new_slot()
+                self.journal.name_sign(self.outer)
+            assert self.outer.sign_slot is not None
             plain += alternating * RationalFunction.variable(self.outer.sign_slot)
         return Known(Pair.of(plain), known.region)
 
@@ -151,9 +174,9 @@ class Level:
             raise UnsupportedError("a denominator vanishes for one parity of a parameter") from None
 
 
-def levels_of(workspace: Workspace) -> Level:
+def levels_of(workspace: Workspace, journal: Journal) -> Level:
     """One level for each integer parameter; the result is that of the leading one."""
-    level = Level(Setting(workspace))
+    level = Level(Setting(workspace, journal))
     for _ in workspace.parameters[1:]:
         level = Level(level.setting, level)
     return level

@@ -23,11 +23,12 @@ from ...multisums.special_functions import integer_form
 from ...multisums.tree import Multiplication, Node, Quantifier
 from ...rings.elements import Element
 from ...rings.shifts import evaluate, shift
-from ...rings.towers.pairs import ZERO_PAIR
-from .guards import anchored, nonzero, up_to
+from ...rings.towers.pairs import ZERO_PAIR, Pair
+from .guards import anchor_of, anchored, nonzero, up_to
 from .level import Known, Level
-from .products import product_with
+from .products import proved_product
 from .rewriting import direction_of, separated
+from .steps import BorderStep
 from .sums import sum_with
 from .words import from_words, product_of_all, sum_of_all
 
@@ -127,7 +128,8 @@ class Reading:
         def value_at(point: int) -> Known:
             return self._exponential(base, evaluate(exponent, level.slot, point))
 
-        return anchored(level, product_with(level, quotient.value), quotient.region, value_at, True)
+        shape = proved_product(level, quotient.value)
+        return anchored(level, shape, quotient.region, value_at, True)
 
     def bounds(self, node: Quantifier, chart: Chart) -> tuple[Form, Form, Region]:
         if node.upper is None:
@@ -181,6 +183,20 @@ class Reading:
         combine = product_of_all if isinstance(node, Multiplication) else sum_of_all
         return combine(ends)
 
+    def _with_change(
+        self, change: Pair, step: Region, value_at: Callable[[int], Known], is_product: bool
+    ) -> Known:
+        level = self.level
+        if is_product:
+            shape = proved_product(level, change)
+        else:
+            shape = level.journal.primitive(level, change, lambda: sum_with(level, change))
+        known = anchored(level, shape, step, value_at, is_product)
+        first = anchor_of(level, shape, step, is_product)
+        border = value_at(first).value
+        level.journal.note(level, BorderStep(change, is_product, first, border, known.value))
+        return known
+
     def _indefinite(self, node: Quantifier, chart: Chart, direction: int, valid: Region) -> Known:
         """The body stays the same if the variable grows by one and the index by ``direction``."""
         level, slot, is_product = self.level, self.level.slot, isinstance(node, Multiplication)
@@ -193,10 +209,8 @@ class Reading:
         def value_at(point: int) -> Known:
             return self.convert(node, at_point(chart, slot, Form((), point)))
 
-        if not is_product:
-            return anchored(level, sum_with(level, change), step, value_at, is_product)
-        if change.is_unit:
-            return anchored(level, product_with(level, change), step, value_at, is_product)
+        if not is_product or change.is_unit:
+            return self._with_change(change, step, value_at, is_product)
         start = step.least(slot)
         region = Region(up_to(level, step, start), value_at(start).region)
         region.require(level.variable - start - 2)

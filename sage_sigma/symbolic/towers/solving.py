@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from sage.symbolic.expression import Expression
@@ -22,10 +21,14 @@ from ...rings.towers.pairs import Pair
 from ..answers import ClosedForm
 from ..parameters import Domain
 from ..problem import Problem
+from ..proof_text import Paragraph
 from ..recurrence import Recurrence
+from .claims import Claim, Truth
 from .definite import Relation, matching_solution
-from .evaluation import certified, convert_whole
+from .evaluation import ExpressionClaim
 from .gauge import Gauge, rational_form
+from .level import Known
+from .narration import sequence_statement
 from .session import Session, in_session
 from .sums import Growth
 
@@ -143,12 +146,31 @@ class _Unrolled:
         )
 
 
-@dataclass(frozen=True, eq=False)
-class _Sequence:
-    """The source of an answer that was fitted to values."""
+class _SequenceClaim(Claim):
+    """The sequence that a recurrence and some values define."""
 
-    recurrence: Recurrence
-    given: Mapping[int, Expression]
+    def __init__(self, recurrence: Recurrence, given: Mapping[int, Expression]) -> None:
+        domain = Domain((recurrence.variable,), (Form.variable(0) - min(given),))
+        super().__init__(domain, [*_inputs(recurrence), *given.values()])
+        self.recurrence, self.given = recurrence, given
+
+    def derive(self, session: Session) -> tuple[Known, Truth]:
+        relation = _relation(session, self.recurrence)
+        table, order = _Unrolled(session, self.recurrence, self.given), len(relation[0]) - 1
+        known = matching_solution(session.level, relation, lambda first: table.window(first, order))
+        if known is None:
+            session.refuse_caveats()
+            message = "no solution in nested sums and products has the values of the sequence"
+            raise NoClosedFormError(message, self.recurrence)
+        return known, table.element_at
+
+    def finished(self, answer: ClosedForm) -> ClosedForm:
+        answer.assumptions += self.recurrence.assumptions
+        answer.caveats += ["the recurrence was guessed, not proved"] * self.recurrence.guessed
+        return answer
+
+    def statement(self, expression: Expression) -> Paragraph:
+        return [*sequence_statement(self.recurrence, self.given), "is", ("A", expression)]
 
     def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
         def work(session: Session) -> Expression:
@@ -163,38 +185,24 @@ class _Sequence:
         return in_session(work, [self.recurrence.variable], _inputs(self.recurrence))
 
 
-def _with_conditions(answer: ClosedForm, recurrence: Recurrence) -> ClosedForm:
-    answer.assumptions += recurrence.assumptions
-    answer.caveats += ["the recurrence was guessed, not proved"] * recurrence.guessed
-    return answer
-
-
 def fit_values_in_tower(recurrence: Recurrence, given: Mapping[int, Expression]) -> ClosedForm:
-    def work(session: Session) -> ClosedForm:
-        relation, table = _relation(session, recurrence), _Unrolled(session, recurrence, given)
-        order = len(relation.coefficients) - 1
-        known = matching_solution(session.level, relation, lambda first: table.window(first, order))
-        if known is None:
-            session.refuse_caveats()
-            message = "no solution in nested sums and products has the values of the sequence"
-            raise NoClosedFormError(message, recurrence)
-        domain = Domain((recurrence.variable,), (Form.variable(0) - min(given),))
-        return certified(session, known, domain, table.element_at, _Sequence(recurrence, given))
+    return _SequenceClaim(recurrence, given).solve()
 
-    inputs = [*_inputs(recurrence), *given.values()]
-    return _with_conditions(in_session(work, [recurrence.variable], inputs), recurrence)
+
+class _SolutionClaim(ExpressionClaim):
+    """An expression that also has to satisfy a recurrence."""
+
+    def __init__(self, recurrence: Recurrence, target: Expression) -> None:
+        super().__init__(Problem(target, Domain((recurrence.variable,), (Form.variable(0),))))
+        self.recurrence, self.inputs = recurrence, [*_inputs(recurrence), target]
+
+    def derive(self, session: Session) -> tuple[Known, Truth]:
+        coefficients, rhs, _ = _relation(session, self.recurrence)
+        known, truth = super().derive(session)
+        if image_of(session.level.tower, coefficients, known.value) != rhs:
+            raise UnsupportedError(f"{self.problem.expression} does not satisfy the recurrence")
+        return known, truth
 
 
 def fit_sum_in_tower(recurrence: Recurrence, target: Expression) -> ClosedForm:
-    def work(session: Session) -> ClosedForm:
-        coefficients, rhs, _ = _relation(session, recurrence)
-        tree = session.read(target)
-        known = convert_whole(session, tree)
-        if image_of(session.level.tower, coefficients, known.value) != rhs:
-            raise UnsupportedError(f"{target} does not satisfy the recurrence")
-        domain = Domain((recurrence.variable,), (Form.variable(0),))
-        return certified(
-            session, known, domain, lambda n: session.value(tree, n), Problem(target, domain)
-        )
-
-    return in_session(work, [recurrence.variable], [*_inputs(recurrence), target])
+    return _SolutionClaim(recurrence, target).solve()

@@ -17,7 +17,7 @@ from ...rings.towers.tower import Generator
 from ...telescoping.karr.telescoping import antidifference
 from .guards import anchored, nonzero, regular, up_to
 from .level import Known, Level, Meaning
-from .products import product_with
+from .products import proved_product
 
 
 def product_of_all(factors: Iterable[Known]) -> Known:
@@ -65,7 +65,7 @@ def _monomial(level: Level, monomial: Monomial) -> Known:
             Pair.of(shift_quotient(moving, level.slot)),
             Element.of(Term(ONE, moving)),
         )
-        shape, step = product_with(level, quotient), nonzero(level, quotient)
+        shape, step = proved_product(level, quotient), nonzero(level, quotient)
         level.cache[moving] = _anchored_to(level, shape, step, element, is_product=True)
     if fixed is UNIT:
         return level.cache[moving]  # type: ignore[no-any-return]
@@ -78,10 +78,15 @@ def _word(level: Level, word: Word) -> Known:
         return constant_of(level, element)
     if word not in level.cache:
         body = from_words(level, Element.of(word[0].term, word[1:]))
-        shape = antidifference(level.tower, level.tower.shift(body.value))
-        if shape is None:
+        summand = level.tower.shift(body.value)
+
+        def solve() -> Pair:
+            if (found := antidifference(level.tower, summand)) is not None:
+                return found
             is_exact = body.region.least(level.slot) <= 1
-            shape = adjoin_sum(level, body.value, element if is_exact else None)
+            return adjoin_sum(level, body.value, element if is_exact else None)
+
+        shape = level.journal.primitive(level, summand, solve)
         step = Region(body.region, word_region(word)).substitute(level.slot, level.variable + 1)
         level.cache[word] = _anchored_to(level, shape, step, element, is_product=False)
     return level.cache[word]  # type: ignore[no-any-return]

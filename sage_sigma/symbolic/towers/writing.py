@@ -187,8 +187,12 @@ class Scribe:
         return Product(factor, index, start + 1, upper)
 
 
-def write(level: Level, element: Pair) -> Expression:
-    """The element in the parameters; the variable of a level beyond them gets a name of its own."""
+def variables_of(level: Level) -> Variables:
+    """The parameters; the variable of a level beyond them gets a name of its own."""
     workspace = level.setting.workspace
     spare = {v.slot: workspace.writer.index(v.slot, "k") for v in level.chain()}
-    return Scribe(level, {**spare, **workspace.variables}).write(element)
+    return {**spare, **workspace.variables}
+
+
+def write(level: Level, element: Pair) -> Expression:
+    return Scribe(level, variables_of(level)).write(element)
