@@ -1,0 +1,51 @@
+"""Sphinx settings for the manual; ``make manual`` builds it."""
+
+import tomllib
+from pathlib import Path
+
+from pygments.lexers.python import PythonLexer
+from pygments.token import Generic
+
+_PYPROJECT = Path(__file__).resolve().parent.parent / "pyproject.toml"
+_PROMPTS = ("sage: ", "....: ")
+
+project = "sage_sigma"
+release = tomllib.loads(_PYPROJECT.read_text(encoding="utf-8"))["project"]["version"]
+
+extensions = ["myst_parser", "sphinx.ext.autodoc"]
+exclude_patterns = [".ipynb_checkpoints"]
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 3
+
+default_role = "math"  # as in Sage's docstrings
+highlight_language = "python"
+add_module_names = False
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+
+html_title = f"{project} {release}"
+html_theme_options = {"page_width": "1150px", "body_max_width": "auto"}
+html_show_copyright = False
+
+
+class SessionLexer(PythonLexer):
+    """Python, or a Sage session if the text starts with a prompt."""
+
+    def get_tokens_unprocessed(self, text):
+        if not text.startswith(_PROMPTS):
+            yield from super().get_tokens_unprocessed(text)
+            return
+        start = 0
+        for line in text.splitlines(keepends=True):
+            if line.startswith(_PROMPTS):
+                width = len(_PROMPTS[0])
+                yield start, Generic.Prompt, line[:width]
+                for offset, token, value in super().get_tokens_unprocessed(line[width:]):
+                    yield start + width + offset, token, value
+            else:
+                yield start, Generic.Output, line
+            start += len(line)
+
+
+def setup(app):
+    app.add_lexer("python", SessionLexer)
