@@ -25,8 +25,17 @@ class Limits:
     token_length: int = 10**6
     """Characters in one number or name."""
 
+    file_size: int = 4 * 10**9
+    """Bytes in a file of expressions."""
+
     exponent: int = 10**6
-    """Absolute value of a numeric exponent."""
+    """Absolute value of a numeric exponent, or of a number in a symbolic one."""
+
+    degree: int = 10**4
+    """Exponent of a sum of terms or of an integer variable, in the input of a solver."""
+
+    weight: int = 1000
+    """Index of an S-sum or order of a special function, in the input of a solver."""
 
     integer_bits: int = 10**7
     """Estimated size of a number made by a power, a binomial or an S-sum."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from .factors import Factor
 from .number_field import field_cache
+from .polynomials import GENERATORS, substitute
 from .rational_functions import ONE, ZERO, RationalFunction
 
 Series = list[RationalFunction]
@@ -79,10 +80,20 @@ def _inverse_slope(pole: Factor, slot: int) -> RationalFunction:
 
 def _in_powers_of(polynomial: RationalFunction, pole: Factor, slot: int, count: int) -> Series:
     """The first coefficients of a polynomial in ``slot``, written in powers of a linear factor."""
-    derivative, scale, series = polynomial.numerator, ONE, []
+    rest, series = polynomial.numerator, []
+    if (form := pole.form) is not None and (form.outermost == slot or abs(form.slope(slot)) == 1):
+        divisor = pole.polynomial
+        if form.outermost != slot:  # one substitution turns the factor into the variable
+            divisor = GENERATORS[slot]
+            rest = substitute(rest, slot, divisor + (divisor - pole.polynomial) * form.slope(slot))
+        for _ in range(count):
+            rest, coefficient = divmod(rest, divisor)
+            series.append(RationalFunction(coefficient))
+        return series
+    scale = ONE
     for i in range(1, count + 1):
-        series.append(RationalFunction(derivative).substitute(slot, root(pole, slot)) * scale)
-        derivative, scale = derivative.derivative(slot), scale * _inverse_slope(pole, slot) / i
+        series.append(RationalFunction(rest).substitute(slot, root(pole, slot)) * scale)
+        rest, scale = rest.derivative(slot), scale * _inverse_slope(pole, slot) / i
     return series
 
 

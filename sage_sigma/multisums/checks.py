@@ -170,6 +170,8 @@ def check_sum(summand: Germ, slot: int, first: int, last: Form, result: Germ) ->
             usable.require(edge)
     evaluator = ModularEvaluator()
     for point in _points(result, usable):
+        if last.at(point) > _LONGEST_RANGE:
+            continue
         try:
             expected = evaluator.sum(summand, slot, first, last, point)
             _report(expected, evaluator.germ(result, point), point)

@@ -7,9 +7,10 @@ union of polyhedra; each gets a chart of its own, until nothing is left.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from itertools import product
+from itertools import islice, product
 from math import lcm
 from typing import NamedTuple
 
@@ -81,7 +82,8 @@ class Cell(NamedTuple):
         for slot, form in enumerate(self.forms):
             if form.slope(slot):
                 value, scale = self.in_parameters(Form.variable(slot))
-                found += [Condition(value, "%", scale)] * (scale > 1) + [Condition(value, ">=")]
+                residue = Form.of([a % scale for a in value.slopes], -(-value.constant % scale))
+                found += [Condition(residue, "%", scale)] * (scale > 1) + [Condition(value, ">=")]
             else:
                 value, scale = self.in_parameters(form)
                 found.append(Condition(Form.variable(slot) * scale - value, "=="))
@@ -134,10 +136,6 @@ def anchored(cell: Cell) -> Iterator[Cell]:
         yield from anchored(part)
 
 
-def is_empty(cell: Cell) -> bool:
-    return next(anchored(cell), None) is None
-
-
 def cells_of(constraints: Sequence[Form], dimension: int) -> Iterator[Cell]:
     """Anchored cells that make up the integer points at which no constraint is negative."""
     choices = [(Form.variable(i), -Form.variable(i) - 1) for i in range(dimension)]
@@ -154,34 +152,31 @@ def compose(form: Form, images: Sequence[Form] | Mapping[int, Form]) -> Form:
 
 
 def outside(cell: Cell, region: Region) -> Iterator[Cell]:
-    """Anchored cells that make up the part of a cell that violates the region's bounds."""
+    """Cells, not anchored, that make up the part of a cell that violates the region's bounds."""
     for form in sorted(region.forms):
-        yield from anchored(cell.restricted(-form - 1))
+        yield cell.restricted(-form - 1)
         cell = cell.restricted(form)
 
 
-def cover(cells: Iterator[Cell], examine: Callable[[Cell], Region | None]) -> Iterator[Cell]:
+def cover(cells: Iterable[Cell], examine: Callable[[Cell], Region | None]) -> Iterator[Cell]:
     """
-    Call ``examine`` on cells until all of the given ones are dealt with, and yield the parts
-    that it was not called on because there were too many.
+    Call ``examine`` on anchored cells until all of the given ones are dealt with, and yield the
+    parts that it was not called on because they consist of too many.
 
     ``examine`` returns the region of the cell that it has settled, or ``None`` for all of it.
     """
-    queue: list[Cell] = []
-    budget = limits.cases
-    for first in cells:
-        queue.append(first)
-        while queue:
-            cell = queue.pop(0)
-            if budget <= 0:
-                yield cell
-                continue
-            budget -= 1
+    queue, budget = deque(cells), limits.cases
+    while queue:
+        whole = queue.popleft()
+        parts = list(islice(anchored(whole), budget + 1))
+        if len(parts) > budget:
+            yield whole
+            continue
+        budget -= len(parts)
+        for cell in parts:
             try:
                 region = examine(cell)
             except NeedsResidues as signal:
-                classes = cell.residue_classes(signal.slot, signal.modulus)
-                queue[:0] = [part for residue_class in classes for part in anchored(residue_class)]
-                continue
-            if region is not None:
-                queue.extend(outside(cell, region))
+                queue.extendleft(reversed(cell.residue_classes(signal.slot, signal.modulus)))
+            else:
+                queue.extend(() if region is None else outside(cell, region))

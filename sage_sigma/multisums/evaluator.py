@@ -9,7 +9,7 @@ charts with one slot less, and the range beyond a line that crosses it is a new 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from ..arithmetic.linear_forms import Form, NeedsResidues
@@ -36,6 +36,7 @@ from .tree import (
     Power,
     Quantifier,
     SSum,
+    Summation,
     Value,
     Variable,
 )
@@ -43,6 +44,7 @@ from .tree import (
 Chart = Mapping[str, Form]
 _ONE_GERM = Germ(Element.of(1))
 _MOST_CUTS = 40
+_LONG_RANGE = 2000
 
 
 class InnerOpenSum(UnsupportedError):
@@ -215,6 +217,9 @@ class Evaluator:
     def _over(self, node: Quantifier, chart: Chart, span: Span) -> Germ:
         last = span.last
         if last is not None and not last.slopes:
+            closed = self._long_sum(node, chart, span, last.constant)
+            if closed is not None:
+                return closed
             return self._combine(node, self._terms(node, chart, span, last.constant + 1))
         if last is not None and last.sign < 0:
             return self._combine(node, []).requiring(-last - 1 + span.first)
@@ -240,6 +245,20 @@ class Evaluator:
             finally:
                 self._cuts -= 1
         return self._combine(node, parts)
+
+    def _long_sum(self, node: Quantifier, chart: Chart, span: Span, last: int) -> Germ | None:
+        """A sum of very many numbers through its antidifference, if that is at hand."""
+        forms = [span.start, *(chart[name] for name in node.outer_variables)]
+        if last - span.first < _LONG_RANGE or special.fresh_slot(*forms) or node.depth > 1:
+            return None
+        with suppress(UnsupportedError, PoleError, NeedsResidues):
+            if (
+                isinstance(node, Summation)
+                and self._summand(node, chart, span, 0).region.least(0) < last
+            ):
+                head, first, _ = self._sum_head(node, chart, span, 0)
+                return Germ.sum([head, *self._terms(node, chart, span, first)])
+        return None
 
     def _slot_for(self, node: Quantifier, chart: Chart, span: Span) -> int:
         """A new slot, or that of the bound if the sum is indefinite in it."""

@@ -15,6 +15,7 @@ from functools import cached_property
 from typing import Any
 from weakref import WeakValueDictionary
 
+from ..arithmetic.factors import Factor
 from ..arithmetic.number_field import field_cache
 from ..arithmetic.polynomials import INDEX_SLOTS
 from ..arithmetic.rational_functions import ONE, RationalFunction
@@ -110,9 +111,24 @@ def reduce_term(fraction: RationalFunction, monomial: Monomial, slot: int) -> Re
     ``g`` and letters with coefficients, such that ``fraction * monomial`` is their combination
     plus ``(g*monomial)(x) - (g*monomial)(x-1)``. Every atom of the monomial depends on ``x``.
     """
-    if not fraction.depends_on(slot):
-        return _scaled(_reduce_cached(ONE, monomial, slot), fraction)
     # The same simple fractions recur in all summands, so their reductions are remembered.
+    if fraction.value is not None:
+        return _scaled(_reduce_cached(ONE, monomial, slot), fraction)
+    if not fraction.numerator.derivative(slot).is_zero():
+        return _reduce_in_parts(fraction, monomial, slot)
+    poles = frozenset([item for item in fraction.denominator.items() if slot in item[0].slots])
+    fixed = {f: e for f, e in fraction.denominator.items() if slot not in f.slots}
+    outside = RationalFunction(fraction.numerator, fixed)
+    return _scaled(_reduce_poles(poles, monomial, slot), outside)
+
+
+@field_cache
+def _reduce_poles(poles: frozenset[tuple[Factor, int]], monomial: Monomial, slot: int) -> Reduction:
+    ordered = dict(sorted(poles, key=lambda item: item[0].text))
+    return _reduce_in_parts(RationalFunction(ONE.numerator, ordered), monomial, slot)
+
+
+def _reduce_in_parts(fraction: RationalFunction, monomial: Monomial, slot: int) -> Reduction:
     parts, rest = linear_pole_parts(fraction, slot)
     reductions = [_scaled(_reduce_cached(power, monomial, slot), c) for power, c in parts]
     if rest.depends_on(slot):

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from sage.symbolic.expression import Expression
@@ -18,7 +18,7 @@ from sage.symbolic.ring import SR
 from ..arithmetic.linear_forms import Form, NeedsResidues
 from ..errors import PoleError, SigmaError, UnsupportedError, VerificationError
 from ..multisums.definite_words import OpenSum
-from ..multisums.domains import Cell, cover, outside
+from ..multisums.domains import Cell, anchored, cover, outside
 from ..multisums.evaluator import Evaluator
 from ..multisums.expander import Expander, hoist
 from ..multisums.laurent import by_order
@@ -141,7 +141,8 @@ class Solver:
             if len(cell.free_slots) == dimension > 1:
                 yield cell
                 try:
-                    cells += islice(outside(cell, self.orders(cell)[1]), _MOST_EMPTY_CELLS)
+                    rest = chain.from_iterable(map(anchored, outside(cell, self.orders(cell)[1])))
+                    cells += islice(rest, _MOST_EMPTY_CELLS)
                 except (SigmaError, OpenSum, NeedsResidues):
                     continue
 
@@ -259,6 +260,6 @@ class Solver:
         workspace, cell = self.workspace, next(self.problem.domain.cells())
         try:
             germ = workspace.evaluator.germ(self.tree, cell.chart(workspace.names))
-        except NeedsResidues:
+        except (NeedsResidues, SigmaError):
             return self.problem.expression
         return workspace.writer.write_germ(germ, workspace.variables_of(cell))

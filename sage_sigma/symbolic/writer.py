@@ -43,7 +43,7 @@ from .vocabulary import CONSTANTS
 
 Variables = Mapping[int, Expression]
 _FUNCTIONS = {"binomial": binomial, "factorial": factorial, "gamma": gamma1}
-_FACTORED_TERMS = 3000  # factoring a longer numerator takes more than it gives
+_FACTORED_TERMS, _FACTORED_DEGREE = 3000, 250  # past these, factoring takes more than it gives
 
 
 def _rational(value: Exponent) -> Any:
@@ -208,7 +208,7 @@ class Writer:
         numerator = fraction.numerator
         if numerator.is_zero() or fraction.slots <= {ALGEBRAIC_SLOT}:
             return self.polynomial(numerator, variables)
-        if len(numerator) > _FACTORED_TERMS:
+        if len(numerator) > _FACTORED_TERMS or numerator.total_degree() > _FACTORED_DEGREE:
             unit, parts = content(numerator), [(numerator / content(numerator), 1)]
         else:
             unit, parts = numerator.factor()

@@ -1,0 +1,126 @@
+"""
+Time sage_sigma and the peers that are installed, and print one Markdown table.
+
+    python benchmarks/run.py [--seconds 60] [WORD]
+
+Each job runs in a new process with an empty cache folder. Its CPU time is taken after the imports.
+"""
+
+import argparse
+import importlib.util
+import json
+import os
+import re
+import resource
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import workloads
+
+MAXIMA_PROGRAMS = {
+    "Zeilberger": ("zeilberger", "MAX_ORD: 12", "Zeilberger({}, k, n)"),
+    "simplify_sum": ("simplify_sum", "0", "simplify_sum(sum({}, k, 0, n))"),
+}
+
+
+class Row(NamedTuple):
+    title: str
+    job: tuple[str, str]
+    peers: tuple[tuple[str, str], ...] = ()
+
+
+def rows() -> Iterator[Row]:
+    for power in (*range(3, 10), 12):
+        summand = f"binomial(n,k)^{power}"
+        peers = (("Zeilberger", summand), ("ore_algebra", str(power))) if power < 10 else ()
+        yield Row(f"recurrence, `{summand}`", ("recurrence", summand), peers)
+    apery = workloads.APERY
+    yield Row("recurrence, Apéry's sum", ("recurrence", apery), (("Zeilberger", apery),))
+    for summand in workloads.HARMONIC:
+        in_maxima = summand.replace("S(1,k)", "harmonic_number(k)")
+        peers = (("sympy_extras", summand), ("simplify_sum", in_maxima))
+        yield Row(f"closed form, `{summand}`", ("closed_form", summand), peers)
+    yield Row("quadruple sum, order 1/ε", ("quadruple", "one order"))
+    yield Row("quadruple sum, orders -3 to 1", ("quadruple", "expansion"))
+    yield Row("486 alternating sums of weight 6 in the basis", ("algebraic_basis", "6"))
+    for distance in (100, 1000, 10000):
+        yield Row(f"poles {distance} apart", ("far_poles", str(distance)))
+    for count in (20, 200):
+        yield Row(f"summand with {count} terms", ("many_terms", str(count)))
+
+
+def measure_here(name: str, argument: str) -> None:
+    job = getattr(workloads, name)(argument)
+    started = time.process_time()
+    job()
+    seconds = time.process_time() - started
+    print(json.dumps([seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024]))
+
+
+def output_of(command: list[str], seconds: float) -> str | None:
+    with tempfile.TemporaryDirectory() as cache:
+        options = {"env": {**os.environ, "SAGE_SIGMA_CACHE": cache}, "stdin": subprocess.DEVNULL}
+        try:
+            return subprocess.run(
+                command, timeout=seconds, check=True, capture_output=True, text=True, **options
+            ).stdout
+        except subprocess.TimeoutExpired:
+            return None
+
+
+def measure(name: str, argument: str, seconds: float) -> list[float] | None:
+    """CPU seconds and peak megabytes, or ``None`` past the time limit."""
+    if name in MAXIMA_PROGRAMS:
+        package, setting, call = MAXIMA_PROGRAMS[name]
+        program = (
+            f"load({package})$ {setting}$ t: elapsed_run_time()$ {call.format(argument)}$ "
+            'print("seconds", elapsed_run_time() - t)$'
+        )
+        text = output_of(["maxima", "--very-quiet", f"--batch-string={program}"], seconds)
+        return None if text is None else [float(re.findall(r"seconds ([\d.e-]+)", text)[-1]), 0]
+    text = output_of([sys.executable, __file__, "--job", name, argument], seconds)
+    return None if text is None else json.loads(text.splitlines()[-1])
+
+
+def is_installed(peer: str) -> bool:
+    found = shutil.which("maxima") if peer in MAXIMA_PROGRAMS else importlib.util.find_spec(peer)
+    return found is not None
+
+
+def table_row(row: Row, seconds: float) -> str:
+    ours = measure(*row.job, seconds)
+    if ours is None:
+        return f"| {row.title} | over {seconds:g} | | |"
+    peers = []
+    for name, argument in row.peers:
+        if is_installed(name):
+            theirs = measure(name, argument, seconds)
+            label = f"Maxima {name}" if name in MAXIMA_PROGRAMS else name
+            ratio = "" if theirs is None else f"{theirs[0]:.2f} s, {theirs[0] / ours[0]:.1f}×"
+            peers.append(f"{label} {ratio or f'over {seconds:g} s'}")
+    return f"| {row.title} | {ours[0]:.2f} | {ours[1]:.0f} | {'; '.join(peers)} |"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("word", nargs="?", default="", help="only the rows that contain this")
+    parser.add_argument("--seconds", type=float, default=60, help="wall time for one job")
+    parser.add_argument("--job", nargs=2, help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    if arguments.job:
+        measure_here(*arguments.job)
+        return
+    print("| work | CPU s | peak MB | peers: CPU time, and its ratio to ours |")
+    print("| --- | --- | --- | --- |")
+    for row in rows():
+        if arguments.word in row.title:
+            print(table_row(row, arguments.seconds), flush=True)
+
+
+if __name__ == "__main__":
+    main()

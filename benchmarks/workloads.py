@@ -1,0 +1,103 @@
+"""The work that the benchmark times. Each function does its imports, and returns the job."""
+
+from collections.abc import Callable
+from itertools import product
+
+Job = Callable[[], object]
+
+APERY = "binomial(n,k)^2*binomial(n+k,k)^2"
+HARMONIC = [
+    "binomial(n,k)*S(1,k)",
+    "binomial(n,k)^2*S(1,k)",
+    "(1+3*(n-2*k)*S(1,k))*binomial(n,k)^3",
+]
+QUADRUPLE = (
+    "(-1)^(i+m+1)*exp(-3*ep*euler_gamma/2)*binomial(k,i)*binomial(m,j)*binomial(n,m)"
+    "*gamma(1-ep/2)*gamma(ep/2)*gamma(i-ep/2)*gamma(i+j+1-ep)*gamma(k-3*ep/2)*gamma(j+k+1+ep/2)"
+    "*gamma(m+2)*gamma(m-j+1-ep)/(factorial(k)*gamma(i+1-ep/2)*gamma(i+j+2-3*ep/2)"
+    "*gamma(m+2+ep/2)*gamma(k+m+2-ep/2))"
+)
+QUADRUPLE_AT_ONE_ORDER = (
+    "(-1)^(i+m+1)*2*binomial(k,i)*binomial(m,j)*binomial(n,m)*factorial(i+j)*factorial(k-1)"
+    "*factorial(j+k)*factorial(m-j)/(i*factorial(i+j+1)*factorial(k)*factorial(k+m+1))"
+)
+
+
+def recurrence(summand: str) -> Job:
+    from sage_sigma import generate_recurrence
+
+    return lambda: generate_recurrence(f"Sum({summand},k,0,n)", "n")
+
+
+def closed_form(summand: str) -> Job:
+    from sage_sigma import evaluate_multi_sum
+
+    return lambda: evaluate_multi_sum(f"Sum({summand},k,0,n)")
+
+
+def quadruple(mode: str) -> Job:
+    from sage_sigma import evaluate_multi_sum
+
+    outer, domain = [("k", 0, "oo"), ("j", 0, "m"), ("m", 0, "n")], [("n", 2, "oo")]
+    if mode == "one order":
+        return lambda: evaluate_multi_sum(QUADRUPLE_AT_ONE_ORDER, [("i", 1, "k"), *outer], domain)
+    return lambda: evaluate_multi_sum(QUADRUPLE, [("i", 0, "k"), *outer], domain, ("ep", -3, 1))
+
+
+def _indices(weight: int) -> list[tuple[int, ...]]:
+    if not weight:
+        return [()]
+    firsts = product(range(1, weight + 1), (1, -1))
+    return [(a * sign, *rest) for a, sign in firsts for rest in _indices(weight - a)]
+
+
+def algebraic_basis(weight: str) -> Job:
+    """Each alternating sum of one weight in the basis; the job gives the number that remain."""
+    from sage_sigma import to_s_sums
+
+    texts = [f"S({', '.join(map(str, indices))}, n)" for indices in _indices(int(weight))]
+    return lambda: sum(str(to_s_sums(text, "n")) == text for text in texts)
+
+
+def far_poles(distance: str) -> Job:
+    from sage_sigma import sigma_reduce
+
+    return lambda: sigma_reduce(f"Sum(1/k-1/(k+{distance}),k,1,n)", "n")
+
+
+def many_terms(count: str) -> Job:
+    from sage_sigma import evaluate_multi_sum
+
+    terms = "+".join(f"{base}^k/(k+1)" for base in range(2, int(count) + 2))
+    return lambda: evaluate_multi_sum(f"Sum(binomial(n,k)*({terms}),k,0,n)")
+
+
+def sympy_extras(summand: str) -> Job:
+    from sympy import binomial, harmonic, symbols
+    from sympy_extras.concrete import definite_sum
+
+    n, k = symbols("n k")
+    summands = [
+        binomial(n, k) * harmonic(k),
+        binomial(n, k) ** 2 * harmonic(k),
+        (1 + 3 * (n - 2 * k) * harmonic(k)) * binomial(n, k) ** 3,
+    ]
+    return lambda: definite_sum(summands[HARMONIC.index(summand)], (k, 0, n))
+
+
+def ore_algebra(power: str) -> Job:
+    import sage_sigma  # noqa: F401  (initialises Sage)
+
+    # isort: split
+    from ore_algebra import OreAlgebra
+
+    from sage.rings.integer_ring import ZZ
+
+    ring = ZZ["n", "k"]
+    algebra, (n, k) = OreAlgebra(ring, "Sn", "Sk"), ring.gens()
+    shift_n, shift_k = algebra.gens()
+    p = int(power)
+    ideal = algebra.ideal(
+        [(n + 1 - k) ** p * shift_n - (n + 1) ** p, (k + 1) ** p * shift_k - (n - k) ** p]
+    )
+    return lambda: ideal.ct(shift_k - 1, certificates=False)
