@@ -125,11 +125,15 @@ def _check_power(base: Expression, exponent: Rational) -> None:
         limits.check("integer_bits", size * _coefficient_bits(base), "the size of a power")
 
 
+def number_size(expr: Expression) -> int:
+    """Return the bits in the numeric factor of ``expr``."""
+    factor = expr.operands()[-1] if expr.operator() is mul_vararg else expr
+    return _coefficient_bits(factor) if factor.is_numeric() else 0
+
+
 def check_number_size(expr: Expression, subject: str) -> None:
     """Raise ``LimitError`` if the numeric factor of ``expr`` is too large."""
-    factor = expr.operands()[-1] if expr.operator() is mul_vararg else expr
-    if factor.is_numeric():
-        limits.check("integer_bits", _coefficient_bits(factor), subject)
+    limits.check("integer_bits", number_size(expr), subject)
 
 
 def _coefficient_bits(expr: Expression) -> int:

@@ -13,7 +13,7 @@ from sage.symbolic.ring import SR
 
 from ..errors import LimitError, ParseError, PoleError, UnsupportedError
 from ..limits import limits
-from .construction import add_all, multiply_all, power, reciprocal
+from .construction import add_all, multiply_all, number_size, power, reciprocal
 from .vocabulary import NAME, Argument
 
 Locator = Callable[[int], tuple[int, int]]
@@ -30,6 +30,7 @@ _MONOMIAL = re.compile(
 _FLAT = r"[^()\[\]{}]{0,60}"
 _SHORT_ARGUMENTS = re.compile(rf"[(\[]{_FLAT}(?:[({{]{_FLAT}[)}}]{_FLAT}){{0,3}}[)\]]")
 _KNOWN_TEXTS = 50_000
+_LARGE_BITS = 10**5
 
 
 def token_pattern(name: str = NAME, floating: str = FLOAT) -> re.Pattern[str]:
@@ -63,7 +64,7 @@ class Grammar:
     list_brackets: ClassVar[str] = "[]"
 
     def __init__(self) -> None:
-        self.text, self.depth = "", 0
+        self.text, self.depth, self._large_bits = "", 0, 0
         self.kind, self.token, self.start, self._end = "", "", 0, 0
         self._locate: Locator = partial(locate_in, "")
         self._known: dict[str, Expression] = {}
@@ -83,7 +84,7 @@ class Grammar:
 
     def parse(self, text: str, locate: Locator | None = None) -> Expression:
         """Return the value of the whole of ``text``."""
-        self.text, self.depth = text, 0
+        self.text, self.depth, self._large_bits = text, 0, 0
         self._locate = locate or partial(locate_in, text)
         self._jump(0)
         try:
@@ -198,6 +199,7 @@ class Grammar:
             exponent = self._scalar(self._factor(), offset)
             self.depth -= 1
             value = self.build(offset, power, self._scalar(value, offset), exponent)
+            self._charge(value)
         return -self._scalar(value, start) if negative else value
 
     def atom(self) -> Argument:
@@ -210,7 +212,7 @@ class Grammar:
             self.advance()
             if self.token != self.call_brackets[0]:
                 return self.build(start, self.symbol, token)
-            return self._call(token, start)
+            return self._charge(self._call(token, start))
         if token == "(":
             items, has_comma = self._bracketed(")")
             return tuple(items) if has_comma else items[0]
@@ -228,6 +230,13 @@ class Grammar:
         arguments, _ = self._bracketed(self.call_brackets[1])
         value = self.build(start, self.call, name, arguments)
         return self._remember(name + short[0], value) if short else value
+
+    def _charge(self, value: Expression) -> Expression:
+        """Count the large numbers of a text together, since a few characters make one."""
+        if (bits := number_size(value)) > _LARGE_BITS:
+            self._large_bits += bits
+            self._check_limit("integer_bits", self._large_bits, "the size of the numbers")
+        return value
 
     def _descend(self) -> None:
         self.depth += 1

@@ -6,17 +6,19 @@ import operator
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from math import factorial
+from math import factorial, prod
 from typing import Any
 
 from sage.rings.qqbar import QQbar
 from sage.symbolic.constants import pi
 from sage.symbolic.expression import Expression
+from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
 from ..arithmetic.rational_functions import RationalFunction
 from ..errors import UnsupportedError
+from ..limits import limits
 from ..multisums.symbols import Symbols
 from ..multisums.tree import (
     Add,
@@ -34,6 +36,7 @@ from ..rings.constants import algebraic, named, zeta
 from ..rings.elements import Element
 from .construction import as_integer, as_rational
 from .functions import NestedSumFunction, Sum, free_symbols, quantifier_of, s_sum, s_sum_parts
+from .vocabulary import CONSTANTS, reserved_functions
 
 Scope = frozenset[str]
 _PLAIN_CALLS = {"binomial": 2, "exp": 1, "gamma": 1, "pochhammer": 2, "kronecker_delta": 2}
@@ -47,6 +50,7 @@ class Opaque:
     slots: frozenset[int] = field(compare=False, repr=False)
     has_parameter: bool = field(compare=False, repr=False)
     expression: Expression = field(compare=False, repr=False)
+    namesakes: tuple[bool, ...] = ()
 
 
 def _number(value: Fraction | int) -> Node:
@@ -54,8 +58,41 @@ def _number(value: Fraction | int) -> Node:
 
 
 def function_name(expr: Expression) -> str:
+    """The name of a known function; a user's formal function has none, whatever it is called."""
     head = expr.operator()
-    return str(head.name()) if hasattr(head, "name") else ""
+    is_known = hasattr(head, "name") and not isinstance(head, SymbolicFunction)
+    return str(head.name()) if is_known else ""
+
+
+def _namesakes(expr: Expression) -> tuple[bool, ...]:
+    """For each name in ``expr`` whether it is a user's, which printing does not show."""
+    head = expr.operator()
+    is_users = bool(expr.is_symbol()) or isinstance(head, SymbolicFunction)
+    return (is_users, *(flag for operand in expr.operands() for flag in _namesakes(operand)))
+
+
+def _has_namesake(expr: Expression) -> bool:
+    """Whether a user's symbol or function in ``expr`` prints like one with a fixed meaning."""
+    head, operands = expr.operator(), expr.operands()
+    if isinstance(head, SymbolicFunction) and head.name() in reserved_functions(len(operands)):
+        return True
+    return str(expr) in CONSTANTS if expr.is_symbol() else any(map(_has_namesake, operands))
+
+
+def _weight(order: Expression) -> int | None:
+    weight = as_integer(order)
+    limits.check("weight", abs(weight or 0), "the order of a function")
+    return weight
+
+
+def _largest_number(expr: Expression) -> int:
+    """A bound on the constant and the slopes of an exponent."""
+    if (number := as_rational(expr)) is not None:
+        return int(abs(number))
+    sizes = [max(_largest_number(operand), 1) for operand in expr.operands()]
+    if expr.operator() is mul_vararg:
+        return prod(sizes)
+    return max(sizes) if expr.operator() is add_vararg else 1
 
 
 def _is_rational_function(expr: Expression) -> bool:
@@ -128,7 +165,7 @@ class Reader:
             if other.is_trivially_equal(expr):
                 return node
         known = self.known.get(str(expr)) if self.known else None
-        is_known = known is not None and not self._integers(expr, bound)
+        is_known = known is not None and not self._integers(expr, bound) and not _has_namesake(expr)
         found = Value(known, expr) if known and is_known else self._compound(expr, bound)
         candidates.append((expr, found or self._opaque(expr, bound)))
         return candidates[-1][1]
@@ -143,6 +180,8 @@ class Reader:
             return _number(Fraction(int(number.numerator()), int(number.denominator())))
         if expr.is_infinity():
             raise UnsupportedError("infinity may only be the upper bound of a sum")
+        if name == "NaN":
+            raise UnsupportedError("NaN is not a value")
         if name in ("pi", "euler_gamma", "catalan"):
             return Value(named(name), expr)
         if name == "log2":
@@ -162,7 +201,10 @@ class Reader:
         slots = frozenset(
             self.generic_slot(s) for s in free_symbols(expr) if str(s) not in integers
         )
-        return Value(named("opaque", Opaque(str(expr), slots, bool(integers), expr)), expr)
+        namesakes = _namesakes(expr) if _has_namesake(expr) else ()
+        return Value(
+            named("opaque", Opaque(str(expr), slots, bool(integers), expr, namesakes)), expr
+        )
 
     def _compound(self, expr: Expression, bound: Scope) -> Node | None:
         """The node of a power or a call, or ``None`` if it is to be opaque."""
@@ -179,6 +221,11 @@ class Reader:
 
     def _power(self, expr: Expression, bound: Scope) -> Node | None:
         base, exponent = expr.operands()
+        if as_integer(base) != -1:
+            size = _largest_number(exponent)
+            limits.check("exponent", size, "an exponent")
+            if base.operator() is add_vararg or self._integers(base, bound):
+                limits.check("degree", size, "the degree of a power")
         if as_integer(exponent) is None and self._integers(base, bound):
             return None
         if (
@@ -209,6 +256,7 @@ class Reader:
 
     def _s_sum(self, expr: Expression, bound: Scope) -> Node:
         letters, upper = s_sum_parts(expr)
+        limits.check("weight", max(letter[2] for letter in letters), "an index of S")
         if upper.is_infinity():
             (slope, offset, weight, base), index = letters[0], SR.symbol()
             body = base**index / (slope * index + offset) ** weight * s_sum(letters[1:], index)
@@ -250,19 +298,21 @@ class Reader:
 
     def _polylog(self, expr: Expression, bound: Scope) -> Node | None:
         *order, argument = expr.operands()
-        weight = as_integer(order[0]) if order else 2
+        weight = _weight(order[0]) if order else 2
         if weight is None or weight < 1 or not self._is_plain_constant(argument, bound):
             return None
         return Call("polylog", [_number(weight), self._node(argument, bound)], expr)
 
     def _psi(self, expr: Expression, bound: Scope) -> Node:
         *order, argument = expr.operands()
+        if order:
+            _weight(order[0])
         derivative = self._node(order[0], bound) if order else _number(0)
         return Call("psi", [derivative, self._node(argument, bound)], expr)
 
     def _harmonic_number(self, expr: Expression, bound: Scope) -> Node | None:
         argument, *order = expr.operands()
-        weight = as_integer(order[0]) if order else 1
+        weight = _weight(order[0]) if order else 1
         if weight is None or weight < 1:
             return None
         value = Call("psi", [_number(weight - 1), self._node(argument + 1, bound)], expr)
@@ -284,7 +334,8 @@ class Reader:
 
 
 def _refuse_floats(expr: Expression) -> None:
-    if expr.is_numeric() and not expr.is_infinity() and not expr.is_exact():
+    is_number = expr.is_numeric() and not expr.is_infinity()
+    if is_number and (isinstance(expr.pyobject(), float | complex) or not expr.is_exact()):
         raise UnsupportedError(f"{expr} is a float; write it as a fraction")
     for operand in expr.operands():
         _refuse_floats(operand)

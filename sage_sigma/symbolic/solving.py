@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
@@ -171,6 +171,8 @@ def guess_recurrence(values: Any, n: Any, start: int = 0) -> Recurrence:
         sage: guess_recurrence([binomial(2*i, i) for i in range(20)], n)
         -(4*n + 2)*A(n) + (n + 1)*A(n + 1) == 0 for n >= 0 (guessed, not proved)
     """
+    if not isinstance(values, Iterable):
+        raise UnsupportedError(f"the values must be a list, not {values}")
     variable, fractions = as_symbol(n, "the variable"), []
     for value in values:
         number = as_rational(as_expression(value))

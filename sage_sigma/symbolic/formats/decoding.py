@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ...errors import ParseError
+from ...limits import limits
 
 CHUNK_LENGTH = 1 << 18
 
@@ -41,6 +42,7 @@ def read_chunks(path: Path) -> Iterator[str]:
 
     Undecodable bytes become U+FFFD: harmless in a comment, an error in an expression.
     """
+    limits.check("file_size", path.stat().st_size, f"the size of {path}")
     with path.open(encoding=_encoding(path), errors="replace") as file:
         while chunk := file.read(CHUNK_LENGTH) + file.readline(CHUNK_LENGTH):
             for lookalike, plain in _LOOKALIKES.items():
