@@ -141,7 +141,7 @@ def test_the_claim_of_a_killed_run_is_taken_over(compact, tmp_path, expected):
         run.start()
     try:
         wait_until(inside.exists)
-        report = process_each_sum(compact, directory, wait=False)
+        report = process_each_sum(compact, directory, ncpus=1, wait=False)
         assert (report.computed, list(report.running)) == (NAMES[1:], ["sum-1"])
     finally:
         run.kill()

@@ -134,3 +134,11 @@ def test_nothing_is_left_of_an_input_that_cancels(tmp_path):
     expression = parse("Sum(1/j, j, 1, n) - Sum(1/(k + 1), k, 0, n - 1) + 0*ep")
     series = produce(expression, tmp_path, [("n", 3, "oo")], ("ep", -1, 0))
     assert [str(coefficient) for coefficient in series] == ["0", "0"]
+
+
+def test_the_total_can_be_verified(tmp_path):
+    expression = parse("Sum(binomial(n, j)*S(1, j), j, 0, n) + Sum(1/(j + ep), j, 3, n)")
+    series = produce(expression, tmp_path, expand_in=("ep", 0, 1))
+    assert series.verify()
+    series[1].expression += 1
+    assert not series.verify()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from os import PathLike
 
 from sage.symbolic.expression import Expression
@@ -16,6 +17,9 @@ from ..symbolic.answers import ClosedForm, LaurentExpansion, Validity
 from ..symbolic.functions import substitute
 from ..symbolic.parameters import Domain
 from ..symbolic.parser import parse
+from ..symbolic.problem import Expansion, Problem
+from ..symbolic.proof_text import Proof
+from ..symbolic.proofs import Certificate
 from .compact import CompactExpression, Triple, as_compact
 from .directory import JobDirectory, tasks_of
 from .documents import JobError
@@ -36,6 +40,23 @@ class _Coefficient:
     parts: Sequence[tuple[Task, Result]]
     triples: tuple[Triple, ...]
     order: int
+    expansion: Expansion | None = None
+
+    @cached_property
+    def _problem(self) -> Problem:
+        """The compact expression as one input. Certificates start from it, not from the file."""
+        task = self._task(_total(task.text for task, _ in self.parts))
+        expansion = self.expansion and Expansion(self.expansion.symbol, self.order, self.order)
+        return Problem(parse(task.text), task.domain, expansion)
+
+    def certificate(self) -> Certificate:
+        return self._problem.certificate()
+
+    def verify(self, answer: ClosedForm, certificate: Certificate) -> bool:
+        return self._problem.verify(answer, certificate)
+
+    def proof(self, answer: ClosedForm, certificate: Certificate) -> Proof:
+        return self._problem.proof(answer, certificate)
 
     def _task(self, text: str) -> Task:
         return Task(text, self.triples)
@@ -151,7 +172,7 @@ def combine_expression(
     stored = [orders for _, r in parts for orders in (r.formulas, *r.values.values())]
     lowest = min([expansion.lowest, *map(min, stored)])
     orders = range(lowest, expansion.highest + 1)
-    answers = {order: _Coefficient(parts, triples, order).closed_form() for order in orders}
+    answers = {i: _Coefficient(parts, triples, i, expansion).closed_form() for i in orders}
     while lowest < expansion.lowest and _vanishes(answers[lowest]):  # poles of parts that cancel
         del answers[lowest]
         lowest += 1

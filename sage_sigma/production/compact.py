@@ -47,6 +47,10 @@ class Part:
         text = self.text
         return text if len(text) <= 200 else f"{text[:100]} ... {text[-95:]}"
 
+    def _repr_latex_(self) -> str | None:
+        """A part of many pages is not typeset, so a notebook shows its short text."""
+        return f"$${self.expression._latex_()}$$" if len(self.text) <= 2000 else None
+
 
 def _depth(text: str) -> int:
     """The depth to which sums nest in a text."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from html import escape
 from os import PathLike
 from pathlib import Path
 from uuid import uuid4
@@ -55,6 +56,16 @@ class JobReport:
         waiting = [name for name in self.pending if name not in self.running | self.damaged]
         lines += [f"not started: {', '.join(waiting)}"] * bool(waiting)
         return "\n".join([head, *lines])
+
+    def _repr_html_(self) -> str:
+        rows = [("done", len(self.done), ", ".join(self.done))]
+        rows += [("failed", 1, f"{name}: {failure!r}") for name, failure in self.failed.items()]
+        notes = {name: f"running in {owner}" for name, owner in self.running.items()} | self.damaged
+        names = [f"{name} ({notes[name]})" if name in notes else name for name in self.pending]
+        rows += [("pending", len(names), ", ".join(names))]
+        cells = ("".join(f"<td>{escape(str(cell))}</td>" for cell in row) for row in rows)
+        body = "".join(f"<tr>{row}</tr>" for row in cells)
+        return f"<table><tr><th>state</th><th>parts</th><th>names</th></tr>{body}</table>"
 
 
 def tasks_of(compact: CompactExpression, expand_in: Triple | None) -> dict[str, Task]:
