@@ -4,7 +4,7 @@ import tomllib
 from pathlib import Path
 
 from pygments.lexers.python import PythonLexer
-from pygments.token import Generic
+from pygments.token import Generic, Text
 
 _PYPROJECT = Path(__file__).resolve().parent.parent / "pyproject.toml"
 _PROMPTS = ("sage: ", "....: ")
@@ -43,7 +43,7 @@ class SessionLexer(PythonLexer):
                 for offset, token, value in super().get_tokens_unprocessed(line[width:]):
                     yield start + width + offset, token, value
             else:
-                yield start, Generic.Output, line
+                yield start, Text, line
             start += len(line)
 
 

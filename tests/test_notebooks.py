@@ -7,6 +7,9 @@ from pathlib import Path
 
 import pytest
 
+from sage_sigma import JobReport
+from sage_sigma.production.results import Failure
+
 ROOT = Path(__file__).resolve().parent.parent
 NOTEBOOKS = sorted((ROOT / "doc").glob("*.ipynb"))
 RICH_OUTPUTS = {
@@ -56,3 +59,11 @@ def test_notebook_runs(path, kernel, tmp_path):
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert RICH_OUTPUTS[path.stem] <= {kind for o in outputs for kind in o.get("data", {})}
     assert not [o["text"] for o in outputs if "Warning" in o.get("text", "")]
+
+
+def test_job_report_is_a_table_of_escaped_text():
+    failed = {"sum-2": Failure("PoleError", "at k < 1")}
+    report = JobReport(["sum-1"], failed, ["sum-3", "sum-4"], running={"sum-3": "<host>"})
+    table = report._repr_html_()
+    assert "<td>sum-2: PoleError: at k &lt; 1</td>" in table
+    assert "<td>2</td><td>sum-3 (running in &lt;host&gt;), sum-4</td>" in table
