@@ -3,9 +3,12 @@
 PYTHON ?= python3
 VENV ?= .venv
 FILES ?=
+FUZZ_SECONDS ?= 600
+# The interpreter of Debian's package sagemath.
+SYSTEM_PYTHON ?= /usr/bin/python3
 
 BIN := $(VENV)/bin
-ENVIRONMENT := $(if $(filter .venv,$(VENV)),.venv/installed)
+ENVIRONMENT := $(if $(filter .venv .venv-system,$(VENV)),$(VENV)/installed)
 export PYTHONPATH := $(CURDIR)$(if $(PYTHONPATH),:$(PYTHONPATH))
 
 DEMO := 'Sum(binomial(n,k)*S(1,k)^2,k,0,n)'
@@ -17,7 +20,7 @@ FEYNMAN_DEMO := 'Sum(Sum(Sum(Sum((-1)^(i+m+1)*2*binomial(k,i)*binomial(m,j)*bino
 SAGE_SIGMA = $(or $(wildcard $(BIN)/sage-sigma),$(BIN)/python -c \
 	'import sys; from sage_sigma.cli import main; sys.exit(main())')
 
-.PHONY: demo test pytest doctest lint clean
+.PHONY: demo test test-system-sage test-install pytest doctest fuzz lint clean
 
 demo: $(ENVIRONMENT)
 	$(if $(ENVIRONMENT),$(BIN)/sage-sigma,$(SAGE_SIGMA)) sum $(DEMO)
@@ -25,11 +28,22 @@ demo: $(ENVIRONMENT)
 
 test: doctest pytest
 
+# The same on the Sage of the system, through an environment that sees its packages.
+test-system-sage:
+	$(MAKE) test VENV=.venv-system
+
+test-install: $(ENVIRONMENT)
+	$(BIN)/python -m pytest -q -m index tests/test_installation.py
+
 pytest: $(ENVIRONMENT)
 	$(BIN)/python -m pytest -q
 
 doctest: $(ENVIRONMENT)
 	$(BIN)/python tests/run_doctests.py $(FILES)
+
+# FUZZ_SECONDS for each of the three notations and for the files of a job.
+fuzz: $(ENVIRONMENT)
+	$(BIN)/python tests/fuzz.py --seconds $(FUZZ_SECONDS)
 
 lint: $(ENVIRONMENT)
 	$(BIN)/ruff check .
@@ -42,10 +56,17 @@ manual: $(ENVIRONMENT)
 	$(BIN)/python -m sphinx --quiet --fail-on-warning --builder html doc build/manual
 
 clean:
-	rm -rf .venv build *.egg-info .hypothesis .mypy_cache .pytest_cache .ruff_cache
+	rm -rf .venv .venv-system build *.egg-info .hypothesis .mypy_cache .pytest_cache .ruff_cache
 
 .venv/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed")'
 	$(PYTHON) -m venv .venv
 	.venv/bin/python -m pip install --quiet --editable '.[passagemath,test,lint]'
+	touch $@
+
+.venv-system/installed: pyproject.toml
+	@$(SYSTEM_PYTHON) -c 'import sage.version' || { echo "no Sage; try: apt-get install sagemath"; exit 1; }
+	$(SYSTEM_PYTHON) -m venv --system-site-packages .venv-system
+	.venv-system/bin/python -m pip install --quiet --editable '.[test]'
+	echo '*' > .venv-system/.gitignore
 	touch $@

@@ -44,15 +44,13 @@ SAMPLES = {
         "KroneckerDelta[n] Zeta[3] PolyLog[4,1/2] f[{1,2},$x] Product[k,{k,1,Infinity}] Max[1,x]",
     ],
     "form": [
-        "#-\nSymbols n,x;\nCF S,R;\n* note\nL F = sum1(j,1,n)*sum2(i,1,j)*den(j)*S(R(2,1),i);\n.end",
+        "#-\nS n,x;\nCF S,R;\n* note\nL F = sum1(j,1,n)*sum2(i,1,j)*den(j)*S(R(2,1),i);\n.end",
         "L a = [x+1]^2*sign(n)*invfac(n)*bino(n,2);\n.sort\nG F = a*S(R(2),X(1/2),inf)*pi_*i_;",
         "   F =\n  + 12345\\\n  678*sum_(j,1,n,pow(2,j))*theta(n)*deltap(n,1)*InvGamma(x)*ln_(2);",
     ],
 }
-PIECES = [
-    *"()[]{},;=+-*/^!#\\.$_'\"` \n\t\0é²٣",
-    *["0", "1", "-1", "2", "1/2", "1/0", "0^0", "1.5", "1e9", "99", "10^12", "999999999999", "oo", "-oo", "I", "e", "pi", "x", "n", "k", "(*", "*)", "**", "()", "{}"],
-]
+_WORDS = "0 1 -1 2 1/2 1/0 0^0 1.5 1e9 99 10^12 999999999999 oo -oo I e pi x n k (* *) ** () {}"
+PIECES = [*"()[]{},;=+-*/^!#\\.$_'\"` \n\t\0é²٣", *_WORDS.split()]
 _TOKEN = re.compile(r"\w+|.", re.DOTALL)
 _SECONDS_PER_CASE = 60
 
@@ -162,7 +160,7 @@ def main():
     parser.add_argument("--seconds", type=float, default=600, help="for each target")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
-    return any([fuzz(target, options.seconds, options.seed) for target in options.targets])  # noqa: C419
+    return min(1, sum(fuzz(target, options.seconds, options.seed) for target in options.targets))
 
 
 if __name__ == "__main__":
