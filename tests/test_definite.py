@@ -43,6 +43,9 @@ def test_known_identities(text, closed):
     [
         "Sum(binomial(n,k)*S(1,k)^2,k,0,n)",
         "Sum(binomial(n-k,k),k,0,n)",
+        "Sum(binomial(n-k,k)*x^k,k,0,n)",
+        "Sum(binomial(n,2*k)*(x^2+1)^k,k,0,n)",
+        "Sum(1/(k+n+1)*Sum(binomial(n,j)*S(1,j),j,0,n),k,0,n)",
         "Sum((-1)^k*binomial(n,k)^2,k,0,n)",
         "Sum(binomial(n,k)*x^k/(k+1),k,0,2*n+1)",
         "Sum(1/(2*k-2*n-1),k,-n,3*n)",
@@ -99,6 +102,10 @@ def test_exceptional_diagonal_is_shown():
     )
     assert str(result) == "0 for n >= m + 1"
     assert (result.holds_at(m=3, n=3), result.at(m=3, n=3)) == (False, -1)
+
+
+def test_a_long_sum_of_numbers():
+    assert str(evaluate_multi_sum("Sum(1/(k*(k+1)),k,1,10^9)")) == "1000000000/1000000001"
 
 
 def test_negative_parameters():

@@ -69,6 +69,7 @@ def test_random_finite_expansions(seed):
         "pochhammer(ep-2,n)*binomial(x+ep,n)*(x+ep)^n",
         "binomial(2*n+ep,n)*4^ep*(1+ep)^(1/2)*log(2+ep)/ep",
         "S((1,1),(1+ep,x),n)/ep",
+        "(4*pi)^(ep+1/2)*gamma(n+ep)",
     ],
 )
 def test_products(text):

@@ -53,3 +53,17 @@ def test_an_expansion():
     text = "Sum((-1)^k*binomial(n,k)*Sum(binomial(k,j)/gamma(j+1+ep),j,0,k),k,0,n)"
     series, tiny = evaluate_multi_sum(text, expand_in=("ep", 0, 1)), Fraction(1, 10**12)
     assert abs(inexact(value(series.expression, n=4, ep=tiny)) - value(text, n=4, ep=tiny)) < 1e-22
+
+
+def test_initial_values_are_taken_where_the_inner_closed_forms_fail():
+    inner = "binomial(n,r)*binomial(n,s)*binomial(n+s,s)*binomial(n+r,r)*binomial(2*n-r-s,n)"
+    text = f"Sum(Sum((-1)^(n+r+s)*{inner},s,0,n),r,0,n)"
+    assert str(prove_identity(text, "Sum(binomial(n,k)^4,k,0,n)")) == "proved"
+
+
+def test_two_parameters():
+    inner = "binomial(i+j,i)*binomial(m-i+j,j)*binomial(n-j+i,i)*binomial(m+n-i-j,m-i)"
+    text = f"Sum(Sum({inner},j,0,n),i,0,m)"
+    assert_right(
+        evaluate_multi_sum(text), text, [{"m": m, "n": n} for m in range(4) for n in range(4)]
+    )

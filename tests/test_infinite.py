@@ -100,6 +100,15 @@ def test_assumptions():
     assert list(map(str, gauss.assumptions)) == ["real_part(a - c) < -1"]
 
 
+def test_gauss_needs_no_more_than_convergence():
+    text = "Sum(pochhammer(a,k)*pochhammer(b,k)/(pochhammer(c,k)*factorial(k)),k,0,oo)"
+    result = evaluate_multi_sum(text)
+    assert list(map(str, result.assumptions)) == ["real_part(a + b - c) < 0"]
+    assert agree(
+        value(result.expression, a="1/4", b="1/2", c="9/8"), mp.hyp2f1(0.25, 0.5, 1.125, 1)
+    )
+
+
 def test_a_constant_without_a_name_has_a_numerical_value():
     result = evaluate_multi_sum("Sum(1/factorial(k)^2,k,0,oo)")
     assert abs(mp.mpf(str(result.n(digits=40))) - mp.besseli(0, 2)) < 1e-38

@@ -111,3 +111,9 @@ def test_an_identity_with_two_parameters():
         "Sum(2^k*binomial(m,k)*binomial(n,k),k,0,m)",
     )
     assert str(prove_identity(left, right, domain)) == "proved"
+
+
+def test_an_expansion_has_a_proof():
+    series = evaluate_multi_sum("Sum(1/(j+ep),j,3,n)", expand_in=("ep", 0, 1))
+    assert series.verify()
+    assert "the coefficient of ep in" in str(series[1].proof())

@@ -49,6 +49,7 @@ def test_recurrence_with_a_second_parameter():
 RECURRENCES = [
     (["n+1", "-(2*n+3)", "n+2"], "S(2,n)", 2),
     (["-1", "-1", "1"], "n", 2),
+    (["1", "-2*x", "1"], "1", 2),
     (["-1", "-1", "-1", "1"], "0", 3),
     (["1", "0", "0", "1"], "(-1)^n", 3),
     (["n^2-3", "-(2*n+1)", "1"], "0", 2),
@@ -63,8 +64,8 @@ def test_solutions_satisfy_the_recurrence(coefficients, rhs, count, simplify):
     solutions = solve_recurrence(recurrence, simplify=simplify)
     assert len(solutions.homogeneous) == count
     for solution in solutions.homogeneous:
-        assert_satisfies(solution, recurrence, "0", solutions.valid_from)
-    assert_satisfies(solutions.particular, recurrence, first=solutions.valid_from)
+        assert_satisfies(solution, recurrence, "0", solutions.valid_from, x="2/7")
+    assert_satisfies(solutions.particular, recurrence, first=solutions.valid_from, x="2/7")
 
 
 def test_no_solution():

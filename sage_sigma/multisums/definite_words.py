@@ -17,7 +17,6 @@ from ..arithmetic.linear_algebra import RelationFinder, express
 from ..arithmetic.linear_forms import Form
 from ..arithmetic.number_field import field_cache
 from ..arithmetic.rational_functions import ONE
-from ..harmonic.asymptotics import limit_constant
 from ..limits import limits
 from ..recurrences.dalembertian import solve
 from ..recurrences.fitting import fit
@@ -29,7 +28,7 @@ from ..rings.shifts import evaluate, last_integer_pole, shift
 from .certificates import RecurrenceStep, journal, name_of
 from .checks import check_equal
 from .germs import DefiniteWord, Germ, GermAccumulator, Pending
-from .infinity import unmarked
+from .infinity import closed_constant
 from .progress import tick
 from .regions import Region
 from .word_systems import coordinates, defined, letter_block, place, step
@@ -117,7 +116,7 @@ def closed_word(definite: DefiniteWord) -> Germ | None:
     """The closed form of one word, or ``None`` if it has none or lies in a large block."""
     tick()
     if not definite.slots:
-        return unmarked(limit_constant(definite.word))
+        return closed_constant(definite.word)
     slot = max(definite.slots)
     try:
         return _closed(Germ.of_pending(definite), slot, lambda: _solve_word(definite, slot))
@@ -195,7 +194,7 @@ def initial_value(germ: Germ, slot: int, value: int) -> Germ:
     """The pending part, in closed form, at one value of its innermost variable."""
     total = GermAccumulator()
     for part, coefficient in germ.pending.items():
-        total.add(place(part, slot, Form((), value)), evaluate(coefficient, slot, value))
+        total.add(place(part, ((slot, Form((), value)),)), evaluate(coefficient, slot, value))
     return resolve(total.result())
 
 

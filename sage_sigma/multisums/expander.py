@@ -96,8 +96,10 @@ class Expander(Evaluator):
     def germ(self, node: Node, chart: Chart) -> Germ:
         key = self._key(node, chart)
         if key not in self._series or self._series[key][0] < self.highest:
-            with blaming(node):
-                self._series[key] = self.highest, self._compute(node, chart)
+            # What is free of the symbol is worked out even if it is not needed: it may diverge.
+            highest = self.highest if self._mentions(node) else max(self.highest, 0)
+            with blaming(node), self._up_to(highest):
+                self._series[key] = highest, self._compute(node, chart)
         highest, germ = self._series[key]
         if highest == self.highest:
             return germ

@@ -12,6 +12,8 @@ from ..rings.elements import Accumulator, Element
 from ..rings.letters import Word, word_slots
 from .regions import Region
 
+Images = tuple[tuple[int, Form], ...]  # forms for some slots, the innermost slot first
+
 
 class DefiniteWord(NamedTuple):
     """
@@ -51,8 +53,8 @@ class SumOfGerms:
         """The sum after a shift of an outer variable."""
         raise NotImplementedError
 
-    def place(self, slot: int, image: Form) -> Germ:
-        """The sum with a form put in for an outer variable."""
+    def place(self, images: Images) -> Germ:
+        """The sum with forms put in for outer variables."""
         raise NotImplementedError
 
 

@@ -21,7 +21,6 @@ from ..errors import UnsupportedError, VerificationError
 from ..recurrences.operators import Operator
 from ..recurrences.rational import rational_solutions
 from ..rings.elements import Element, take_word
-from ..rings.shifts import substitute_form
 from .borders import at_bound
 from .certificates import ReductionStep, journal, name_of
 from .checks import check_sum
@@ -35,11 +34,11 @@ from .definite_words import (
     resolve_words,
     where_defined,
 )
-from .germs import Germ, GermAccumulator, SumOfGerms
+from .germs import Germ, GermAccumulator, Images, SumOfGerms
 from .progress import tick
 from .ranges import Head, last_allowed, sum_head
 from .regions import Region
-from .word_systems import coordinates, place
+from .word_systems import coordinates, place, substituted, substituted_form
 
 _ZERO = Element.of(0)
 _MOST_ATTEMPTS = 8
@@ -51,7 +50,7 @@ def germ_at(germ: Germ, slot: int, image: Form) -> Germ:
     total.add(at_bound(germ.element, slot, image))
     for part, coefficient in germ.pending.items():
         factor = resolve(at_bound(coefficient, slot, image))
-        total.add(place(part, slot, image).within(factor.region), factor.element)
+        total.add(place(part, ((slot, image),)).within(factor.region), factor.element)
     return resolve_words(total.result().within(germ.region.substitute(slot, image)))
 
 
@@ -213,41 +212,29 @@ class _Sum(SumOfGerms):
             self._steps[slot] = total.within(self.region, after)
         return self._steps[slot]
 
-    def place(self, slot: int, image: Form) -> Germ:
-        top = self.top.substitute(slot, image)
+    def place(self, images: Images) -> Germ:
+        top = substituted_form(self.top, images)
         if not top.slopes:
-            terms = (
-                germ_at(self.summand, self.slot, Form((), i))
-                for i in range(self.first, top.constant + 1)
-            )
-            return _placed(Germ.sum(terms), slot, image)
-        summand = resolve_if_possible(_placed(self.summand, slot, image))
-        first, last = _inner_range(summand.region, self.slot, self.first, top)
-        ends = [
-            germ_at(self.summand, self.slot, i)
-            for i in _ends(self.first, self.top, first, self.top - (top - last))
-        ]
-        return Germ.sum(
-            [_sum_of(summand, self.slot, first, last), *(_placed(end, slot, image) for end in ends)]
-        )
+            indices = (Form((), i) for i in range(self.first, top.constant + 1))
+            return Germ.sum(_placed(self.summand, ((self.slot, i), *images)) for i in indices)
+        region = self.summand.region
+        for slot, image in images:
+            region = region.substitute(slot, image)
+        summand = _placed(self.summand, images).within(region)
+        simplified = where_defined(resolve_if_possible(summand))
+        simplified.region.require_regular(simplified.element)
+        first, last = _inner_range(simplified.region, self.slot, self.first, top)
+        ends = [germ_at(summand, self.slot, i) for i in _ends(self.first, top, first, last)]
+        return Germ.sum([_Family(self.slot).sum(simplified, first, last), *ends])
 
 
-def _placed(germ: Germ, slot: int, image: Form) -> Germ:
-    """A germ with a form, at which it is regular, put in for any variable."""
+def _placed(germ: Germ, images: Images) -> Germ:
+    """A germ with forms, at which it is known to hold, put in for some variables."""
     total = GermAccumulator()
-    total.add(Germ(substitute_form(germ.element, slot, image), germ.region.substitute(slot, image)))
+    total.element.add(substituted(germ.element, images))
     for part, coefficient in germ.pending.items():
-        total.add(place(part, slot, image), substitute_form(coefficient, slot, image))
-    return resolve_words(total.result())
-
-
-def _sum_of(summand: Germ, slot: int, first: int, top: Form) -> Germ:
-    """The sum over a range on which the germ holds, though some of its terms may not."""
-    regular = where_defined(summand)
-    regular.region.require_regular(summand.element)
-    if _inner_range(regular.region, slot, first, top) != (first, top):
-        raise UnsupportedError("a sum of sums without closed form is singular at a border")
-    return _Family(slot).sum(regular, first, top)
+        total.add(place(part, images), substituted(coefficient, images))
+    return total.result()
 
 
 def holonomic_head(body: Germ, slot: int, first: int, last: Form) -> Head:

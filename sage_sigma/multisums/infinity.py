@@ -13,12 +13,12 @@ from ..arithmetic.number_field import field_cache
 from ..arithmetic.polynomials import INDEX_SLOTS
 from ..arithmetic.rational_functions import ONE, ZERO, RationalFunction
 from ..errors import UnsupportedError
-from ..harmonic.asymptotics import Piece, explodes, pieces
+from ..harmonic.asymptotics import Piece, explodes, limit_constant, pieces, tail_growth
 from ..harmonic.formal_series import Growth
 from ..rings.constants import as_algebraic
 from ..rings.elements import Element
 from ..rings.letters import Word
-from ..rings.monomials import Constant, Monomial
+from ..rings.monomials import Constant
 from .germs import DefiniteWord, Germ, GermAccumulator
 from .regions import Assumption, Region
 
@@ -43,16 +43,16 @@ def _real_floor(number: RationalFunction) -> int | None:
     return None if algebraic is None else int(algebraic.real().floor())
 
 
-def unmarked(constant: Element) -> Germ:
-    """A constant whose ``identified`` markers have become assumptions."""
-    total = GermAccumulator()
-    for (monomial, words), coefficient in constant.terms.items():
-        markers = [a for a in monomial.powers if isinstance(a, Constant) and a.name == "identified"]
-        for marker in markers:
-            total.region.assumptions[Assumption("identified", ONE, str(marker.arguments[0]))] = None
-        rest = monomial * Monomial.of({marker: -monomial.powers[marker] for marker in markers})
-        total.element.parts[rest, words].append(coefficient)
-    return total.result()
+def closed_constant(word: Word) -> Germ:
+    """The constant term of a word without parameters; a series in it comes with its conditions."""
+    value, region = limit_constant(word), Region()
+    atoms = {atom: None for monomial, _ in value.terms for atom in monomial.powers}
+    for atom in atoms:
+        if isinstance(atom, Constant) and atom.name == "limit":
+            [series] = atom.arguments
+            for cut in range(len(series)):
+                region.include(vanishing(tail_growth(series[: cut + 1])) or Region())
+    return Germ(value, region)
 
 
 def _add(total: GermAccumulator, piece: Piece, value: Element) -> None:

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from math import lcm
 
 from sage.rings.qqbar import QQbar
 
 from ..arithmetic.linear_forms import Form, NeedsResidues
-from ..arithmetic.polynomials import INDEX_SLOTS
+from ..arithmetic.polynomials import INDEX_SLOTS, constant_term, to_fraction
 from ..arithmetic.rational_functions import ONE, ZERO, RationalFunction
 from ..errors import PoleError, UnsupportedError
 from ..limits import limits
-from ..rings.constants import algebraic, as_algebraic, constant_power
+from ..rings.constants import PI, algebraic, as_algebraic, constant_power, named
 from ..rings.elements import Element
-from ..rings.monomials import Monomial
+from ..rings.monomials import UNIT, Monomial
 from ..rings.products import Term, is_constant, power
 from ..rings.shifts import evaluate, shift
 from .germs import ZERO_GERM, Germ
@@ -77,7 +78,7 @@ def general_power(base: Element | None, exponent: Element, symbols: Symbols) -> 
         raise UnsupportedError("an integer variable is raised to a power that is no fixed integer")
     if base is not None and not base:
         return _power_of_zero(integer_form(as_coefficient(exponent, symbols, "an exponent")))
-    if base is not None and not exponent.slots and (root := _root_of_constants(base, exponent)):
+    if base is not None and not exponent.slots and (root := _power_with_pi(base, exponent)):
         return Germ(root)
     number = None if base is None else as_coefficient(base, symbols, "a base")
     if number == ONE:
@@ -93,16 +94,19 @@ def general_power(base: Element | None, exponent: Element, symbols: Symbols) -> 
     return Germ(Element.of(result * constant_power(number, exponent)))
 
 
-def _root_of_constants(base: Element, exponent: Element) -> Element | None:
-    """A rational power of a positive number times a power of pi."""
-    term, fraction = base.as_term(), exponent.as_rational()
-    value = None if fraction is None else fraction.as_fraction()
-    if term is None or value is None or (term.coefficient.as_fraction() or 0) <= 0:
+def _power_with_pi(base: Element, exponent: Element) -> Element | None:
+    """A constant power of a positive number times a power of pi."""
+    term = base.as_term()
+    if term is None or list(term.monomial.powers) != [PI] or (term.coefficient.value or 0) <= 0:
         return None
-    if any(getattr(atom, "name", "") != "pi" for atom in term.monomial.powers):
-        return None
-    root = Monomial.of({atom: e * value for atom, e in term.monomial.powers.items()})
-    return Element.of(constant_power(term.coefficient, exponent) * Term(ONE, root))
+    scaled = exponent * term.monomial.powers[PI]
+    fraction = scaled.terms.get((UNIT, ()), ZERO)
+    rational = (
+        Fraction(0) if fraction.denominator else to_fraction(constant_term(fraction.numerator))
+    )
+    symbolic = constant_power(None, (scaled - Element.of(rational)) * named("log_pi"))
+    whole = Term(ONE, Monomial.of({PI: rational}))
+    return Element.of(constant_power(term.coefficient, exponent) * symbolic * whole)
 
 
 def _power_of_zero(exponent: Form) -> Germ:

@@ -9,6 +9,7 @@ from ..arithmetic.linear_forms import Form
 from ..arithmetic.polynomials import substitute
 from ..errors import DivergentSumError, UnsupportedError
 from ..harmonic.asymptotics import is_unreduced
+from ..harmonic.formal_series import summed_growth
 from ..rings.elements import Element, antidifference
 from ..rings.gamma_relations import relate_gammas
 from ..rings.products import product_of
@@ -112,6 +113,20 @@ def limit(element: Element, slot: int) -> Germ:
     return at_bound(element, slot, None).within(region)
 
 
+def _series_limit(summand: Element, primitive: Element, slot: int) -> Germ:
+    """
+    The limit of the primitive. Single terms of it may need more of a generic exponent than the
+    summand does; the limit is analytic in that exponent, so the summand's condition suffices.
+    """
+    value = limit(primitive, slot)
+    if any(assumption.kind == "negative" for assumption in value.region.assumptions):
+        parts, region = lasting_parts(summand, slot, summed_growth)
+        if not parts:
+            kept = {a: None for a in value.region.assumptions if a.kind != "negative"}
+            value.region.assumptions = kept | region.assumptions
+    return value
+
+
 def sum_head(body: Germ, slot: int, first: int, last: Form | None, resolving: bool) -> Head:
     """The sum over as much of ``first..last`` as one formula covers, and that part's two ends."""
     summand, first = body.element, max(first, body.region.least(slot))
@@ -140,7 +155,9 @@ def with_borders(
         below = evaluate(primitive, slot, first - 1)
     else:
         below = evaluate(primitive, slot, 0) - evaluate(summand, slot, 0)
-    above = limit(primitive, slot) if top is None else at_bound(primitive, slot, top)
+    above = (
+        _series_limit(summand, primitive, slot) if top is None else at_bound(primitive, slot, top)
+    )
     return TelescopingStep(summand, slot, first, last, primitive, top, below, above)
 
 

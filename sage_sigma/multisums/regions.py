@@ -38,13 +38,11 @@ class Assumption(NamedTuple):
     What convergence needs of the generic symbols.
 
     The kind ``small`` says ``abs(value) < 1``, and ``negative`` says that the real part is.
-    The kind ``uniform`` takes termwise expansion in the symbol ``value`` on trust, and
-    ``identified`` names in ``text`` a constant that was recognised from its digits.
+    The kind ``uniform`` takes termwise expansion in the symbol ``value`` on trust.
     """
 
     kind: str
     value: RationalFunction
-    text: str = ""
 
     def substitute(self, slot: int, image: Form) -> Assumption:
         return self._replace(value=self.value.substitute(slot, RationalFunction.of_form(image)))

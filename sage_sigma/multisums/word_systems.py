@@ -13,12 +13,12 @@ from ..arithmetic.number_field import field_cache
 from ..arithmetic.polynomials import GENERATORS, substitute
 from ..arithmetic.rational_functions import RationalFunction
 from ..errors import UnsupportedError
-from ..rings.elements import Element
+from ..rings.elements import Element, sum_from_one
 from ..rings.letters import Letter
 from ..rings.products import substitute_monomial
 from ..rings.shifts import shift, substitute_form, word_value
 from .borders import at_bound
-from .germs import DefiniteWord, Germ, Pending
+from .germs import DefiniteWord, Germ, Images, Pending
 from .infinity import constant_term
 from .regions import Region, word_region
 
@@ -60,17 +60,34 @@ def _word_defined(definite: DefiniteWord) -> Region:
     return region
 
 
-def place(part: Pending, slot: int, image: Form) -> Germ:
-    """The sum with a form put in for a parameter, at which it is defined."""
-    if slot not in part.slots:
+def substituted(element: Element, images: Images) -> Element:
+    for slot, image in images:
+        element = substitute_form(element, slot, image)
+    return element
+
+
+def substituted_form(form: Form, images: Images) -> Form:
+    for slot, image in images:
+        form = form.substitute(slot, image)
+    return form
+
+
+def place(part: Pending, images: Images) -> Germ:
+    """The sum with forms, at which it is defined, put in for some parameters."""
+    own = part.word[0].slot if isinstance(part, DefiniteWord) else part.slot
+    images = tuple((slot, image) for slot, image in images if slot < own)
+    if not any(slot in part.slots for slot, _ in images):
         return Germ.of_pending(part)
     if not isinstance(part, DefiniteWord):
-        return part.place(slot, image)
+        return part.place(images)
     word, top = part
-    bound = None if top is None else top.substitute(slot, image)
+    bound = None if top is None else substituted_form(top, images)
     if bound is not None and not bound.slopes:
-        return Germ(substitute_form(word_value(word, bound.constant), slot, image))
-    germ = at_bound(substitute_form(Element.of(1, word), slot, image), word[0].slot, bound)
+        return Germ(substituted(word_value(word, bound.constant), images))
+    inner = Element.of(1)
+    for letter in reversed(word):  # all at once: poles that meet only in the end must not split
+        inner = sum_from_one(inner * substituted(Element.of(letter.term), images), own)
+    germ = at_bound(inner, own, bound)
     renamed = [Germ(Element.of(0), Region(), {_packed(p): c}) for p, c in germ.pending.items()]
     return Germ.sum([Germ(germ.element, germ.region), *renamed])
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from ..arithmetic.factors import Factor
 from ..arithmetic.number_field import FieldTooSmall, active, using_field
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..errors import UnsupportedError
+from ..rings.products import is_constant
 from .extensions import embedded, splitting_numbers
 from .local_types import (
     Growths,
@@ -44,13 +45,26 @@ def _suspects(operator: Operator, growths: Growths) -> Iterator[list[Factor]]:
                 yield factors
 
 
-def _ask_for_larger_field(operator: Operator, factors: Iterable[Factor]) -> None:
+class RootOfSymbolsError(UnsupportedError):
+    """A solution may hold an algebraic function, such as the root of one of the ``radicands``."""
+
+    radicands: Sequence[RationalFunction] = ()
+
+    def __reduce__(self) -> tuple[type[UnsupportedError], tuple[object, ...]]:
+        return UnsupportedError, self.args
+
+
+def _ask_for_larger_field(operator: Operator, factors: Sequence[Factor]) -> None:
     """Raise ``FieldTooSmall`` if splitting the factors leads to a solution."""
     numbers = next(filter(None, (splitting_numbers(f, operator.slot) for f in factors)), None)
     if numbers is None:
-        raise UnsupportedError(
+        error = RootOfSymbolsError(
             "a recurrence may have a solution that holds an algebraic function of its symbols"
         )
+        parts = (RationalFunction(f.polynomial).coefficients(operator.slot) for f in factors)
+        discriminants = [c[1] ** 2 - c[0] * c[2] * 4 for c in parts if len(c) == 3]
+        error.radicands = [d for d in discriminants if is_constant(d)]
+        raise error
     field = active.field.extended(*numbers)
     operator = embedded(operator, field)
     with using_field(field):

@@ -36,6 +36,6 @@ def interlacing_modulus(operator: Operator) -> int | None:
         try:
             if factor(section(rest, modulus)).quotients:
                 return modulus
-        except UnsupportedError:
-            continue
+        except UnsupportedError:  # a solution is not ruled out
+            return modulus
     return None

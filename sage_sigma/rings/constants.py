@@ -3,7 +3,7 @@ Named constants as elements.
 
 | name | arguments | value |
 | --- | --- | --- |
-| ``pi``, ``euler_gamma``, ``catalan`` | | |
+| ``pi``, ``log_pi``, ``euler_gamma``, ``catalan`` | | |
 | ``zeta`` | odd ``s`` | even values are rational multiples of powers of ``pi`` |
 | ``log`` | a prime, or another rational function | |
 | ``polylog`` | ``s``, a rational function | |

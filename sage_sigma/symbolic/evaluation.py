@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
+from dataclasses import replace
 from typing import Any
 
 from sage.symbolic.expression import Expression
@@ -19,6 +20,7 @@ from .creative_telescoping import find_recurrence
 from .functions import Sum
 from .parameters import Domain, as_triples
 from .problem import Expansion, Problem, Solver
+from .rationalizing import NewVariable, in_old_variable, rationalizing
 from .towers.evaluation import evaluate_in_tower
 from .workspace import Workspace, as_expression, as_symbol, in_workspace
 
@@ -54,12 +56,17 @@ def solve_problem(problem: Problem) -> dict[int, ClosedForm]:
     def work(workspace: Workspace) -> dict[int, ClosedForm]:
         solver = Solver(problem, workspace)
         try:
-            return solver.solve()
+            with rationalizing(workspace) if problem.expansion is None else nullcontext():
+                return solver.solve()
         except OpenSum as signal:
             raise _no_closed_form(solver, signal) from None
 
-    with suppress(OutsideTheRing):
-        return in_workspace(work, problem.domain.parameters, [problem.expression])
+    try:
+        with suppress(OutsideTheRing):
+            return in_workspace(work, problem.domain.parameters, [problem.expression])
+    except NewVariable as change:
+        inner = solve_problem(replace(problem, expression=change.forward(problem.expression)))
+        return {0: in_old_variable(problem, inner[0], change)}
     return {0: evaluate_in_tower(problem)}
 
 

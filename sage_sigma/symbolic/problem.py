@@ -21,7 +21,7 @@ from ..multisums.definite_words import OpenSum
 from ..multisums.domains import Cell, anchored, cover, outside
 from ..multisums.evaluator import Evaluator
 from ..multisums.expander import Expander, hoist
-from ..multisums.laurent import by_order
+from ..multisums.laurent import ORDER, by_order
 from ..multisums.regions import Region
 from ..multisums.tree import Node, is_cheap_at
 from ..rings.elements import Element
@@ -96,6 +96,7 @@ class Solver:
             slot = workspace.reader.generic_slot(problem.expansion.symbol)
             self.evaluator = Expander(workspace.symbols, slot, problem.expansion.highest)
             self.tree = hoist(self.tree)
+            workspace.writer.named[ORDER.name] = problem.expansion.symbol
 
     def orders(self, cell: Cell) -> tuple[dict[int, Element], Region]:
         """The input on a cell; raises ``NeedsResidues`` if it has closed forms only on classes."""

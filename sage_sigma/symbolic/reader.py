@@ -288,6 +288,8 @@ class Reader:
 
     def _log(self, expr: Expression, bound: Scope) -> Node | None:
         argument = expr.operands()[0]
+        if (scale := as_rational(argument / SR(pi))) is not None and scale > 0:
+            return Add([Value(named("log_pi")), Call("log", [self._node(SR(scale), bound)])], expr)
         if not self._is_plain_constant(argument, bound):
             return None
         return Call("log", [self._node(argument, bound)], expr)

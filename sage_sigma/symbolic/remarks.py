@@ -29,10 +29,8 @@ class Remarks:
             self._add(assumption, variables)
 
     def _add(self, assumption: Assumption, variables: Variables) -> None:
-        kind, value, text = assumption
-        if kind == "identified":
-            self._caveats[f"{text} was identified numerically, not proved"] = None
-        elif kind == "uniform":
+        kind, value = assumption
+        if kind == "uniform":
             symbol = self._writer.expanded(value, {})
             self._caveats[f"termwise expansion in {symbol} was tested, not proved"] = None
         elif kind == "small":

@@ -25,6 +25,7 @@ from .construction import as_rational
 from .equation import Equation, as_recurrence, as_values, with_equation
 from .evaluation import as_expansion
 from .functions import Sum, substitute
+from .rationalizing import NewVariable, rationalizing
 from .recurrence import Recurrence
 from .saving import KeepsHeldForms
 from .towers.solving import solve_in_tower
@@ -116,6 +117,24 @@ def _nested(equation: Equation) -> RecurrenceSolutions:
     return RecurrenceSolutions(equation.recurrence, written, special, equation.first)
 
 
+def _all_solutions(recurrence: Recurrence, simplify: bool) -> RecurrenceSolutions:
+    def work(equation: Equation) -> RecurrenceSolutions:
+        with rationalizing(equation.workspace):
+            return _simplified(equation) if simplify else _nested(equation)
+
+    try:
+        with suppress(OutsideTheRing):
+            return with_equation(recurrence, work)
+    except NewVariable as change:
+        *coefficients, rhs = map(change.forward, (*recurrence.coefficients, recurrence.rhs))
+        changed = Recurrence(coefficients, rhs, recurrence.variable, recurrence.valid_from)
+        inner = _all_solutions(changed, simplify)
+        homogeneous = [change.backward(solution) for solution in inner.homogeneous]
+        particular = None if inner.particular is None else change.backward(inner.particular)
+        return RecurrenceSolutions(recurrence, homogeneous, particular, inner.valid_from)
+    return RecurrenceSolutions(recurrence, *solve_in_tower(recurrence, solve_recurrence))
+
+
 def solve_recurrence(
     rec: Any,
     simplify: bool = True,
@@ -151,9 +170,7 @@ def solve_recurrence(
         if initial_values is None:
             if expand_in is not None:
                 raise UnsupportedError("an expansion needs initial_values")
-            with suppress(OutsideTheRing):
-                return with_equation(recurrence, _simplified if simplify else _nested)
-            return RecurrenceSolutions(recurrence, *solve_in_tower(recurrence, solve_recurrence))
+            return _all_solutions(recurrence, simplify)
         if expand_in is None:
             return fit_values(recurrence, as_values(initial_values))
         return expand_solution(recurrence, as_values(initial_values), as_expansion(expand_in))

@@ -64,6 +64,7 @@ class Writer:
         self.prefers_pi = prefers_pi
         self._taken = set(taken)
         self.style = SHALLOW
+        self.named = dict(CONSTANTS)
         self._uses_pi = False
         self._sums: dict[tuple[Generator, str], Expression] = {}
 
@@ -172,6 +173,8 @@ class Writer:
             return (6 * zeta(2, hold=True)) ** (exponent // 2)
         if constant.name == "power":
             base, monomial, fraction = constant.arguments
+            if base is None and monomial is Monomial.of({Constant("log_pi"): 1}):
+                return CONSTANTS["pi"] ** self.fraction(fraction * exponent, {})
             power = self._element(Element.of(Term(fraction * exponent, monomial)), {})
             return exp(power) if base is None else self.fraction(base, {}) ** power
         value = self._constant(constant)
@@ -181,8 +184,10 @@ class Writer:
 
     def _constant(self, constant: Constant) -> Expression:
         name, arguments = constant.name, constant.arguments
+        if name == "log_pi":
+            return function_log(CONSTANTS["pi"])
         if not arguments:
-            return CONSTANTS[name]
+            return self.named[name]
         if name == "opaque":
             return arguments[0].expression
         if name == "S":

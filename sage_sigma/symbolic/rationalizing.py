@@ -1,0 +1,117 @@
+"""
+Solutions that hold a square root of the symbols, such as ``sqrt(1 + 4*x)``.
+
+A change of one symbol makes the root rational. The work is done in the new symbol, and the root
+is put in for it at the end. Either value of the root gives the same answer.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from sage.rings.integer_ring import ZZ
+from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
+
+from ..arithmetic.rational_functions import ONE, RationalFunction
+from ..recurrences.hypergeometric import RootOfSymbolsError
+from .answers import ClosedForm
+from .functions import substitute
+from .workspace import Workspace
+
+
+class NewVariable(Exception):
+    """``symbol`` is ``image``, a function of ``new``; and ``new`` is ``root``."""
+
+    def __init__(
+        self, symbol: Expression, image: Expression, new: Expression, root: Expression
+    ) -> None:
+        super().__init__(symbol)
+        self.symbol, self.image, self.new, self.root = symbol, image, new, root
+
+    def forward(self, expression: Expression) -> Expression:
+        return substitute(expression, {self.symbol: self.image})
+
+    def backward(self, expression: Expression) -> Expression:
+        if expression.is_relational():
+            return expression.operator()(*map(self.backward, expression.operands()))
+        return substitute(expression, {self.new: self.root})
+
+
+def _square_free(radicand: RationalFunction) -> RationalFunction:
+    """The radicand without square factors, and without a square in its content."""
+    unit, factors = radicand.factored()
+    number = unit.as_fraction()
+    if number is not None:
+        unit = ONE * int(ZZ(number.numerator * number.denominator).squarefree_part())
+    return unit * RationalFunction.of_factors({f: e % 2 for f, e in factors.items()})
+
+
+def _new_variable(radicand: RationalFunction, workspace: Workspace) -> NewVariable | None:
+    def write(fraction: RationalFunction) -> Expression:
+        return workspace.writer.expanded(fraction, {})
+
+    radicand, names = _square_free(radicand), workspace.reader.generic
+    new = workspace.writer.index(0, "t")
+    for name in sorted(names, key=lambda name: radicand.degree(workspace.symbols.slots[name])):
+        coefficients = radicand.coefficients(workspace.symbols.slots[name])
+        root = write(radicand) ** (SR(1) / 2)
+        if len(coefficients) == 2:
+            constant, slope = map(write, coefficients)
+            return NewVariable(names[name], (new**2 - constant) / slope, new, root)
+        if len(coefficients) == 3 and coefficients[2] == ONE:  # Euler's substitution
+            constant, half = write(coefficients[0]), write(coefficients[1] / 2)
+            image = (new + (half**2 - constant) / new) / 2 - half
+            return NewVariable(names[name], image, new, names[name] + half + root)
+    return None
+
+
+@contextmanager
+def rationalizing(workspace: Workspace) -> Iterator[None]:
+    """Raise ``NewVariable`` where a change of one symbol gives the missing root."""
+    try:
+        yield
+    except RootOfSymbolsError as error:
+        for radicand in error.radicands:
+            if (change := _new_variable(radicand, workspace)) is not None:
+                raise change from None
+        raise
+
+
+@dataclass(frozen=True, eq=False)
+class _InNewVariable:
+    """The source of an answer that was found as ``inner``, after a change of variable."""
+
+    problem: Any
+    inner: ClosedForm
+    new: Expression
+    root: Expression
+
+    def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
+        return self.problem.value_at(point, None)
+
+    def certificate(self) -> Any:
+        return self.inner.certificate()
+
+    def verify(self, answer: ClosedForm, certificate: Any) -> bool:
+        expected = substitute(self.inner.expression, {self.new: self.root})
+        is_same = str(expected) == str(answer.expression)
+        is_within = answer.validity.is_within(self.inner.validity)
+        return is_same and is_within and self.inner.verify(certificate)
+
+    def proof(self, answer: ClosedForm, certificate: Any) -> Any:
+        proof = self.inner.proof()
+        claim = ["Claim:", (self.problem.expression, answer.expression)]
+        proof.paragraphs.insert(0, [*claim, "This is the next claim, with", (self.new, self.root)])
+        return proof
+
+
+def in_old_variable(problem: Any, inner: ClosedForm, change: NewVariable) -> ClosedForm:
+    """The answer to ``problem``, from that to the problem in the new variable."""
+    source = _InNewVariable(problem, inner, change.new, change.root)
+    assumptions = [change.backward(assumption) for assumption in inner.assumptions]
+    expression = change.backward(inner.expression)
+    return ClosedForm(expression, inner.validity, source, assumptions, inner.caveats)
