@@ -48,4 +48,5 @@ class SessionLexer(PythonLexer):
 
 
 def setup(app):
-    app.add_lexer("python", SessionLexer)
+    for language in ("python", "sage"):
+        app.add_lexer(language, SessionLexer)
