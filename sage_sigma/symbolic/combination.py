@@ -296,10 +296,8 @@ def expand_solution(
             lower[order] = _fitted(equation, solutions, window, sequence.first)
             found[order] = equation.write(lower[order])
             so_far = Expansion(expansion.symbol, sequence.orders[0], order)
-            source, values = (
-                _Table(recurrence, given, so_far, found),
-                partial(sequence.value, order),
-            )
+            source = _Table(recurrence, given, so_far, found)
+            values = partial(sequence.value, order)
             answers[order] = _answer(
                 equation, found[order], min(given), sequence.first, values, source
             )

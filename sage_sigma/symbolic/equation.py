@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
 from typing import Any, TypeVar
 
+from flint import fmpq, fmpq_poly, fmpz
 from sage.symbolic.expression import Expression
 
 from ..arithmetic.linear_forms import Form, NeedsResidues
-from ..arithmetic.rational_functions import ONE, RationalFunction
+from ..arithmetic.number_field import active
+from ..arithmetic.rational_functions import ONE, RationalFunction, common_denominator
 from ..errors import PoleError, UnsupportedError, VerificationError
 from ..multisums.definite_words import OpenSum
 from ..multisums.laurent import by_order, expand, fraction_taylor, pole_order
@@ -17,13 +20,24 @@ from ..multisums.regions import Region
 from ..recurrences.operators import Operator
 from ..rings.elements import Element
 from ..rings.shifts import evaluate, last_integer_pole, shift
-from .construction import as_integer
+from .construction import as_integer, as_rational
 from .problem import Expansion
 from .recurrence import Recurrence
 from .workspace import Workspace, as_expression, in_workspace
 
 Result = TypeVar("Result")
 _ZERO = Element.of(0)
+_LONG_TABLE = 30
+
+
+def _as_number(value: Expression) -> fmpq | None:
+    number = as_rational(value)
+    return None if number is None else fmpq(int(number.numerator()), int(number.denominator()))
+
+
+def _univariate(polynomial: RationalFunction) -> fmpq_poly:
+    terms = {int(exponents[0]): c for exponents, c in polynomial.numerator.terms()}
+    return fmpq_poly([terms.get(i, 0) for i in range(max(terms, default=0) + 1)])
 
 
 class Equation:
@@ -98,10 +112,35 @@ class Equation:
         known = Element.sum(values[start + i] * weight for i, weight in enumerate(lower))
         return (rhs - known) * leading.inverse()
 
+    def _confirmed(self, numbers: Mapping[int, fmpq]) -> set[int]:
+        """The points whose values follow from those before; in integers, long tables are quick."""
+        order, rhs = self.operator.order, self.rhs.as_rational()
+        if rhs is None or len(numbers) < _LONG_TABLE or active.field.modulus is not None:
+            return set()
+        fractions = [*self.operator.coefficients, rhs]
+        if any(fraction.slots - {0} for fraction in fractions):
+            return set()
+        poles = RationalFunction.of_factors(common_denominator(fractions))
+        *weights, side = (_univariate(fraction * poles) for fraction in fractions)
+        scale = reduce(fmpz.lcm, (number.q for number in numbers.values()))
+        whole = {point: number.p * (scale // number.q) for point, number in numbers.items()}
+        return {
+            n + order
+            for n in whole
+            if n >= self.first
+            and all(n + i in whole for i in range(order + 1))
+            and sum(c(n) * whole[n + i] for i, c in enumerate(weights)) == side(n) * scale
+        }
+
     def unroll(self, given: Mapping[int, Expression], last: int) -> dict[int, Element]:
         """The given values, checked, and those that follow from them up to ``last``."""
         values: dict[int, Element] = {}
+        numbers = {p: x for p, y in given.items() if (x := _as_number(y)) is not None}
+        confirmed = self._confirmed(numbers)
         for point in range(min(given), max(last, *given) + 1):
+            if point in confirmed:
+                values[point] = Element.of(numbers[point])
+                continue
             value = self.next_value(values, point)
             if point in given:
                 stated = self.value(given[point], point)
@@ -140,7 +179,8 @@ class SequenceEquation:
     def __init__(
         self, equation: Equation, given: Mapping[int, Expression], expansion: Expansion | None
     ) -> None:
-        self.equation, self.given, self._slot = equation, given, None
+        self.equation, self.given = equation, given
+        self._slot: int | None = None
         self.head, self._rhs, self.orders = equation.operator, {0: equation.rhs}, range(1)
         self._layers: list[Sequence[RationalFunction]] = []
         if expansion is None:

@@ -11,15 +11,18 @@ from sage.structure.sage_object import SageObject
 from sage.symbolic.expression import Expression
 
 from ..errors import DivergentSumError, NoClosedFormError, PoleError, SigmaError, UnsupportedError
+from ..recurrences.in_towers.factors import NeedsAlgebraicNumbers
 from .answers import ClosedForm
 from .evaluation import evaluate_multi_sum
 from .functions import free_symbols, substitute
 from .parameters import Domain
 from .problem import Problem
 from .proof_text import Proof
+from .towers.relations import Unresolved
 from .workspace import as_expression
 
 _POINTS_TRIED = 150
+_POINTS_TRIED_IN_TOWERS = 12  # the values of q-sums grow quickly
 _FARTHEST_POINT = 300
 
 
@@ -100,19 +103,26 @@ def prove_identity(
         proved
         sage: prove_identity(left, Sum(binomial(n, k)^4, k, 0, n))
         false at n = 2, where the left side less the right is -8
+        sage: m, q = var('m q')
+        sage: left = Sum(qbinomial(n, k, q)*qbinomial(m, k, q)*q^(k^2), k, 0, n)
+        sage: prove_identity(left, qbinomial(n + m, n, q))
+        proved
     """
     sides = [as_expression(lhs), as_expression(rhs)]
     difference, region = sides[0] - sides[1], Domain.of(domain, sides)
+    tried = _POINTS_TRIED
     try:
         answer = evaluate_multi_sum(difference, domain=region, timeout=timeout)
     except NoClosedFormError:
         answer = None
+    except (Unresolved, NeedsAlgebraicNumbers):
+        answer, tried = None, _POINTS_TRIED_IN_TOWERS
     is_zero = answer is not None and answer.expression.is_trivial_zero()
     names, problem = list(map(str, region.parameters)), Problem(difference, region)
     doubtful = (p for p in _points(region) if not (is_zero and answer.validity.contains(p)))
     if is_zero and not answer.validity.exceptions and not answer.validity.nonzero:
         return Identity(answer)
-    for point in islice(doubtful, _POINTS_TRIED // (5 if is_zero else 1)):
+    for point in islice(doubtful, tried // (5 if is_zero else 1)):
         try:
             value = problem.value_at(point, None)
         except (PoleError, DivergentSumError):

@@ -8,46 +8,26 @@ The terms before and after that part are added one by one.
 from __future__ import annotations
 
 from functools import partial
-from typing import NamedTuple
 
-from ...arithmetic.linear_algebra import express, primitive
+from ...arithmetic.linear_algebra import primitive
 from ...arithmetic.linear_forms import Form
-from ...arithmetic.rational_functions import RationalFunction
 from ...errors import LimitError, PoleError, UnsupportedError, VerificationError
 from ...multisums.evaluator import Chart
 from ...multisums.regions import Region
 from ...multisums.tree import Quantifier
-from ...recurrences.in_towers.factors import NeedsAlgebraicNumbers
-from ...recurrences.in_towers.solutions import dalembertian_solutions
 from ...rings.towers.pairs import Pair
-from ...telescoping.karr.telescoping import telescopers, weighted
+from ...telescoping.karr.telescoping import telescopers
 from ..functions import Sum
-from .guards import nonzero, regular
+from .guards import regular
 from .level import Known, Level
 from .reading import Reading, at_point
-from .steps import CreativeStep, RecurrenceStep, SolutionStep, Window
-from .sums import Growth
+from .relations import Relation, Unresolved
+from .steps import CreativeStep, RecurrenceStep
 from .words import sum_of_all
 from .writing import Scribe
 
 MOST_ORDER = 6
 _N, _K = Form.variable(0), Form.variable(1)
-
-
-class Relation(NamedTuple):
-    """``sum(coefficients[i] * A(n+i)) = rhs`` throughout ``region``."""
-
-    coefficients: list[Pair]
-    rhs: Pair
-    region: Region
-
-
-class Unresolved(UnsupportedError):
-    """The sum ``node`` is no d'Alembertian sequence. A larger expression may still be one."""
-
-    def __init__(self, node: Quantifier) -> None:
-        super().__init__("a definite sum has no closed form")
-        self.node = node
 
 
 def _creative_step(level: Level, summands: list[Pair]) -> CreativeStep | None:
@@ -62,9 +42,8 @@ def _as_written(inner: Reading, certificate: Pair) -> Region:
     """Where the certificate is the expression from which its upper border term is taken."""
     workspace = inner.level.setting.workspace
     n, k = workspace.parameters[0], workspace.writer.index(1, "k")
-    total = workspace.reader.read(
-        Sum(Scribe(inner.level, {0: n, 1: k}).write(certificate), k, 0, n)
-    )
+    written = Scribe(inner.level, {0: n, 1: k}).write(certificate)
+    total = inner.level.setting.read(Sum(written, k, 0, n))  # so that k is read as an integer
     body = total.body if isinstance(total, Quantifier) else total
     value, region = inner.convert(body, {str(n): _N, str(k): _K})
     if value != certificate:
@@ -111,7 +90,7 @@ def _certificate_at(reading: Reading, inner: Level, certificate: Pair, place: Fo
     variables[1] = workspace.writer.form(place, variables)
     written = Scribe(inner, variables).write(certificate)
     try:
-        return reading.convert(workspace.reader.read(written), {workspace.names[0]: _N})
+        return reading.convert(inner.setting.read(written), {workspace.names[0]: _N})
     except PoleError:
         raise UnsupportedError("the certificate has a pole at the end of the range") from None
 
@@ -146,47 +125,8 @@ def relation_of(reading: Reading, node: Quantifier, chart: Chart) -> Relation:
     )
 
 
-def _fitted(level: Level, relation: Relation, window: Window) -> SolutionStep | None:
-    coefficients, rhs, region = relation
-    homogeneous, particular, is_complete = dalembertian_solutions(Growth(level), coefficients, rhs)
-    if particular is not None:
-        region = Region(region, *(regular(level, y) for y in (particular, *homogeneous)))
-        start, values = window(region.least(0))
-        points = range(start, start + len(values))
-        gaps = {n: value - level.tower.value(particular, n) for n, value in zip(points, values)}
-        found = express([gaps], [{n: level.tower.value(h, n) for n in points} for h in homogeneous])
-        if found is not None:
-            solution = particular + weighted(found[0], homogeneous)
-            return SolutionStep(coefficients, rhs, start, list(values), solution)
-    if not is_complete:
-        raise NeedsAlgebraicNumbers
-    return None
-
-
-def matching_solution(level: Level, relation: Relation, window: Window) -> Known | None:
-    """
-    The d'Alembertian solution with given values, or ``None`` if there is none.
-
-    ``window(first)`` gives a start from ``first`` on, and as many values from there as the order.
-    """
-    region = Region(relation.region, nonzero(level, relation.coefficients[-1]))
-    relation = relation._replace(region=region)
-    step = level.journal.solution(level, relation, window, lambda: _fitted(level, relation, window))
-    if step is None:
-        return None
-    region = Region(region, regular(level, step.solution))
-    region.require(_N - step.first)
-    return Known(step.solution, region)
-
-
 def closed_form(reading: Reading, node: Quantifier, chart: Chart) -> Known:
     relation = relation_of(reading, node, chart)
-
-    def window(first: int) -> tuple[int, list[RationalFunction]]:
-        points = (Form((), first + i) for i in range(len(relation.coefficients) - 1))
-        return first, [reading.convert(node, at_point(chart, 0, n)).value.even for n in points]
-
-    found = matching_solution(reading.level, relation, window)
-    if found is None:
-        raise Unresolved(node)
+    if (found := reading.matching([node], chart, relation)) is None:
+        raise Unresolved(node, relation)
     return found

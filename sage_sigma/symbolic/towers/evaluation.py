@@ -13,10 +13,10 @@ from ..answers import ClosedForm
 from ..problem import Problem
 from ..proof_text import Paragraph
 from .claims import Claim, Truth
-from .definite import Unresolved
 from .generic import in_one_parameter, on_whole_domain
 from .level import Known
 from .recurrences import recurrence_of
+from .relations import Unresolved
 from .session import Session
 
 

@@ -13,11 +13,11 @@ from ...rings.towers.pairs import Pair
 from ...telescoping.karr.operators import twisted
 from ...telescoping.karr.quotients import decompose, shell
 from ..recurrence import Recurrence
-from .definite import Relation
 from .guards import nonzero, regular
 from .images import to_words
 from .level import Level
 from .products import product_with
+from .relations import Relation
 from .session import Session
 
 

@@ -7,10 +7,13 @@ outer variables are constants here, and so is a symbol that stands for the sign 
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, NamedTuple
 
+from sage.symbolic.constants import pi
 from sage.symbolic.expression import Expression
 
 from ...arithmetic.linear_forms import Form
@@ -19,10 +22,14 @@ from ...arithmetic.polynomials import INDEX_SLOTS
 from ...arithmetic.rational_functions import ONE, RationalFunction
 from ...errors import LimitError, UnsupportedError
 from ...multisums.regions import Region
+from ...multisums.tree import Node
+from ...rings.constants import PI
 from ...rings.elements import Element
-from ...rings.monomials import UNIT, Constant
+from ...rings.monomials import UNIT, Constant, Monomial
+from ...rings.products import Term
 from ...rings.towers.pairs import ONE_PAIR, Pair
 from ...rings.towers.tower import Generator, Tower
+from ..construction import as_rational
 from ..workspace import Workspace
 from .steps import Definition, Journal
 
@@ -58,6 +65,18 @@ class _Borrowed:
     place: int
 
 
+def _roots_of_pi(expression: Expression) -> Iterator[tuple[str, Element]]:
+    """Once ``pi`` has become a symbol, its roots cannot be found from their base any more."""
+    operands = expression.operands()
+    if expression.operator() is operator.pow and str(operands[0]) == "pi":
+        if (exponent := as_rational(operands[1])) is not None and exponent.denominator() > 1:
+            fraction = Fraction(int(exponent.numerator()), int(exponent.denominator()))
+            yield str(expression), Element.of(Term(ONE, Monomial.of({PI: fraction})))
+    elif expression.has(pi):
+        for operand in operands:
+            yield from _roots_of_pi(operand)
+
+
 class Setting:
     """What the levels of one call share. ``assumed`` has what is taken not to vanish, and where."""
 
@@ -78,6 +97,10 @@ class Setting:
         """The slots of the generic symbols, without those that were borrowed for generators."""
         slots = self.workspace.symbols.slots
         return {s for name, s in slots.items() if not isinstance(name, _Borrowed)}
+
+    def read(self, expression: Expression) -> Node:
+        self.workspace.reader.known.update(_roots_of_pi(expression))
+        return self.workspace.reader.read(expression)
 
     def new_slot(self) -> int:
         if self.free_slots:

@@ -16,8 +16,10 @@ from .level import Level
 from .records import Record
 from .steps import (
     BorderStep,
+    CombinationStep,
     CreativeStep,
     Definition,
+    OpenStep,
     ProductStep,
     RecurrenceStep,
     SolutionStep,
@@ -54,7 +56,7 @@ def closing(answer: ClosedForm) -> list[Paragraph]:
         "Each step holds where its terms are defined and its denominators do not vanish. The "
         "remaining points at which the claim is made are checked by direct evaluation."
     )
-    return [[rest], *([f"Not proved: {caveat}."] for caveat in answer.caveats)]
+    return [[text] for text in (rest, *(f"Caveat: {caveat}." for caveat in answer.caveats))]
 
 
 def _variable(level: Level) -> Expression:
@@ -84,8 +86,22 @@ def _creative(level: Level, step: CreativeStep) -> Paragraph:
     return ["Let", *functions, *weights, "Then", identity]
 
 
-def _equation(level: Level, step: RecurrenceStep | SolutionStep) -> list[Expression]:
+def _equation(
+    level: Level, step: RecurrenceStep | CombinationStep | SolutionStep
+) -> list[Expression]:
     return [write(level, part) for part in (*step.coefficients, step.rhs)]
+
+
+def _combination(level: Level, step: CombinationStep) -> Paragraph:
+    *coefficients, rhs = _equation(level, step)
+    n = _variable(level)
+    weights = [(f"c_{i}", c) for i, c in enumerate(coefficients)]
+    text = "Let A be the total of the terms with these sums. Their recurrences give, for large "
+    return [text, n, ",", (_left_side(n, len(weights)), rhs), "with", *weights]
+
+
+def _left_side(n: Expression, count: int) -> str:
+    return " + ".join(f"c_{i} A({n + i})" for i in range(count))
 
 
 def _solution(level: Level, step: SolutionStep) -> Paragraph:
@@ -108,7 +124,7 @@ class Narrator(Replay):
 
     def accept(self, level: Level, step: Step) -> None:
         # The quotient of a product is plain to see, and its border step states it.
-        if id(step) not in self.used and not isinstance(step, ProductStep):
+        if id(step) not in self.used and not isinstance(step, ProductStep | OpenStep):
             self.paragraphs.append([f"Step {len(self.paragraphs) + 1}. ", *self._text(level, step)])
         super().accept(level, step)
 
@@ -122,6 +138,8 @@ class Narrator(Replay):
             return _creative(level, step)
         if isinstance(step, RecurrenceStep):
             return self._recurrence(level, step)
+        if isinstance(step, CombinationStep):
+            return _combination(level, step)
         assert isinstance(step, SolutionStep)
         return _solution(level, step)
 
@@ -131,7 +149,7 @@ class Narrator(Replay):
         writer = level.setting.workspace.writer
         last, length = (writer.form(form, variables_of(level)) for form in (step.last, step.length))
         *coefficients, rhs = _equation(level, step)
-        terms = " + ".join(f"c_{i} A({n + i})" for i in range(len(coefficients)))
+        terms = _left_side(n, len(coefficients))
         return [
             *("Sum the identity for F from ", k == step.first, " to ", k == last),
             ". The border terms are",

@@ -11,7 +11,8 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from ...arithmetic.linear_forms import Form, NeedsResidues
-from ...errors import PoleError, UnsupportedError
+from ...arithmetic.rational_functions import RationalFunction
+from ...errors import PoleError, UnsupportedError, VerificationError
 from ...limits import limits
 from ...multisums import tree
 from ...multisums.definite_words import OpenSum
@@ -27,10 +28,12 @@ from ...rings.towers.pairs import ZERO_PAIR, Pair
 from .guards import anchor_of, anchored, nonzero, up_to
 from .level import Known, Level
 from .products import proved_product
+from .relations import Relation, Unresolved, added, can_be_added, matching_solution, scaled
 from .rewriting import direction_of, separated
 from .steps import BorderStep
 from .sums import sum_with
 from .words import from_words, product_of_all, sum_of_all
+from .writing import write
 
 DefiniteSummer = Callable[["Reading", Quantifier, Chart], Known]
 
@@ -82,14 +85,48 @@ class Reading:
         else:
             return within(from_words(self.level, germ.element), germ.region)
         if isinstance(node, tree.Add | tree.Multiply):
-            combine = sum_of_all if isinstance(node, tree.Add) else product_of_all
-            return combine(self.convert(child, chart) for child in node.children)
+            return self._combined(node, chart)
         with blaming(node):
             if isinstance(node, Quantifier):
                 return self._quantifier(node, chart)
             return self._power(
                 None if is_exponential else node.children[0], node.children[-1], chart
             )
+
+    def _combined(self, node: tree.Add | tree.Multiply, chart: Chart) -> Known:
+        """Sums without closed forms hand on their recurrences, since they may cancel."""
+        parts, signals = list[Known](), list[Unresolved]()
+        for child in node.children:
+            try:
+                parts.append(self.convert(child, chart))
+            except Unresolved as signal:
+                is_usable = signal.subject is child and can_be_added(signal.relation)
+                if self.level.outer is not None or not is_usable:
+                    raise
+                signals.append(signal)
+        known = (sum_of_all if isinstance(node, tree.Add) else product_of_all)(parts)
+        if not signals:
+            return known
+        first, *others = signals
+        if isinstance(node, tree.Add) and others:
+            relation = added(self.level, [signal.relation for signal in signals])
+            if found := self.matching([signal.subject for signal in signals], chart, relation):
+                return sum_of_all([known, found])
+        elif isinstance(node, tree.Multiply) and not others and known.value.is_unit:
+            first.subject, first.relation = node, scaled(self.level, first.relation, known)
+        raise first
+
+    def matching(self, terms: list[Node], chart: Chart, relation: Relation) -> Known | None:
+        """The sum of the terms, which satisfies the recurrence, if it is d'Alembertian."""
+
+        def value_at(point: int) -> RationalFunction:
+            there = at_point(chart, 0, Form((), point))
+            return sum_of_all(self.convert(term, there) for term in terms).value.even
+
+        def window(first: int) -> tuple[int, list[RationalFunction]]:
+            return first, [value_at(first + i) for i in range(len(relation.coefficients) - 1)]
+
+        return matching_solution(self.level, relation, window)
 
     def inverse(self, known: Known) -> Known:
         if not known.value.is_unit:
@@ -166,10 +203,41 @@ class Reading:
         if direction is not None:
             return self._indefinite(node, chart, direction, region)
         if (parts := separated(node, distribute=self.level.outer is not None)) is not None:
-            return within(self.convert(parts, chart), region)
+            return self._rewritten(node, parts, chart, region)
+        if self._outer is not None and len(node.variables) == 1:
+            return self._through_first_level(node, chart)
         if isinstance(node, Multiplication) or self.level.outer is not None:
             raise UnsupportedError("the body depends on a parameter in a way that is not supported")
         return within(self.definite(self, node, chart), region)
+
+    def _through_first_level(self, node: Quantifier, chart: Chart) -> Known:
+        """A definite sum in one variable is solved in the outermost level, and read again here."""
+        first, [name] = self, node.variables
+        while first._outer is not None:
+            first = first._outer
+        level, setting, place = first.level, self.level.setting, chart[name]
+        if place.sign < 0:
+            raise UnsupportedError("a definite sum is taken at a negative argument")
+        try:
+            value, region = first.convert(node, {name: level.variable})
+        except Unresolved:
+            raise UnsupportedError("an inner sum has no closed form") from None
+        closed, parameter = setting.read(write(level, value)), setting.workspace.names[0]
+        again, readable = first.convert(closed, {parameter: level.variable})
+        if again != value:
+            raise VerificationError("an inner sum changed when it was written out")
+        region = Region(region, readable).substitute(level.slot, place)
+        region.require(place)
+        return within(self.convert(closed, {parameter: place}), region)
+
+    def _rewritten(self, node: Node, equal: Node, chart: Chart, region: Region) -> Known:
+        try:
+            return within(self.convert(equal, chart), region)
+        except Unresolved as signal:
+            if signal.subject is equal:
+                needed = Region(signal.relation.region, region)
+                signal.subject, signal.relation = node, signal.relation._replace(region=needed)
+            raise
 
     def _last_change(self, node: Quantifier, chart: Chart, direction: int) -> Known:
         """The difference or quotient of the values at ``k`` and at ``k - 1``."""

@@ -13,7 +13,8 @@ from ...rings.towers.pairs import ONE_PAIR
 from ..parameters import default_parameters
 from ..recurrence import Recurrence
 from ..remarks import Remarks
-from .definite import Relation, relation_of
+from .definite import relation_of
+from .relations import Relation
 from .session import Session, in_session
 from .words import sum_of_all
 

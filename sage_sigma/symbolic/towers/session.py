@@ -2,26 +2,18 @@
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable, Iterator, Sequence
-from fractions import Fraction
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from sage.symbolic.constants import pi
 from sage.symbolic.expression import Expression
 
 from ...arithmetic.linear_forms import Form
-from ...arithmetic.rational_functions import ONE
 from ...errors import PoleError, UnsupportedError, VerificationError
 from ...multisums.definite_words import OpenSum
 from ...multisums.regions import Region
 from ...multisums.tree import Node
-from ...rings.constants import PI
 from ...rings.elements import Element
-from ...rings.monomials import Monomial
-from ...rings.products import Term
 from ...rings.towers.pairs import Pair
-from ..construction import as_rational
 from ..workspace import Workspace, in_workspace
 from .definite import closed_form
 from .guards import regular
@@ -33,27 +25,12 @@ from .writing import write
 Result = TypeVar("Result")
 
 
-def _roots_of_pi(expression: Expression) -> Iterator[tuple[str, Element]]:
-    """Once ``pi`` has become a symbol, its roots cannot be found from their base any more."""
-    operands = expression.operands()
-    if expression.operator() is operator.pow and str(operands[0]) == "pi":
-        if (exponent := as_rational(operands[1])) is not None and exponent.denominator() > 1:
-            fraction = Fraction(int(exponent.numerator()), int(exponent.denominator()))
-            yield str(expression), Element.of(Term(ONE, Monomial.of({PI: fraction})))
-    elif expression.has(pi):
-        for operand in operands:
-            yield from _roots_of_pi(operand)
-
-
 class Session:
     def __init__(self, workspace: Workspace, journal: Journal | None = None) -> None:
         self.workspace = workspace
         self.level = levels_of(workspace, journal or Journal())
         self.reading = Reading(self.level, closed_form)
-
-    def read(self, expression: Expression) -> Node:
-        self.workspace.reader.known.update(_roots_of_pi(expression))
-        return self.workspace.reader.read(expression)
+        self.read = self.level.setting.read
 
     def convert(self, node: Node) -> Known:
         return self.reading.convert(node, self.workspace.chart)

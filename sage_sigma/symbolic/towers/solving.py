@@ -24,11 +24,11 @@ from ..problem import Problem
 from ..proof_text import Paragraph
 from ..recurrence import Recurrence
 from .claims import Claim, Truth
-from .definite import Relation, matching_solution
 from .evaluation import ExpressionClaim
 from .gauge import Gauge, rational_form
 from .level import Known
 from .narration import sequence_statement
+from .relations import Relation, matching_solution
 from .session import Session, in_session
 from .sums import Growth
 

@@ -7,7 +7,7 @@ solvers adjoined. To verify it, the input is read again with the steps of the ce
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -96,6 +96,19 @@ class RecurrenceStep(Step):
 
 
 @dataclass
+class CombinationStep(Step):
+    """The total of some sums without closed forms satisfies this recurrence."""
+
+    coefficients: list[Pair]
+    rhs: Pair
+
+
+@dataclass
+class OpenStep(Step):
+    """Stands in place of a ``SolutionStep`` where no solution was found. It claims nothing."""
+
+
+@dataclass
 class SolutionStep(Step):
     """``solution`` satisfies the recurrence and has the ``initial`` values from ``first`` on."""
 
@@ -142,8 +155,8 @@ class Journal:
         solve: Callable[[], SolutionStep | None],
     ) -> SolutionStep | None:
         """The recurrence of ``relation`` determines the sequence throughout its region."""
-        if (step := solve()) is not None:
-            self.note(level, step)
+        step = solve()
+        self.note(level, step or OpenStep())
         return step
 
 
@@ -155,7 +168,7 @@ class Recorder(Journal):
     def __init__(self) -> None:
         self.definitions: list[Definition] = []
         self.steps: list[Step] = []
-        self._solved: dict[Hashable, Pair] = {}
+        self._solved: dict[tuple[type, int, Pair], Pair] = {}
 
     def define(self, definition: Definition) -> None:
         self.definitions.append(definition)

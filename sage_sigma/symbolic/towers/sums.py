@@ -14,7 +14,7 @@ from ...rings.towers.fields import laurent_coefficient
 from ...rings.towers.pairs import ZERO_PAIR, Pair
 from ...rings.towers.tower import Tower
 from ...telescoping.karr.reduction import polynomial_part, reduce
-from ...telescoping.karr.telescoping import antidifference
+from ...telescoping.karr.telescoping import antidifference, telescopers, weighted
 from .by_parts import sum_depth, without_deepest_sum
 from .images import to_words
 from .level import Level
@@ -59,6 +59,29 @@ def _new_sum(level: Level, body: Pair) -> Pair:
     return scale * adjoin_sum(level, body / scale)
 
 
+def _through_earlier_sums(level: Level, deep: Pair, shallow: Pair) -> Pair | None:
+    """The sum of ``deep + shallow``, if earlier sums account for ``deep`` up to shallower terms."""
+    depth, tower = sum_depth(level, deep.slots), level.tower
+    earlier = level.cache.setdefault("shallow parts", [])
+    others = [part for part in earlier if sum_depth(level, part.slots) < depth]
+    summands = [tower.shift(part) for part in (deep, *others)]
+    for (weight, *weights), found in telescopers(tower, summands) if others or shallow else ():
+        if weight:
+            rest = shallow - weighted(weights, others) / Pair.of(weight)
+            return found / Pair.of(weight) + sum_with(level, tower.shift(rest))
+    earlier += [shallow] if shallow else []
+    return None
+
+
+def _sum_of_pieces(level: Level, pieces: list[Pair]) -> Pair:
+    depth = max((sum_depth(level, piece.slots) for piece in pieces), default=0)
+    deep = Pair.sum(piece for piece in pieces if sum_depth(level, piece.slots) == depth)
+    body = Pair.sum(pieces)
+    is_deep = depth > 0 and sum_depth(level, deep.slots) == depth
+    found = _through_earlier_sums(level, deep, body - deep) if is_deep else None
+    return _new_sum(level, body) if found is None else found
+
+
 def sum_with(level: Level, summand: Pair) -> Pair:
     """A ``g`` with ``sigma(g) - g = summand``. What the ring of words can sum is left to it."""
     if (found := antidifference(level.tower, summand)) is not None:
@@ -71,8 +94,8 @@ def sum_with(level: Level, summand: Pair) -> Pair:
         certificate, pieces = ZERO_PAIR, [body]
     images = [to_words(level, piece) for piece in pieces]
     in_words = _sum_in_words(level, Element.sum(image for image in images if image is not None))
-    rest = Pair.sum(p for p, image in zip(pieces, images) if image is None or in_words is None)
-    result = level.tower.shift(certificate) + (in_words or ZERO_PAIR) + _new_sum(level, rest)
+    rest = [p for p, image in zip(pieces, images) if image is None or in_words is None]
+    result = level.tower.shift(certificate) + (in_words or ZERO_PAIR) + _sum_of_pieces(level, rest)
     if level.tower.shift(result) - result != summand:
         raise VerificationError("a sum does not have its summand as its difference")
     return result

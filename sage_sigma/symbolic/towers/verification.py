@@ -15,12 +15,14 @@ from ...errors import VerificationError
 from ...multisums.regions import Region
 from ...rings.towers.pairs import ONE_PAIR, Pair
 from ...rings.towers.tower import Generator
+from ...telescoping.karr.equivalence import atoms_of
 from .guards import nonzero, regular, up_to
 from .level import Level, Meaning, Power
 from .steps import (
     CreativeStep,
     Definition,
     Journal,
+    OpenStep,
     ProductStep,
     SolutionStep,
     Step,
@@ -49,12 +51,11 @@ def _is_power(level: Level, generator: Generator, power: Power) -> bool:
     if generator.start or exponent.substitute(level.slot, ZERO) or not generator.alpha.is_plain:
         return False
     if rate == ONE:
-        return generator.alpha.even == base and not any(map(level.owner, base.slots))
-    return any(
-        generator.alpha.even == RationalFunction.variable(slot)
-        and level.power(slot) == (base, rate)
-        for slot in generator.alpha.slots
-    )
+        sign, atoms = atoms_of(base)
+        is_atom = sign > 0 and list(atoms.values()) == [1]
+        return is_atom and generator.alpha.even == base and not any(map(level.owner, base.slots))
+    slots = (s for s in generator.alpha.slots if level.power(s) == (base, rate))
+    return any(generator.alpha.even == RationalFunction.variable(slot) for slot in slots)
 
 
 def _region_of(level: Level, generator: Generator) -> Region:
@@ -166,9 +167,13 @@ class Replay(Journal):
         relation: tuple[list[Pair], Pair, Region],
         window: Window,
         solve: Callable[[], SolutionStep | None],
-    ) -> SolutionStep:
+    ) -> SolutionStep | None:
         coefficients, rhs, region = relation
-        step = self._take(SolutionStep, level, lambda step: id(step) not in self.used)
+        kinds = SolutionStep, OpenStep
+        step = self._take(Step, level, lambda s: isinstance(s, kinds) and id(s) not in self.used)
+        if not isinstance(step, SolutionStep):
+            self.accept(level, step)
+            return None
         require((step.coefficients, step.rhs) == (coefficients, rhs), "a recurrence is false")
         tower, solution = level.tower, step.solution
         _require_defined(level, solution)
