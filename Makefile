@@ -29,8 +29,9 @@ demo: $(ENVIRONMENT)
 test: doctest pytest
 
 # The same on the Sage of the system, through an environment that sees its packages.
+# pytest's own tracebacks can crash Debian's Python 3.11.2.
 test-system-sage:
-	$(MAKE) test VENV=.venv-system
+	PYTEST_ADDOPTS="--tb=native $$PYTEST_ADDOPTS" $(MAKE) test VENV=.venv-system
 
 test-install: $(ENVIRONMENT)
 	$(BIN)/python -m pytest -q -m index tests/test_installation.py
