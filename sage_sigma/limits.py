@@ -58,7 +58,7 @@ class Limits:
     expansion_order: int = 100
     """Orders of one Laurent expansion."""
 
-    basis_shuffles: int = 20_000
+    basis_shuffles: int = 4000
     """Work for the algebraic basis past which ``evaluate_multi_sum`` leaves S-sums linear."""
 
     recurrence_order: int = 60

@@ -128,7 +128,7 @@ def test_no_closed_form_carries_the_recurrence_and_the_simplified_part():
 @pytest.mark.parametrize(
     ("text", "error", "cause"),
     [
-        ("Sum(1/(k-3),k,1,n)", PoleError, r"1/\(k - 3\)"),
+        ("Sum(1/(k-3),k,1,n)", PoleError, r"1/\(k - 3\) at k = 3"),
         ("Sum(1/(k-n),k,1,2*n)", PoleError, "division by zero"),
         ("Sum(factorial(n-k),k,0,n+1)", PoleError, "Gamma function is at a pole"),
         ("Sum(k,k,1,n^2)", UnsupportedError, r"bound n\^2 is not integer-linear"),

@@ -84,6 +84,12 @@ def test_depth_is_lowered_by_parts():
     assert_right(result, text, up_to(5))
 
 
+@pytest.mark.parametrize("goal", ["depth", "objects", "degree"])
+def test_each_goal_keeps_the_value(goal):
+    text = "Sum(Sum(factorial(j)*S(1,j),j,1,k)^2/k,k,1,n)"
+    assert_right(sigma_reduce(text, "n", minimize=goal), text, up_to(4))
+
+
 def test_the_basis_is_the_customary_one():
     for indices in ("2, 1", "3, 1", "2, 1, 1", "-2, 1", "-1, 1"):
         assert str(to_s_sums(f"S({indices}, n)", "n")) == f"S({indices}, n)"

@@ -100,6 +100,12 @@ def test_assumptions():
     assert list(map(str, gauss.assumptions)) == ["real_part(a - c) < -1"]
 
 
+def test_digits_survive_cancellation():
+    result = evaluate_multi_sum("Sum(1/(2^k*k),k,200,oo)")
+    expected = mp.fsum(mp.mpf(2) ** -k / k for k in range(200, 400))
+    assert abs(mp.mpf(str(result.n(digits=20))) / expected - 1) < 1e-19
+
+
 def test_gauss_needs_no_more_than_convergence():
     text = "Sum(pochhammer(a,k)*pochhammer(b,k)/(pochhammer(c,k)*factorial(k)),k,0,oo)"
     result = evaluate_multi_sum(text)

@@ -3,7 +3,6 @@
 import json
 import os
 import sys
-from importlib.metadata import distributions
 from pathlib import Path
 
 import pytest
@@ -20,10 +19,6 @@ RICH_OUTPUTS = {
 }
 
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-
-
-def has_old_widgets():
-    return any(int(d.version.split(".")[0]) < 7 for d in distributions(name="ipywidgets"))
 
 
 @pytest.fixture
@@ -56,11 +51,9 @@ def test_notebook_is_stored_without_outputs(path):
 
 
 @each_notebook
-def test_notebook_runs(path, kernel, tmp_path, request):
+def test_notebook_runs(path, kernel, tmp_path):
     nbclient = pytest.importorskip("nbclient")
     notebook = pytest.importorskip("nbformat").read(path, as_version=4)
-    if has_old_widgets():
-        request.applymarker(pytest.mark.xfail(reason="tqdm's widget bar fails on ipywidgets 6"))
     nbclient.execute(notebook, cwd=str(tmp_path), kernel_name=kernel, timeout=300)
 
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]

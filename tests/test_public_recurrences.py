@@ -50,6 +50,9 @@ RECURRENCES = [
     (["n+1", "-(2*n+3)", "n+2"], "S(2,n)", 2),
     (["-1", "-1", "1"], "n", 2),
     (["1", "-2*x", "1"], "1", 2),
+    (["-(n+1)", "0", "1"], "1", 2),
+    (["-(n+2)", "0", "0", "1"], "0", 3),
+    (["(n+1)*2", "-(n+2)", "-2", "1"], "n", 3),
     (["-1", "-1", "-1", "1"], "0", 3),
     (["1", "0", "0", "1"], "(-1)^n", 3),
     (["n^2-3", "-(2*n+1)", "1"], "0", 2),
@@ -104,6 +107,14 @@ def test_values_outside_the_solutions():
     recurrence = Recurrence(["-(n+1)", "-1", "1"], 0, "n")
     with pytest.raises(NoClosedFormError):
         solve_recurrence(recurrence, initial_values={0: 1, 1: 1})
+
+
+def test_interlaced_solution_with_initial_values():
+    recurrence = Recurrence(["-(n+1)", "0", "1"], 1, "n")
+    result = solve_recurrence(recurrence, initial_values={0: 1, 1: 3})
+    assert [value(result.expression, n=n) for n in range(6)] == [1, 3, 2, 7, 7, 29]
+    again = find_linear_combination(solve_recurrence(recurrence), {0: 1, 1: 3})
+    assert (str(again), again.at(n=5)) == (str(result), 29)
 
 
 def test_a_guess_stays_marked():

@@ -209,7 +209,15 @@ class Evaluator:
         """The terms of a span before the place ``stop``, one by one."""
         limits.check("evaluated_terms", stop - span.first, "the number of terms")
         indices = (i for place in range(span.first, stop) for i in span.indices(Form((), place)))
-        return [self._body(node, {**chart, node.index: index}) for index in indices]
+        terms = []
+        for index in indices:
+            try:
+                terms.append(self._body(node, {**chart, node.index: index}))
+            except PoleError as error:
+                if not index.slopes:
+                    error.args = (f"{error} at {node.index} = {index.constant}",)
+                raise
+        return terms
 
     def _body(self, node: Quantifier, chart: Chart) -> Germ:
         return self.germ(node.body, chart)

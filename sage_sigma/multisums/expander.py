@@ -30,7 +30,7 @@ class _Hoisted(Multiply):
     """A sum with the factors that are free of its index in front; they may be undefined."""
 
     def __init__(self, factors: list[Node], original: Summation) -> None:
-        super().__init__(factors)
+        super().__init__(factors, original.source)
         self.original = original
 
 

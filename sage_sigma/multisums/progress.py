@@ -39,7 +39,8 @@ def progress_bar(enabled: bool | None, **options: Any) -> Any:
     """A tqdm bar; ``None`` enables it in a terminal or notebook."""
     if not (is_interactive() if enabled is None else enabled):
         return None
-    from tqdm.auto import tqdm
+    # Imported late, as it is slow. Its widget for notebooks fails with the ipywidgets of Sage 9.5.
+    from tqdm import tqdm
 
     return tqdm(delay=0 if enabled else _QUIET_SECONDS, leave=False, **options)
 

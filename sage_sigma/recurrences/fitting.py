@@ -12,23 +12,31 @@ from ..rings.shifts import evaluate
 
 def fit(solutions: list[Element], values: list[Element], slot: int, first: int) -> Element | None:
     """The combination of the solutions with these values from ``first`` on, if there is one."""
-    columns, scaled = [], []
-    for solution in solutions:
-        entries = [evaluate(solution, slot, first + i).as_term() for i in range(len(values))]
-        terms = [term for term in entries if term is not None]
-        [monomial] = {term.monomial for term in terms if term.coefficient} or {UNIT}
-        assert len(terms) == len(values)
-        columns.append({i: term.coefficient for i, term in enumerate(terms)})
-        scaled.append(solution * Term(ONE, monomial**-1))
-    keys = list(dict.fromkeys(key for value in values for key in value.terms))
-    targets = [{i: v.terms[key] for i, v in enumerate(values) if key in v.terms} for key in keys]
-    weights = _express(targets, columns)
+    columns = [[evaluate(y, slot, first + i) for i in range(len(values))] for y in solutions]
+    weights = weights_for(columns, values)
     if weights is None:
         return None
-    return Element.sum(
-        solution * Element({key: w[i] for key, w in zip(keys, weights, strict=True) if w[i]})
-        for i, solution in enumerate(scaled)
-    )
+    return Element.sum(y * weight for y, weight in zip(solutions, weights, strict=True))
+
+
+def weights_for(columns: list[list[Element]], values: list[Element]) -> list[Element] | None:
+    """The combination of columns, each one monomial times fractions, that gives the values."""
+    vectors, scales = [], []
+    for column in columns:
+        terms = [term for entry in column if (term := entry.as_term()) is not None]
+        [monomial] = {term.monomial for term in terms if term.coefficient} or {UNIT}
+        assert len(terms) == len(values)
+        vectors.append({i: term.coefficient for i, term in enumerate(terms)})
+        scales.append(Term(ONE, monomial**-1))
+    keys = list(dict.fromkeys(key for value in values for key in value.terms))
+    targets = [{i: v.terms[key] for i, v in enumerate(values) if key in v.terms} for key in keys]
+    weights = _express(targets, vectors)
+    if weights is None:
+        return None
+    return [
+        Element({key: w[i] for key, w in zip(keys, weights, strict=True) if w[i]}) * scale
+        for i, scale in enumerate(scales)
+    ]
 
 
 def _express(

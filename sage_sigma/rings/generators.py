@@ -18,6 +18,7 @@ from functools import cache
 from math import factorial, prod
 from typing import Any, NamedTuple
 
+from ..arithmetic.rational_functions import ONE
 from ..limits import limits
 from .elements import Accumulator, Element, prefix
 from .letters import Letter, Word, reduce_term
@@ -54,10 +55,11 @@ Polynomial = dict[Product, Element]
 
 
 class Style(NamedTuple):
-    """Whether S-sums stay in their customary basis, and whether depth comes first in the order."""
+    """Whether S-sums keep their basis, whether depth leads the order, and what to keep low."""
 
     keeps_s_sums: bool
     by_depth: bool
+    goal: str = "depth"
 
 
 NATURAL = Style(keeps_s_sums=True, by_depth=False)
@@ -217,6 +219,28 @@ def depth_of(polynomial: Polynomial) -> int:
     return max((generator.depth for product in polynomial for generator in product), default=0)
 
 
+def _summands(polynomial: Polynomial) -> list[Generator]:
+    """The generators that occur at any depth, S-sums aside."""
+    found, queue = [], [generator for product in polynomial for generator in product]
+    while queue:
+        found.append(queue.pop())
+        queue += found[-1].factors
+    return [generator for generator in found if not generator.word]
+
+
+def _most_objects(polynomial: Polynomial) -> int:
+    """The most distinct sums and products in one summand."""
+    counts = (len({*g.factors}) + bool(g.letter.term.monomial.slots) for g in _summands(polynomial))
+    return max(counts, default=0)
+
+
+def _highest_degree(polynomial: Polynomial) -> int:
+    return max((len(generator.factors) for generator in _summands(polynomial)), default=0)
+
+
+COSTS = {"depth": depth_of, "objects": _most_objects, "degree": _highest_degree}
+
+
 class _Rewriter:
     def __init__(self, element: Element, style: Style) -> None:
         words = {word: None for _, key in element.terms for word in key}
@@ -242,9 +266,11 @@ class _Rewriter:
 
 
 def _shuffles(word: Word) -> int:
-    """The number of shuffles in the product that eliminates a word."""
+    """The shuffles in the product that eliminates a word; on a small alphabet most coincide."""
     lengths = [len(factor) for factor in lyndon_factors(word)]
-    return factorial(len(word)) // prod(map(factorial, lengths))
+    bases = {base for letter in word for base in letter.term.monomial.bases.values()}
+    discount = 10 if bases <= {-ONE} else 1
+    return factorial(len(word)) // prod(map(factorial, lengths)) // discount
 
 
 def _in_words(element: Element) -> Polynomial:
@@ -258,7 +284,7 @@ def in_generators(element: Element, style: Style = SHALLOW) -> Polynomial:
     """
     The coefficient, free of sums, of each product of independent sums.
 
-    The sums nest as in the element's words, unless ``style`` gives a lower depth. In the
+    The sums nest as in the element's words, unless ``style`` finds a cheaper form. In the
     style ``SHALLOW``, S-sums that would swell beyond use stay linear, and linearly independent.
     """
     words = {word for _, key in element.terms for word in key}
@@ -268,10 +294,11 @@ def in_generators(element: Element, style: Style = SHALLOW) -> Polynomial:
     best = _Rewriter(element, NATURAL).rewrite(element)
     if only_s_sums:
         return best
-    for other in (SHALLOW, SHALLOWEST)[: (NATURAL, SHALLOW, SHALLOWEST).index(style)]:
-        if depth_of(best) > 2 and len(best) <= _MOST_REORDERED:
-            candidate = _Rewriter(element, other).rewrite(element)
-            is_small = len(candidate) <= max(_SMALL, _LARGEST_GROWTH * len(best))
-            if is_small and depth_of(candidate) < depth_of(best):
-                best = candidate
-    return best
+    cost = COSTS[style.goal]
+    is_least = style.goal == "depth" and depth_of(best) <= 2
+    if not style.by_depth or is_least or len(best) > _MOST_REORDERED:
+        return best
+    orders = [SHALLOW] if style.keeps_s_sums else [SHALLOW, SHALLOWEST]
+    candidates = (_Rewriter(element, order).rewrite(element) for order in orders)
+    small = [c for c in candidates if len(c) <= max(_SMALL, _LARGEST_GROWTH * len(best))]
+    return min([best, *small], key=cost)

@@ -65,6 +65,8 @@ class Validity:
     def _as_lower_bound(self) -> Condition | None:
         """The exceptions as one lower bound, if they are the first values of one parameter."""
         single = [part[0] for part in self.exceptions if len(part) == 1]
+        if len(single) == len(self.exceptions) == 1 and single[0].relation == ">=":
+            return Condition(-single[0].form - 1, ">=")
         if len(single) < len(self.exceptions) or any(c.relation != "==" for c in single):
             return None
         forms = [condition.form * condition.form.sign for condition in single]
@@ -288,7 +290,15 @@ class ClosedForm(ClosedFormArithmetic, Exports, KeepsHeldForms, SageObject):
         """
         if symbols := free_symbols(self.expression):
             raise UnsupportedError(f"the answer depends on {symbols[0]}; use .at(...).n()")
-        return self.expression.n(prec=prec, digits=digits)
+        # Terms may cancel, so the precision rises until the digits asked for stay the same.
+        bits = int(SR(1).n(prec=prec, digits=digits).prec())
+        previous = self.expression.n(prec=bits + 20)
+        for extra in (bits + 60, 4 * bits + 200, 8 * bits + 2000):
+            value = self.expression.n(prec=bits + extra)
+            if abs(value - previous) * 2**bits < abs(value) or self.expression.is_numeric():
+                return value.n(prec=bits)
+            previous = value
+        raise UnsupportedError("no digit of the answer is confirmed; it may be zero")
 
     numerical_approx = n
 
@@ -339,6 +349,10 @@ class LaurentExpansion(ExpansionArithmetic, Exports, SageObject):
     @property
     def assumptions(self) -> list[Expression]:
         return self[self.highest].assumptions
+
+    @property
+    def caveats(self) -> list[str]:
+        return self[self.highest].caveats
 
     def _symbolic_(self, ring: Any) -> Expression:
         return ring(self.expression)

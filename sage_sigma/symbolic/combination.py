@@ -24,6 +24,7 @@ from .answers import ClosedForm, LaurentExpansion, Source, Validity
 from .construction import add_all
 from .equation import Equation, SequenceEquation, as_values, with_equation
 from .functions import substitute
+from .liouvillian import fit_interlaced
 from .parameters import Domain
 from .problem import Expansion, Problem
 from .proof_text import Paragraph, Proof
@@ -230,8 +231,13 @@ def fit_values(
         source = _Table(recurrence, given, None, {0: expression})
         return _answer(equation, expression, min(given), start, values.get, source)
 
-    with suppress(OutsideTheRing):
-        return with_equation(recurrence, work, list(given.values()))
+    if known is not None and "floor(" in str(known):  # interlaced solutions are no elements
+        known = None
+    try:
+        with suppress(OutsideTheRing):
+            return with_equation(recurrence, work, list(given.values()))
+    except NoClosedFormError as failure:
+        return fit_interlaced(recurrence, given, failure)
     return fit_values_in_tower(recurrence, given)
 
 

@@ -13,7 +13,7 @@ from ..limits import limits
 from ..multisums.definite_words import OpenSum
 from ..multisums.powers import OutsideTheRing
 from ..multisums.progress import supervised
-from ..rings.generators import NATURAL, SHALLOWEST, Style
+from ..rings.generators import COSTS, NATURAL, SHALLOWEST, Style
 from .answers import ClosedForm, LaurentExpansion
 from .construction import as_integer
 from .creative_telescoping import find_recurrence
@@ -127,11 +127,15 @@ def evaluate_multi_sum(
     return answers[0] if expansion is None else LaurentExpansion(expansion.symbol, answers)
 
 
-def sigma_reduce(expr: Any, n: Any, *, timeout: float | None = None) -> ClosedForm:
+def sigma_reduce(
+    expr: Any, n: Any, *, minimize: str = "depth", timeout: float | None = None
+) -> ClosedForm:
     """
     Write nested sums and products in ``n`` with algebraically independent ones.
 
-    Whatever is zero for all large ``n`` comes out as 0.
+    Whatever is zero for all large ``n`` comes out as 0. Of the forms that summation by parts
+    gives, ``minimize`` picks the one with the least nesting ``"depth"``, the fewest ``"objects"``
+    in a summand, or the least ``"degree"`` of a summand in its sums.
 
     EXAMPLES::
 
@@ -142,9 +146,13 @@ def sigma_reduce(expr: Any, n: Any, *, timeout: float | None = None) -> ClosedFo
         0
         sage: sigma_reduce(Sum(1/((k - 3)*(k - 4)), k, 5, n), n)
         (n - 4)/(n - 3) for n >= 4
+        sage: sigma_reduce(Sum(S(2, 1, k)/factorial(k), k, 1, n), n, minimize="objects")
+        Sum(S(2, 1, i3)/factorial(i3), i3, 1, n)
     """
+    if minimize not in COSTS:
+        raise UnsupportedError(f"minimize must be one of {list(COSTS)}, not {minimize!r}")
     with supervised(None, timeout):
-        return _reduce(expr, n, SHALLOWEST)
+        return _reduce(expr, n, SHALLOWEST._replace(goal=minimize))
 
 
 def _reduce(expr: Any, n: Any, style: Style) -> ClosedForm:

@@ -25,6 +25,7 @@ from .construction import as_rational
 from .equation import Equation, as_recurrence, as_values, with_equation
 from .evaluation import as_expansion
 from .functions import Sum, substitute
+from .liouvillian import more_solutions
 from .rationalizing import NewVariable, rationalizing
 from .recurrence import Recurrence
 from .saving import KeepsHeldForms
@@ -86,6 +87,7 @@ def _simplified(equation: Equation) -> RecurrenceSolutions:
         raise VerificationError("a solution does not satisfy the recurrence")
     written = [equation.write(solution) for solution in homogeneous]
     special = None if particular is None else equation.write(particular)
+    written, special = more_solutions(equation, written, special)
     return RecurrenceSolutions(equation.recurrence, written, special, equation.first)
 
 
@@ -114,6 +116,7 @@ def _nested(equation: Equation) -> RecurrenceSolutions:
 
     written = [nest(terms[:i], Element.of(term)) for i, term in enumerate(terms)]
     special = None if image is None else nest(terms, image) if image else SR(0)
+    written, special = more_solutions(equation, written, special)
     return RecurrenceSolutions(equation.recurrence, written, special, equation.first)
 
 
