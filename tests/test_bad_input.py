@@ -135,10 +135,7 @@ def test_wrong_arguments(call):
         call()
 
 
-PART_NAMES = pytest.mark.xfail(raises=OSError, reason="a part's name is taken as a file name")
-
-
-@pytest.mark.parametrize("target", [*fuzz.SAMPLES, pytest.param("job", marks=PART_NAMES)])
+@pytest.mark.parametrize("target", [*fuzz.SAMPLES, "job"])
 def test_damaged_text_raises_only_our_errors(target, tmp_path):
     for _, read in islice(fuzz.cases(target, tmp_path, seed=1), 60 if target == "job" else 300):
         with suppress(SigmaError):

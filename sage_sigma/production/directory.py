@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from html import escape
@@ -14,6 +15,7 @@ from .compact import CompactExpression, Triple, read_triple, triple_text
 from .documents import Document, JobError
 from .results import Failure, Result, Task
 
+_PART_NAME = re.compile(r"(sum|term)-[0-9]{1,18}")
 JOB_FILE = "job.txt"
 
 
@@ -89,6 +91,9 @@ class JobDirectory:
         self.fingerprint = job["compact"]
         self.expand_in = next(map(read_triple, job.all("expand")), None)
         self.inputs: Mapping[str, str] = {x[0]: x[-1] for x in map(read_triple, job.all("part"))}
+        for name in self.inputs:
+            if not _PART_NAME.fullmatch(name):  # it becomes the name of a file
+                raise JobError(f"{self.path / JOB_FILE}: {name!r:.80} is no name of a part")
 
     @staticmethod
     def prepared(

@@ -6,6 +6,7 @@ from ..arithmetic.linear_algebra import RelationFinder
 from ..arithmetic.rational_functions import ONE, ZERO, RationalFunction
 from ..errors import UnsupportedError
 from .dalembertian import factor
+from .local_types import newton_edges
 from .operators import Operator
 
 _LARGEST_MODULUS = 6
@@ -24,6 +25,23 @@ def section(operator: Operator, modulus: int) -> Operator:
     return Operator([c.substitute(slot, image) for c in relation], slot)
 
 
+def _has_cycle_of_bases(operator: Operator, modulus: int) -> bool:
+    """
+    Whether some ``z^modulus - c`` divides the polynomial of an edge of the Newton polygon.
+
+    That is the polynomial of ``E^modulus - r(x)``, and so a cheap condition for such a factor.
+    """
+    slot = operator.slot
+    for edge in newton_edges(operator.normalized).values():
+        coefficients = edge.coefficients(slot)
+        parts = (coefficients[residue::modulus] for residue in range(modulus))
+        polynomials = filter(None, (RationalFunction.from_coefficients(p, slot) for p in parts))
+        factors = [{f for f in p.factored()[1] if slot in f.slots} for p in polynomials]
+        if set.intersection(*factors):
+            return True
+    return False
+
+
 def interlacing_modulus(operator: Operator) -> int | None:
     """
     The least modulus for which the operator has more solutions than the d'Alembertian ones.
@@ -33,6 +51,8 @@ def interlacing_modulus(operator: Operator) -> int | None:
     """
     rest = factor(operator).rest
     for modulus in range(2, min(rest.order, _LARGEST_MODULUS) + 1):
+        if not _has_cycle_of_bases(rest, modulus):
+            continue
         try:
             if factor(section(rest, modulus)).quotients:
                 return modulus

@@ -9,6 +9,7 @@ All operators here are normalized and of positive order.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import combinations, product
 
 from ..arithmetic.factors import Factor
@@ -22,13 +23,20 @@ Growths = dict[Factor, range]
 
 def newton_polygon(operator: Operator) -> dict[int, RationalFunction]:
     """For each integer slope the polynomial, in the operator's slot, whose roots are its bases."""
+    edges = newton_edges(operator).items()
+    return {int(slope): edge for slope, edge in edges if slope.denominator == 1}
+
+
+def newton_edges(operator: Operator) -> dict[Fraction, RationalFunction]:
+    """As ``newton_polygon``, with the fractional slopes."""
     slot, x = operator.slot, RationalFunction.variable(operator.slot)
     degrees = {i: c.degree(slot) for i, c in enumerate(operator.coefficients) if c}
-    ratios = (divmod(degrees[i] - degrees[j], j - i) for i, j in combinations(degrees, 2))
+    slopes = {Fraction(degrees[i] - degrees[j], j - i) for i, j in combinations(degrees, 2)}
     edges = {}
-    for slope in sorted({ratio for ratio, rest in ratios if not rest}, key=lambda s: (abs(s), s)):
-        height = max(degree + slope * i for i, degree in degrees.items())
-        edge = [i for i, degree in degrees.items() if degree + slope * i == height]
+    for slope in sorted(slopes, key=lambda s: (abs(s), s)):
+        heights = {i: d * slope.denominator + i * slope.numerator for i, d in degrees.items()}
+        top = max(heights.values())
+        edge = [i for i, height in heights.items() if height == top]
         if len(edge) > 1:
             edges[slope] = RationalFunction.sum(
                 split_top(operator.coefficients[i], slot)[0] * x ** (i - edge[0]) for i in edge

@@ -98,7 +98,7 @@ class Validity:
 
 def _images(mappings: Sequence[Any], values: Mapping[str, Any]) -> dict[str, Expression]:
     """The arguments of ``subs``, which are dictionaries, equations and keywords, by name."""
-    pairs = []
+    pairs: list[tuple[Any, Any]] = []
     for item in (*mappings, values):
         if isinstance(item, Expression) and item.operator() is operator.eq:
             item = {item.lhs(): item.rhs()}

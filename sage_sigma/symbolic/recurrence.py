@@ -159,8 +159,9 @@ class Recurrence(KeepsHeldForms, SageObject):
         """
         if not isinstance(initial_values, Mapping | list | tuple):
             raise UnsupportedError("initial values are a list or {integer: value}")
-        is_table = isinstance(initial_values, Mapping)
-        pairs = initial_values.items() if is_table else enumerate(initial_values)
+        if not isinstance(initial_values, Mapping):
+            initial_values = dict(enumerate(initial_values))
+        pairs = initial_values.items()
         values = {_integer(n, "the place of a value"): as_expression(x) for n, x in pairs}
         first, length = min(values, default=0), _integer(count, "the number of terms")
         limits.check("evaluated_terms", length, "the number of terms")
