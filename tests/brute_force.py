@@ -7,6 +7,7 @@ from functools import cache
 
 import mpmath
 
+# Under Sage 9.5 all contexts share one precision, so the tests use this one only.
 mp = mpmath.mp.clone()
 mp.dps = 60
 

@@ -4,8 +4,8 @@ from fractions import Fraction
 from functools import cache
 from math import prod
 
-import mpmath
 import pytest
+from brute_force import mp
 
 from sage_sigma.arithmetic.number_field import active, in_large_enough_field
 from sage_sigma.arithmetic.polynomials import ALGEBRAIC_SLOT, GENERIC_SLOTS
@@ -22,8 +22,6 @@ COMPLEX = ComplexField(BITS)
 X, Y, Z = (RationalFunction.variable(slot) for slot in GENERIC_SLOTS[:3])
 GENERIC_VALUES = dict(zip(GENERIC_SLOTS, [Fraction(2, 7), Fraction(-5, 11), Fraction(43, 13)]))
 
-mp = mpmath.mp.clone()
-mp.prec = BITS
 
 
 @pytest.fixture(autouse=True, scope="module")
