@@ -100,6 +100,8 @@ AnyStep = TypeVar("AnyStep", TelescopingStep, RecurrenceStep, ReductionStep)
 class Journal:
     """Computes each step."""
 
+    holds_proof = False  # if so, no shortcut may go around the steps
+
     def step(self, kind: type[AnyStep], key: Any, compute: Callable[[], AnyStep]) -> AnyStep:
         """The step for ``key``: a tuple that starts with what the step is about."""
         return compute()
@@ -107,6 +109,8 @@ class Journal:
 
 class Recorder(Journal):
     """Computes each step and keeps it, after the steps on which it rests."""
+
+    holds_proof = True
 
     def __init__(self) -> None:
         self.steps: dict[Any, Step] = {}

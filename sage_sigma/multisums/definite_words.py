@@ -16,14 +16,14 @@ from typing import NamedTuple
 from ..arithmetic.linear_algebra import RelationFinder, express
 from ..arithmetic.linear_forms import Form
 from ..arithmetic.number_field import field_cache
-from ..arithmetic.rational_functions import ONE
+from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..limits import limits
 from ..recurrences.dalembertian import solve
 from ..recurrences.fitting import fit
 from ..recurrences.interlacing import interlacing_modulus
 from ..recurrences.operators import Operator
 from ..rings.elements import Element, antidifference
-from ..rings.products import product_of
+from ..rings.products import Term, product_of
 from ..rings.shifts import evaluate, last_integer_pole, shift
 from .certificates import RecurrenceStep, journal, name_of
 from .checks import check_equal
@@ -142,12 +142,19 @@ def _solve_word(definite: DefiniteWord, slot: int) -> RecurrenceStep:
         raise OpenSum(slot)
     quotient = image.pending[definite].as_rational()
     assert quotient is not None
-    homogeneous = product_of(quotient.shift(slot, -1), slot)
-    summand = image.element * homogeneous.shift(slot, 1) ** -1
-    particular = (antidifference(summand, slot) - summand) * homogeneous
+    homogeneous, particular = first_order_solutions(quotient, image.element, slot)
     shifts = [where_defined(alone), image]
     relation = Relation(Operator([-quotient, ONE], slot), image.element, image.region, shifts)
     return _match(relation, [Element.of(homogeneous)], particular, in_block)
+
+
+def first_order_solutions(
+    quotient: RationalFunction, rhs: Element, slot: int
+) -> tuple[Term, Element]:
+    """A homogeneous and a particular solution of ``A(y+1) = quotient*A(y) + rhs``."""
+    homogeneous = product_of(quotient.shift(slot, -1), slot)
+    summand = rhs * homogeneous.shift(slot, 1) ** -1
+    return homogeneous, (antidifference(summand, slot) - summand) * homogeneous
 
 
 def next_germ(germ: Germ, slot: int, keep: Keep) -> Germ:

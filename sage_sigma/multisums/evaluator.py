@@ -20,12 +20,13 @@ from ..rings.elements import Element
 from ..rings.products import is_constant
 from ..rings.s_sums import Index, s_sum
 from . import special_functions as special
+from .convolutions import Slots
 from .definite_words import OpenSum, resolve, resolve_if_possible
 from .germs import ZERO_GERM, Germ
 from .holonomic import holonomic_head
 from .powers import as_coefficient, general_power, reciprocal
 from .progress import working_on
-from .ranges import Head, Span, limit, product_head, sum_head
+from .ranges import Head, Span, convolution_head, convolution_slot, limit, product_head, sum_head
 from .symbols import Symbols
 from .tree import (
     Add,
@@ -305,6 +306,17 @@ class Evaluator:
     def _sum_head(self, node: Quantifier, chart: Chart, span: Span, slot: int) -> Head:
         body = self._summand(node, chart, span, slot)
         with working_on(node, body.element):
-            if body.pending and span.last is not None:
-                return holonomic_head(body, slot, span.first, span.last)
-            return sum_head(body, slot, span.first, span.last, self._resolving)
+            return self._head(node, chart, span, slot, body, self._resolving)
+
+    def _head(
+        self, node: Quantifier, chart: Chart, span: Span, slot: int, body: Germ, resolving: bool
+    ) -> Head:
+        if body.pending and span.last is not None:
+            return holonomic_head(body, slot, span.first, span.last)
+        if resolving and (outer := convolution_slot(node, chart, span, slot, body)) is not None:
+            whole = Form.variable(outer) + Form.variable(slot)
+            apart = {name: form.substitute(outer, whole) for name, form in chart.items()}
+            with suppress(UnsupportedError, PoleError, NeedsResidues):
+                split_body = self._summand(node, apart, span, slot)
+                return convolution_head(body, split_body, Slots(outer, slot), span)
+        return sum_head(body, slot, span.first, span.last, resolving)

@@ -15,11 +15,10 @@ from ..rings.shifts import evaluate, shift
 from .definite_words import OpenSum, resolve
 from .evaluator import Chart, Evaluator, blaming
 from .germs import Germ
-from .holonomic import holonomic_head
 from .infinity import lasting_parts
 from .laurent import expand, lowest_order, mentions, multiply_series, truncate, valuation
 from .progress import announce_order, working_on
-from .ranges import Head, Span, sum_head
+from .ranges import Head, Span
 from .regions import Assumption, Region
 from .symbols import Symbols
 from .tree import Add, Multiply, Node, Quantifier, Summation, Value
@@ -155,9 +154,7 @@ class Expander(Evaluator):
             first = max(first, int(bool(primitive)))
         announce_order(f", orders {valuation(body.element, self.highest)} to {self.highest}")
         with working_on(node, body.element):
-            if body.pending and span.last is not None:
-                return holonomic_head(body, slot, first, span.last)
-            head, first, top = sum_head(body, slot, first, span.last, True)
+            head, first, top = self._head(node, chart, span._replace(first=first), slot, body, True)
         if primitive:
             start = self._expand(Germ(-evaluate(primitive, slot, first - 1)), self.highest)
             head = Germ.sum([head, start])

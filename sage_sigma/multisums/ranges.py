@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from ..arithmetic.linear_forms import Form
@@ -12,17 +12,22 @@ from ..harmonic.asymptotics import is_unreduced
 from ..harmonic.formal_series import summed_growth
 from ..rings.elements import Element, antidifference
 from ..rings.gamma_relations import relate_gammas
+from ..rings.letters import word_slots
 from ..rings.products import product_of
 from ..rings.shifts import evaluate
 from .borders import at_bound
 from .certificates import TelescopingStep, journal
 from .checks import check_sum
+from .convolutions import Slots, convolution, split
 from .definite_words import resolve, resolve_words
 from .germs import Germ
 from .infinity import lasting_parts
 from .powers import OutsideTheRing
 from .regions import Region, factorial_arguments, letter_region
 from .special_functions import invert_term, multiply
+from .tree import Node, Quantifier
+
+_MIXED_WORDS = 30  # words whose letters hold a parameter, from which on a convolution is split
 
 Head = tuple[Germ, int, Form | None]  # the value over some places, the first of them, the last
 
@@ -140,6 +145,42 @@ def sum_head(body: Germ, slot: int, first: int, last: Form | None, resolving: bo
     if step.top is not None:
         check_sum(Germ(summand), slot, first, step.top, total)
     return total, first, step.top
+
+
+def _mixes(node: Node, names: set[str]) -> bool:
+    """Whether the body of a sum in ``node`` holds one of these variables."""
+    if isinstance(node, Quantifier):
+        return not names.isdisjoint(node.outer_variables)
+    return node.has_sum and any(_mixes(child, names) for child in node.children)
+
+
+def convolution_slot(
+    node: Quantifier, chart: Mapping[str, Form], span: Span, slot: int, body: Germ
+) -> int | None:
+    """The slot of ``n``, if the sum is a large convolution that runs up to about ``n``."""
+    if journal.current.holds_proof or span.last is None or span.start.slopes or span.stride != 1:
+        return None
+    outer = span.last.innermost
+    forms = [span.last, *(chart[name] for name in node.outer_variables)]
+    if outer == slot or {form.homogeneous for form in forms} - {Form()} != {Form.variable(outer)}:
+        return None
+    mixed = sum(any(len(word_slots(w)) > 1 for w in words) for _, words in body.element.terms)
+    return None if mixed < _MIXED_WORDS or _mixes(node.body, {*node.outer_variables}) else outer
+
+
+def convolution_head(body: Germ, apart: Germ, slots: Slots, span: Span) -> Head:
+    """Like ``sum_head``; ``apart`` is the body with ``n - k`` in the slot of ``n``."""
+    outer, slot = slots
+    region = Region(body.region, apart.region.substitute(outer, slots.distance))
+    region.require(slots.distance)
+    first = max(1, span.first, region.least(slot))
+    top = last_allowed(sorted(region.forms), slot, span.last)
+    if apart.pending or top is None or top.homogeneous != Form.variable(outer):
+        raise UnsupportedError("the summand is no convolution on its whole range")
+    total = convolution(split(apart.element, slots), slots, first, -top.constant)
+    total = total.within(_on_range(region, slot, first, top))
+    check_sum(Germ(body.element), slot, first, top, total)
+    return total, first, top
 
 
 def _telescope(summand: Element, slot: int, first: int, last: Form | None) -> TelescopingStep:

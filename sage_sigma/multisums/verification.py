@@ -79,6 +79,8 @@ def check_recurrence(step: RecurrenceStep, germ: Germ) -> RecurrenceStep:
 class Replay(Journal):
     """Hands out the steps of a certificate, each after it has been checked."""
 
+    holds_proof = True
+
     def __init__(self, steps: Iterable[Step]) -> None:
         self._steps: dict[Any, Any] = {(type(step), step.key): step for step in steps}
 

@@ -65,8 +65,11 @@ def as_rational(value: Any) -> Rational | None:
 
 def as_integer(value: Any) -> int | None:
     """Return ``value`` as an ``int`` if it is literally an integer, else ``None``."""
-    number = as_rational(value)
-    return int(number) if number is not None and number.denominator() == 1 else None
+    if isinstance(value, Expression):
+        value = value.pyobject() if value.is_numeric() else None
+    if isinstance(value, int | Integer):
+        return int(value)
+    return int(value) if isinstance(value, Rational) and value.denominator() == 1 else None
 
 
 def fold_pairwise(combine: Callable[[Any, Any], Any], items: Sequence[Any]) -> Any:

@@ -42,6 +42,7 @@ Letter = tuple[int, int, int, Expression]
 
 _FORMS = "S(2, -1, n), S((2, 1), (1/2, 3), n) or S(((2, 1, 3),), (-1,), n)"
 _GUARD_BITS = 10
+_SIGNS = (SR(-1), SR(1))
 
 
 def _items(argument: Any) -> Sequence[Any] | None:
@@ -57,7 +58,7 @@ def _harmonic_letter(index: Any) -> Letter:
     weight = as_integer(index)
     if not weight:
         raise UnsupportedError(f"an index of a harmonic sum is a non-zero integer, not {index}")
-    return (1, 0, abs(weight), SR(ZZ(weight).sign()))
+    return (1, 0, abs(weight), _SIGNS[weight > 0])
 
 
 def _letter(index: Any, argument: Any) -> Letter:

@@ -208,6 +208,8 @@ def _free_symbols(expr: Expression) -> dict[str, Expression]:
     if expr.is_symbol():
         return {str(expr): expr}
     found: dict[str, Expression] = {}
+    if expr.is_numeric():
+        return found
     operands = expr.operands()
     if operands and quantifier_of(expr) is not None:
         body, index, *operands = operands

@@ -6,6 +6,7 @@ import operator
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import lru_cache
 from math import factorial, prod
 from typing import Any
 
@@ -55,6 +56,11 @@ class Opaque:
 
 def _number(value: Fraction | int) -> Node:
     return Value(Element.of(value), value)
+
+
+@lru_cache(maxsize=4096)
+def _rational(number: Any) -> Node:
+    return _number(Fraction(int(number.numerator()), int(number.denominator())))
 
 
 def function_name(expr: Expression) -> str:
@@ -171,13 +177,13 @@ class Reader:
         return candidates[-1][1]
 
     def _leaf(self, expr: Expression, bound: Scope) -> Node:
+        if (number := as_rational(expr)) is not None:
+            return _rational(number)
         name = str(expr)
         if expr.is_symbol():
             if name in bound or name in self.parameters:
                 return Variable(name)
             return Value(Element.of(RationalFunction.variable(self.generic_slot(expr))), expr)
-        if (number := as_rational(expr)) is not None:
-            return _number(Fraction(int(number.numerator()), int(number.denominator())))
         if expr.is_infinity():
             raise UnsupportedError("infinity may only be the upper bound of a sum")
         if name == "NaN":

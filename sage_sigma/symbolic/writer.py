@@ -210,8 +210,10 @@ class Writer:
         return self.polynomial(fraction.numerator, variables)
 
     def fraction(self, fraction: RationalFunction, variables: Variables) -> Expression:
+        if fraction.value is not None:
+            return SR(sage_rational(fraction.value))
         numerator = fraction.numerator
-        if numerator.is_zero() or fraction.slots <= {ALGEBRAIC_SLOT}:
+        if fraction.slots <= {ALGEBRAIC_SLOT}:
             return self.polynomial(numerator, variables)
         if len(numerator) > _FACTORED_TERMS or numerator.total_degree() > _FACTORED_DEGREE:
             unit, parts = content(numerator), [(numerator / content(numerator), 1)]
