@@ -23,7 +23,6 @@ X, Y, Z = (RationalFunction.variable(slot) for slot in GENERIC_SLOTS[:3])
 GENERIC_VALUES = dict(zip(GENERIC_SLOTS, [Fraction(2, 7), Fraction(-5, 11), Fraction(43, 13)]))
 
 
-
 @pytest.fixture(autouse=True, scope="module")
 def temporary_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:

@@ -110,7 +110,8 @@ def _by_parts(summand: Element, slots: Slots) -> tuple[Element, dict[_Convolutio
                 earlier = Term(-certificate, monomial).shift(slots.inner, -1)
                 for key, c in (_difference(words, slots) * earlier).terms.items():
                     by_length[sum(map(len, key[1]))][key].append(c)
-    return Element(primitive), {part: c for part, w in weights.items() if (c := w.result())}
+    totals = {part: weight.result() for part, weight in weights.items()}
+    return Element(primitive), {part: total for part, total in totals.items() if total}
 
 
 def _reduced(

@@ -18,7 +18,7 @@ from ..errors import DivergentSumError, LimitError, PoleError, SigmaError, Unsup
 from ..limits import limits
 from ..rings.elements import Element
 from ..rings.products import is_constant
-from ..rings.s_sums import Index, s_sum
+from ..rings.s_sums import Index
 from . import special_functions as special
 from .convolutions import Slots
 from .definite_words import OpenSum, resolve, resolve_if_possible
@@ -114,6 +114,8 @@ class Evaluator:
 
     def closed(self, node: Node, chart: Chart) -> Germ:
         """The germ without pending words; raises ``OpenSum`` if a sum has no closed form."""
+        if not node.has_sum:
+            return resolve(self.germ(node, chart))
         with self._resolving_sums():
             return resolve(self.germ(node, chart))
 
@@ -132,6 +134,12 @@ class Evaluator:
             return self._power(node.children[0], node.children[1], chart)
         if isinstance(node, Quantifier):
             return self._quantifier(node, chart)
+        if isinstance(node, SSum) and node.numeric_indices is not None:
+            bound = self.closed(node.children[-1], chart)
+            value = special.s_sum_at(
+                node.numeric_indices, special.integer_form(self._rational(bound))
+            )
+            return value.within(bound.region)
         parts = [self.closed(child, chart) for child in node.children]
         if isinstance(node, Call) and node.name == "exp":
             value = general_power(None, parts[0].element, self.symbols)
@@ -150,26 +158,17 @@ class Evaluator:
         if not all(map(is_constant, bases)):
             raise UnsupportedError("the base of a power depends on an integer variable")
         indices = tuple(Index(*triple, x) for triple, x in zip(node.triples, bases, strict=True))
-        return special.nested_sum_at(lambda slot: s_sum(indices, slot), special.integer_form(bound))
+        return special.s_sum_at(indices, special.integer_form(bound))
 
-    def _factors(self, node: Node) -> list[list[Node]]:
-        """Guards, other factors without sums, and the rest: a zero spares the later groups."""
-        groups: list[list[Node]] = [[], [], []]
-        for child in node.children:
-            is_guard = isinstance(child, Call) and child.name in special.GUARDS
-            groups[0 if is_guard else 2 if child.has_sum else 1].append(child)
-        return groups
-
-    def _product(self, node: Node, chart: Chart) -> Germ:
-        result = _ONE_GERM
-        for group in filter(None, self._factors(node)):
-            factors = sorted(
-                (self.germ(c, chart) for c in group), key=lambda g: len(g.element.terms)
-            )
-            result = special.multiply_all([result, *factors])
-            if not result and not self._strict:
+    def _product(self, node: Multiply, chart: Chart) -> Germ:
+        result: list[Germ] = []
+        for group in node.stages:
+            factors = [self.germ(child, chart) for child in group]
+            factors.sort(key=lambda factor: len(factor.element.terms))
+            result = [special.multiply_all(result + factors)]
+            if not result[0] and not self._strict:
                 break
-        return result
+        return result[0] if result else _ONE_GERM
 
     def _power(self, base: Node, exponent: Node, chart: Chart) -> Germ:
         degree = self.closed(exponent, chart)

@@ -12,7 +12,6 @@ from fractions import Fraction
 from functools import reduce
 from math import factorial as integer_factorial
 from math import lcm
-from operator import mul
 
 from ..arithmetic.linear_forms import Form, NeedsResidues
 from ..arithmetic.number_field import field_cache
@@ -26,6 +25,7 @@ from ..rings import products
 from ..rings.constants import gamma_value
 from ..rings.elements import Element, sum_from_one
 from ..rings.products import Term, factorial, power, rising
+from ..rings.s_sums import Index, s_sum
 from .borders import at_bound
 from .definite_words import resolve
 from .germs import ZERO_GERM, Germ
@@ -79,10 +79,15 @@ def multiply_all(factors: Sequence[Germ]) -> Germ:
     if any(factor.pending for factor in factors):
         return reduce(multiply, factors)
     # Coefficients come last, so that the products of the words have numbers as coefficients.
-    terms = [factor.element.as_term() for factor in factors]
-    others = [factor.element for factor, term in zip(factors, terms, strict=True) if term is None]
-    product = reduce(mul, [*others, Element.of(reduce(mul, filter(None, terms), Term(ONE)))])
-    return Germ(product, Region(*(factor.region for factor in factors)))
+    product, scale = None, None
+    for factor in factors:
+        if (term := factor.element.as_term()) is not None:
+            scale = term if scale is None else scale * term
+        else:
+            product = factor.element if product is None else product * factor.element
+    if scale is not None:
+        product = Element.of(scale) if product is None else product * scale
+    return Germ(product or Element.of(int(not factors)), Region(*(f.region for f in factors)))
 
 
 def invert_term(germ: Germ) -> Germ:
@@ -194,6 +199,11 @@ def nested_sum_at(build: Callable[[int], Element], bound: Form) -> Germ:
     return resolve(at_bound(build(slot), slot, bound))
 
 
+@field_cache
+def s_sum_at(indices: tuple[Index, ...], bound: Form) -> Germ:
+    return nested_sum_at(lambda slot: s_sum(indices, slot), bound)
+
+
 def polygamma(order: RationalFunction, argument: RationalFunction) -> Germ:
     derivative = order.as_integer()
     if derivative is None or derivative < 0:
@@ -241,4 +251,3 @@ FUNCTIONS: dict[str, Callable[..., Germ]] = {
     "psi": polygamma,
     "unit_step": unit_step,
 }
-GUARDS = frozenset({"kronecker_delta", "unit_step"})

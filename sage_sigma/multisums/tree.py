@@ -7,10 +7,13 @@ Integer variables go by name. Generic symbols and constants are already elements
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 from ..rings.elements import Element
+from ..rings.s_sums import Index
 
+GUARDS = frozenset({"kronecker_delta", "unit_step"})
 _CHEAP_TERMS = 2000
 
 
@@ -55,6 +58,15 @@ class Add(Node):
 class Multiply(Node):
     """The product of the children."""
 
+    @cached_property
+    def stages(self) -> list[list[Node]]:
+        """Guards, other factors without sums, and the rest: a zero spares the later groups."""
+        groups: list[list[Node]] = [[], [], []]
+        for child in self.children:
+            is_guard = isinstance(child, Call) and child.name in GUARDS
+            groups[0 if is_guard else 2 if child.has_sum else 1].append(child)
+        return [group for group in groups if group]
+
 
 class Power(Node):
     """The first child to the power of the second."""
@@ -76,6 +88,17 @@ class SSum(Node):
     ) -> None:
         super().__init__(children, source)
         self.triples = tuple(triples)
+
+    @cached_property
+    def numeric_indices(self) -> tuple[Index, ...] | None:
+        """The indices, if the bases are rational numbers."""
+        indices = []
+        for triple, child in zip(self.triples, self.children, strict=False):
+            base = child.element.as_rational() if isinstance(child, Value) else None
+            if base is None or base.value is None:
+                return None
+            indices.append(Index(*triple, base))
+        return tuple(indices)
 
 
 class Quantifier(Node):

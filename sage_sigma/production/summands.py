@@ -10,9 +10,9 @@ from ..arithmetic.linear_forms import Form
 from ..multisums.evaluator import Evaluator
 from ..multisums.powers import as_coefficient
 from ..multisums.regions import Region
-from ..multisums.special_functions import GUARDS, integer_form
+from ..multisums.special_functions import integer_form
 from ..multisums.symbols import Symbols
-from ..multisums.tree import Call, Node
+from ..multisums.tree import GUARDS, Call, Node
 from ..rings.elements import Element
 from ..symbolic.parameters import default_parameters
 from .boxes import Unmergeable

@@ -13,10 +13,12 @@ from .letters import Word
 LyndonMonomial = tuple[Word, ...]
 
 
+@field_cache
 def word_rank(word: Word) -> tuple[Any, ...]:
     return tuple(letter.rank for letter in word)
 
 
+@field_cache
 def lyndon_factors(word: Word) -> LyndonMonomial:
     """The unique factorization into Lyndon words that do not increase."""
     factors: list[Word] = []
@@ -25,6 +27,13 @@ def lyndon_factors(word: Word) -> LyndonMonomial:
         while len(factors) > 1 and word_rank(factors[-2]) < word_rank(factors[-1]):
             factors[-2:] = [factors[-2] + factors[-1]]
     return tuple(factors)
+
+
+@field_cache
+def _expansion(word: Word) -> tuple[Element, dict[Word, Element]]:
+    """A word over the product of its Lyndon factors, and what the product holds besides."""
+    others = _product(lyndon_factors(word)).by_word(word[0].slot)
+    return others.pop(word) ** -1, others
 
 
 @field_cache
@@ -60,8 +69,8 @@ def eliminate_words(element: Element, slot: int) -> dict[LyndonMonomial, Element
         word = heappop(queue).word
         coefficient, factors = totals.pop(word).result(), lyndon_factors(word)
         if coefficient and len(factors) > 1:
-            expansion = _product(factors).by_word(slot)
-            coefficient *= expansion.pop(word) ** -1
+            scale, expansion = _expansion(word)
+            coefficient *= scale
             negative = -coefficient
             for other, weight in expansion.items():
                 if other not in totals:

@@ -16,6 +16,7 @@ from sage.symbolic.ring import SR
 
 from ..errors import PoleError, UnsupportedError
 from ..limits import limits
+from ..multisums.tree import GUARDS
 from .construction import (
     add_all,
     apply_function,
@@ -28,7 +29,6 @@ from .construction import (
 
 # Keyed by name: comparing two symbolic keys would build a relation and try to prove it.
 _Values = Mapping[str, Expression]
-_GUARDS = ("unit_step", "kronecker_delta")
 
 
 class Quantifier(BuiltinFunction):
@@ -271,7 +271,7 @@ def _substitute(expr: Expression, values: _Values) -> Expression:
 def _is_closed_guard(factor: Expression, values: _Values) -> bool:
     """Tell whether ``factor`` is a step or delta that vanishes, and so hides any pole beside it."""
     head = factor.operator()
-    if not isinstance(head, BuiltinFunction) or head.name() not in _GUARDS:
+    if not isinstance(head, BuiltinFunction) or head.name() not in GUARDS:
         return False
     return bool(_substitute(factor, values).is_trivial_zero())
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import count
 from typing import Any, TypeGuard
 
@@ -33,7 +33,7 @@ from ..rings.letters import Word
 from ..rings.monomials import Constant, Exponent, Monomial
 from ..rings.multiples import with_multiples
 from ..rings.products import Term
-from ..rings.s_sums import index_of
+from ..rings.s_sums import Index, index_of
 from .construction import add_all, apply_function, multiply_all
 from .functions import Product as SymbolicProduct
 from .functions import Sum, pochhammer, s_sum
@@ -54,6 +54,12 @@ def _is_named_number(atom: Any, exponent: Exponent) -> TypeGuard[Constant]:
     """Whether a constant is written with the sums, as ``zeta(3)`` is, and not with the products."""
     is_whole = exponent.denominator == 1
     return isinstance(atom, Constant) and atom.name not in ("gamma", "power") and is_whole
+
+
+@lru_cache(maxsize=20_000)
+def _written_sums(indices: tuple[Index, ...], name: str) -> list[Expression]:
+    """A place for a symbol with this name and the S-sum up to it, which calls share."""
+    return []
 
 
 class Writer:
@@ -166,7 +172,12 @@ class Writer:
         return Sum(body, index, 1, upper)
 
     def _s_sum(self, indices: Sequence[Any], upper: Expression) -> Expression:
-        return s_sum([(a, b, c, self.fraction(x, {})) for a, b, c, x in indices], upper)
+        is_plain = upper.is_symbol() and all(index.base.value is not None for index in indices)
+        known = _written_sums(tuple(indices), str(upper)) if is_plain else []
+        if not known or not known[0].is_trivially_equal(upper):
+            letters = [(a, b, c, self.fraction(x, {})) for a, b, c, x in indices]
+            known[:] = upper, s_sum(letters, upper)
+        return known[1]
 
     def _constant_power(self, constant: Constant, exponent: Exponent) -> Expression:
         if constant == PI and not self._uses_pi and exponent % 2 == 0:
