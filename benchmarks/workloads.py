@@ -62,7 +62,7 @@ def algebraic_basis(weight: str) -> Job:
 def far_poles(distance: str) -> Job:
     from sage_sigma import sigma_reduce
 
-    return lambda: sigma_reduce(f"Sum(1/k-1/(k+{distance}),k,1,n)", "n")
+    return lambda: sigma_reduce(f"Sum(1/(k*(k+{distance})),k,1,n)", "n")
 
 
 def many_terms(count: str) -> Job:

@@ -17,10 +17,12 @@ from ..rings.generators import COSTS, NATURAL, SHALLOWEST, Style
 from .answers import ClosedForm, LaurentExpansion
 from .construction import as_integer
 from .creative_telescoping import find_recurrence
+from .derived import DerivedSource
+from .far_offsets import solve_with_far_offset
 from .functions import Sum
 from .parameters import Domain, as_triples
 from .problem import Expansion, Problem, Solver
-from .rationalizing import NewVariable, in_old_variable, rationalizing
+from .rationalizing import NewVariable, rationalizing
 from .towers.evaluation import evaluate_in_tower
 from .workspace import Workspace, as_expression, as_symbol, in_workspace
 
@@ -61,12 +63,14 @@ def solve_problem(problem: Problem) -> dict[int, ClosedForm]:
         except OpenSum as signal:
             raise _no_closed_form(solver, signal) from None
 
+    if (answer := solve_with_far_offset(problem, solve_problem)) is not None:
+        return {0: answer}
     try:
         with suppress(OutsideTheRing):
             return in_workspace(work, problem.domain.parameters, [problem.expression])
     except NewVariable as change:
         inner = solve_problem(replace(problem, expression=change.forward(problem.expression)))
-        return {0: in_old_variable(problem, inner[0], change)}
+        return {0: DerivedSource(problem, inner[0], change.new, change.root).answer()}
     return {0: evaluate_in_tower(problem)}
 
 

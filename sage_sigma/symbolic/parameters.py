@@ -154,6 +154,15 @@ class Domain:
                 return all(self.is_covered(rest, others[place + 1 :]) for rest in beyond)
         return False
 
+    def merged(self, parts: list[list[Condition]]) -> list[list[Condition]]:
+        """The same union, with half-spaces where they serve and without needless parts."""
+        halves = {c: None for part in parts for c in part if c.relation == ">="}
+        parts = parts + [[half] for half in halves if self.is_covered([half], parts)]
+        for part in list(parts):
+            if self.is_covered(part, others := [other for other in parts if other is not part]):
+                parts = others
+        return parts
+
     def describe(self, cell: Cell) -> list[Condition] | None:
         """The fewest conditions that cut a cell out of the domain; ``None`` if it lies outside."""
         conditions = list(dict.fromkeys(cell.conditions()))

@@ -65,7 +65,7 @@ class Quantifier(BuiltinFunction):
         hidden = SR.symbol()
         body = mapping.apply_to(_substitute(body, {**constants, str(index): hidden}), options)
         if str(index) in _free_symbols(body):
-            index = _unused_variant(index, [body, lower, upper])
+            index = unused_variant(index, [body, lower, upper])
         return self(_substitute(body, {str(hidden): index}), index, lower, upper)
 
     def _unroll(
@@ -286,7 +286,7 @@ def _substitute_in_quantifier(
     name = str(index)
     inner = {key: values[key] for key in _free_symbols(body) if key in values and key != name}
     if any(name in _free_symbols(value) for value in inner.values()):
-        index = inner[name] = _unused_variant(index, [body, lower, upper, *inner.values()])
+        index = inner[name] = unused_variant(index, [body, lower, upper, *inner.values()])
     return quantifier(_substitute(body, inner), index, lower, upper)
 
 
@@ -303,7 +303,7 @@ def _series_value(body: Expression, index: str, first: int, bits: int) -> Any:
     return value if value.imag() else value.real()
 
 
-def _unused_variant(index: Expression, context: Sequence[Expression]) -> Expression:
+def unused_variant(index: Expression, context: Sequence[Expression]) -> Expression:
     taken = {str(symbol) for expr in context for symbol in expr.variables()}
     names = (f"{index}{number}" for number in count(1))
     return SR.symbol(next(name for name in names if name not in taken))

@@ -9,8 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any
 
 from sage.rings.integer_ring import ZZ
 from sage.symbolic.expression import Expression
@@ -18,7 +16,6 @@ from sage.symbolic.ring import SR
 
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..recurrences.hypergeometric import RootOfSymbolsError
-from .answers import ClosedForm
 from .functions import substitute
 from .workspace import Workspace
 
@@ -36,8 +33,6 @@ class NewVariable(Exception):
         return substitute(expression, {self.symbol: self.image})
 
     def backward(self, expression: Expression) -> Expression:
-        if expression.is_relational():
-            return expression.operator()(*map(self.backward, expression.operands()))
         return substitute(expression, {self.new: self.root})
 
 
@@ -79,39 +74,3 @@ def rationalizing(workspace: Workspace) -> Iterator[None]:
             if (change := _new_variable(radicand, workspace)) is not None:
                 raise change from None
         raise
-
-
-@dataclass(frozen=True, eq=False)
-class _InNewVariable:
-    """The source of an answer that was found as ``inner``, after a change of variable."""
-
-    problem: Any
-    inner: ClosedForm
-    new: Expression
-    root: Expression
-
-    def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
-        return self.problem.value_at(point, None)
-
-    def certificate(self) -> Any:
-        return self.inner.certificate()
-
-    def verify(self, answer: ClosedForm, certificate: Any) -> bool:
-        expected = substitute(self.inner.expression, {self.new: self.root})
-        is_same = str(expected) == str(answer.expression)
-        is_within = answer.validity.is_within(self.inner.validity)
-        return is_same and is_within and self.inner.verify(certificate)
-
-    def proof(self, answer: ClosedForm, certificate: Any) -> Any:
-        proof = self.inner.proof()
-        claim = ["Claim:", (self.problem.expression, answer.expression)]
-        proof.paragraphs.insert(0, [*claim, "This is the next claim, with", (self.new, self.root)])
-        return proof
-
-
-def in_old_variable(problem: Any, inner: ClosedForm, change: NewVariable) -> ClosedForm:
-    """The answer to ``problem``, from that to the problem in the new variable."""
-    source = _InNewVariable(problem, inner, change.new, change.root)
-    assumptions = [change.backward(assumption) for assumption in inner.assumptions]
-    expression = change.backward(inner.expression)
-    return ClosedForm(expression, inner.validity, source, assumptions, inner.caveats)
