@@ -166,3 +166,10 @@ def test_a_false_step_is_an_error_and_no_answer(monkeypatch):
     monkeypatch.setattr(ranges, "antidifference", false_antidifference)
     with pytest.raises(VerificationError):
         evaluate_multi_sum("Sum(binomial(n,k),k,0,n)")
+
+
+def test_an_answer_with_the_roots_of_a_cubic():
+    text = "z*Sum(binomial(n+k,3*k),k,0,n)"
+    result = evaluate_multi_sum(text)
+    assert "complex_root_of" in str(result)
+    assert str(result.at(n=9, z=2)) == str(value(text, n=9, z=2))

@@ -10,6 +10,7 @@ from sage.rings.rational_field import QQ
 from ..arithmetic.linear_forms import Form
 from ..arithmetic.number_field import FieldTooSmall
 from ..arithmetic.rational_functions import ONE, RationalFunction
+from ..arithmetic.residues import root as root_of
 from ..rings.constants import algebraic, as_algebraic
 from ..rings.elements import Element, Words, antidifference, sum_from_one
 from ..rings.letters import word_slots
@@ -39,9 +40,13 @@ def _root(base: RationalFunction, degree: int) -> RationalFunction:
     unit, factors = base.factored()
     if any(exponent % degree for exponent in factors.values()):
         raise _NoLiftError
+    symbolic = RationalFunction.of_factors({f: e // degree for f, e in factors.items()})
+    if unit.value is None:  # factoring in the field is much faster than exact work in QQbar
+        binomial = RationalFunction.variable(0) ** degree - unit
+        if linear := [f for f in binomial.factored()[1] if f.degrees[0] == 1]:
+            return symbolic * root_of(min(linear, key=lambda factor: factor.text), 0)
     number = as_algebraic(unit)
     roots = [number ** QQ((1, degree)) * QQbar.zeta(degree) ** j for j in range(degree)]
-    symbolic = RationalFunction.of_factors({f: e // degree for f, e in factors.items()})
     roots.sort(key=lambda root: root.minpoly().degree())
     for root in roots:
         try:

@@ -89,6 +89,8 @@ class Solver:
         self._open: dict[tuple[Form, ...], Exception] = {}
         self._compared: dict[tuple[Form, ...], tuple[set[int], Region]] = {}
         workspace.writer.style = problem.style
+        # To read Cardano's formula back, all would be done again in a far larger number field.
+        workspace.writer.uses_cardano = False
         text = str(problem.expression)
         is_plain = problem.expansion is None and self.tree.is_finite
         workspace.writer.prefers_pi = is_plain and "pi" in text and "zeta(" not in text

@@ -8,6 +8,7 @@ from importlib import import_module
 from itertools import count
 from typing import Any, NoReturn
 
+from sage.functions.other import complex_root_of
 from sage.misc.latex import latex
 from sage.symbolic.expression import Expression
 from sage.symbolic.function import BuiltinFunction, Function
@@ -204,11 +205,16 @@ def free_symbols(expr: Any) -> tuple[Expression, ...]:
     return tuple(found[name] for name in sorted(found))
 
 
+def _is_indexed_root(expr: Expression) -> bool:
+    """Whether ``expr`` is a root of a polynomial, which binds that polynomial's one variable."""
+    return isinstance(expr.operator(), type(complex_root_of)) and len(expr.variables()) == 1
+
+
 def _free_symbols(expr: Expression) -> dict[str, Expression]:
     if expr.is_symbol():
         return {str(expr): expr}
     found: dict[str, Expression] = {}
-    if expr.is_numeric():
+    if expr.is_numeric() or _is_indexed_root(expr):
         return found
     operands = expr.operands()
     if operands and quantifier_of(expr) is not None:
@@ -248,6 +254,8 @@ def _substitute(expr: Expression, values: _Values) -> Expression:
     head = expr.operator()
     if head is None:
         return values.get(str(expr), expr) if expr.is_symbol() else expr
+    if _is_indexed_root(expr):
+        return expr
     quantifier = quantifier_of(expr)
     if quantifier is not None:
         return _substitute_in_quantifier(quantifier, expr, values)

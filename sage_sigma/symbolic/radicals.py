@@ -30,7 +30,7 @@ def _root_of_unity(numerator: int, order: int) -> Expression:
     return exp(2 * SR(pi) * I * QQ((numerator, order)))
 
 
-def _candidates(polynomial: Any) -> Iterator[Expression]:
+def _candidates(polynomial: Any, cardano: bool) -> Iterator[Expression]:
     """Expressions among which each root of a monic irreducible polynomial occurs."""
     degree = int(polynomial.degree())
     center = -polynomial[degree - 1] / degree
@@ -42,7 +42,7 @@ def _candidates(polynomial: Any) -> Iterator[Expression]:
     elif len(centered.exponents()) == 2:
         radius = SR(abs(centered[0])) ** QQ((1, degree))
         yield from (center + radius * _root_of_unity(j, 2 * degree) for j in range(2 * degree))
-    elif degree == 3:  # Cardano
+    elif degree == 3 and cardano:
         q, p = centered[0], centered[1]
         cube = -q / 2 + _square_root(q**2 / 4 + p**3 / 27)
         sign = -1 if cube.n(_BITS).real() < 0 else 1
@@ -61,18 +61,29 @@ def _candidates(polynomial: Any) -> Iterator[Expression]:
         yield from (complex_root_of(symbolic, j) for j in range(degree))
 
 
-def in_radicals(number: Any) -> Expression:
+def in_radicals(number: Any, cardano: bool = True) -> Expression:
     """An element of ``QQbar``, in radicals where a simple formula gives them."""
     if number.minpoly().degree() == 1:
         return SR(QQ(number))
     target = number.n(_BITS)
-    return min(_candidates(number.minpoly()), key=lambda root: abs(root.n(_BITS) - target))
+    candidates = _candidates(number.minpoly(), cardano)
+    return min(candidates, key=lambda root: abs(root.n(_BITS) - target))
+
+
+def indexed_root(expr: Expression) -> Any:
+    """``complex_root_of(polynomial, index)`` in ``QQbar``, or ``None`` if it is not over Q."""
+    try:
+        roots = expr.operands()[0].polynomial(QQ).roots(QQbar, multiplicities=False)
+        target = expr.n(_BITS)
+    except (TypeError, ValueError, IndexError, AttributeError, NotImplementedError):
+        return None
+    return min(roots, key=lambda root: abs(root.n(_BITS) - target))
 
 
 class FieldBasis:
     """A basis of a number field made of products of its generators, the user's coming first."""
 
-    def __init__(self, field: ConstantField, given: Sequence[Expression]) -> None:
+    def __init__(self, field: ConstantField, given: Sequence[Expression], cardano: bool) -> None:
         self.field = field
         self.expressions, self._numbers = [SR(1)], [field.sage_field(1)]
         for expression in given:
@@ -81,7 +92,7 @@ class FieldBasis:
             except (FieldTooSmall, TypeError, ValueError, NotImplementedError):
                 continue
         for number in field.numbers:
-            self._adjoin(in_radicals(number), number)
+            self._adjoin(in_radicals(number, cardano), number)
         self._inverse = ~matrix(QQ, [number.list() for number in self._numbers])
 
     def _adjoin(self, expression: Expression, number: Any) -> None:

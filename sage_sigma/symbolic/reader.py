@@ -37,6 +37,7 @@ from ..rings.constants import algebraic, named, zeta
 from ..rings.elements import Element
 from .construction import as_integer, as_rational
 from .functions import NestedSumFunction, Sum, free_symbols, quantifier_of, s_sum, s_sum_parts
+from .radicals import indexed_root
 from .vocabulary import CONSTANTS, reserved_functions
 
 Scope = frozenset[str]
@@ -133,6 +134,7 @@ class Reader:
         self._functions: dict[str, Callable[..., Node | None]] = {
             "abs": self._piecewise,
             "ceil": self._ceil,
+            "complex_root_of": self._root,
             "cos": self._trigonometric,
             "dilog": self._polylog,
             "factorial": self._factorial,
@@ -299,6 +301,10 @@ class Reader:
         if not self._is_plain_constant(argument, bound):
             return None
         return Call("log", [self._node(argument, bound)], expr)
+
+    def _root(self, expr: Expression, _: Scope) -> Node | None:
+        number = indexed_root(expr)
+        return None if number is None else Value(Element.of(algebraic(number)), expr)
 
     def _zeta(self, expr: Expression, _: Scope) -> Node | None:
         weight = as_integer(expr.operands()[0])

@@ -70,6 +70,7 @@ class Writer:
         self.prefers_pi = prefers_pi
         self._taken = set(taken)
         self.style = SHALLOW
+        self.uses_cardano = True
         self.named = dict(CONSTANTS)
         self._uses_pi = False
         self._sums: dict[tuple[Generator, str], Expression] = {}
@@ -256,7 +257,7 @@ class Writer:
 
     @cached_property
     def _basis(self) -> FieldBasis:
-        return FieldBasis(active.field, self.reader.radicals)
+        return FieldBasis(active.field, self.reader.radicals, self.uses_cardano)
 
     def _generic(self, slot: int) -> Expression:
         symbols = self.reader.symbols
