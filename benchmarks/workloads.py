@@ -1,7 +1,9 @@
 """The work that the benchmark times. Each function does its imports, and returns the job."""
 
+import sys
 from collections.abc import Callable
 from itertools import product
+from random import Random
 
 Job = Callable[[], object]
 
@@ -57,6 +59,39 @@ def algebraic_basis(weight: str) -> Job:
 
     texts = [f"S({', '.join(map(str, indices))}, n)" for indices in _indices(int(weight))]
     return lambda: sum(str(to_s_sums(text, "n")) == text for text in texts)
+
+
+def large_recurrence(count: str) -> Job:
+    """Solve the least recurrence of a combination of alternating sums of weight 6."""
+    from sage_sigma import Recurrence, clear_caches, sigma_reduce, solve_recurrence
+    from sage_sigma.arithmetic.linear_algebra import RelationFinder
+    from sage_sigma.rings.shifts import shift
+    from sage_sigma.symbolic.workspace import as_expression, in_workspace
+
+    random, n = Random(1), as_expression("n")
+    sums = random.sample([indices for indices in _indices(6) if len(indices) > 3], int(count))
+    fractions = [f"(n+{random.randint(4, 40)})/(n+{random.randint(1, 3)})^2" for _ in sums]
+    terms = [f"{c}*S({str(indices)[1:-1]}, n)" for c, indices in zip(fractions, sums)]
+    total = as_expression("+".join(terms))
+
+    def annihilator(workspace):
+        element = workspace.evaluator.closed(workspace.reader.read(total), workspace.chart).element
+        finder = RelationFinder()
+        while (relation := finder.add(element.terms)) is None:
+            element = shift(element, 0)
+        return [workspace.writer.expanded(c, workspace.variables) for c in relation]
+
+    coefficients = in_workspace(annihilator, [n], [total])
+    order, degree = len(coefficients) - 1, coefficients[-1].degree(n)
+    values = {point: total.subs({n: point}) for point in range(order + 5)}
+    print(f"order {order}, degree {degree}", file=sys.stderr)
+    clear_caches()
+
+    def job():
+        answer = solve_recurrence(Recurrence(coefficients, 0, n), initial_values=values)
+        assert sigma_reduce(answer.expression - total, n).expression.is_trivial_zero()
+
+    return job
 
 
 def far_poles(distance: str) -> Job:

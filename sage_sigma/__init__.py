@@ -43,10 +43,10 @@ from .symbolic.formats import expression_names, read_expression, write_expressio
 from .symbolic.functions import Product, S, Sum, pochhammer
 from .symbolic.identities import prove_identity
 from .symbolic.parser import parse
+from .symbolic.q_functions import qbinomial, qpochhammer
 from .symbolic.recurrence import Recurrence
 from .symbolic.solving import RecurrenceSolutions, guess_recurrence, solve_recurrence
 from .symbolic.telescopers import parameterized_telescope, telescope
-from .symbolic.towers.q_functions import qbinomial, qpochhammer
 from .telescoping.karr.parent import NewConstantsError, PiSigmaField
 
 __all__ = [

@@ -85,6 +85,9 @@ def numeric(function):
 
 
 NAMES = {
+    "abs": abs,
+    "max": max,
+    "min": min,
     "S": s_sum,
     "binomial": binomial,
     "factorial": lambda x: gamma(x + 1),

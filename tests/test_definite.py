@@ -52,6 +52,8 @@ def test_known_identities(text, closed):
         "Sum(Sum(1/(i*j*(i+j)),j,1,n-i),i,1,n-1)",
         "Sum(Sum(binomial(n,j),j,0,k)^2,k,0,n)",
         "Sum(Sum(1,j,k,n-k),k,0,n)",
+        "Sum(Sum(1/max(i,j,3/2)^2,i,1,n),j,1,min(n,2*n-3))",
+        "Sum(abs(k-n/2)*binomial(n,k),k,0,n)",
         # On odd n the formula for even n has a pole, which its zero factor must not hide.
         "Sum((2*k+n-2)*binomial(2-n,k+2)*binomial(n+k+1,k-1),k,-1,floor(n/2))",
     ],

@@ -335,3 +335,8 @@ def test_initial_values():
         find_linear_combination(solve_recurrence(recurrence), "Sum(1/S(1,k),k,1,n)")
     with pytest.raises(NoClosedFormError):
         solve_recurrence(Recurrence(["S(1,n+1)", 1, 1], 0, n), initial_values=[1, 1])
+
+
+def test_q_functions_in_text():
+    result = evaluate_multi_sum("Sum(qbinomial(n,k,q^2)*q^k,k,0,n)-qpochhammer(-q,q,n)")
+    assert str(result) == "0"

@@ -154,19 +154,23 @@ def binomial(top: RationalFunction, bottom: RationalFunction) -> Germ:
     return multiply(pochhammer(top - bottom + 1, bottom), reciprocal_gamma(bottom + 1))
 
 
-def floor(argument: RationalFunction) -> Germ:
+def _form_over_integer(argument: RationalFunction) -> tuple[Form, int]:
+    """An integer form and a positive integer whose quotient is the argument."""
     slopes, offset = _slopes(argument)
     constant = offset.as_fraction()
     if constant is None:
-        raise UnsupportedError("the floor is taken of something that is not rational")
+        raise UnsupportedError("an argument is not a rational number")
     scale = lcm(constant.denominator, *(slope.denominator for slope in slopes.values()))
-    return of_term(
-        Term(RationalFunction.of_form(integer_form(argument * scale).floor_divide(scale)))
-    )
+    return integer_form(argument * scale), scale
+
+
+def floor(argument: RationalFunction) -> Germ:
+    form, scale = _form_over_integer(argument)
+    return of_term(Term(RationalFunction.of_form(form.floor_divide(scale))))
 
 
 def unit_step(argument: RationalFunction) -> Germ:
-    form = integer_form(argument)
+    form, _ = _form_over_integer(argument)
     return of_term(Term(ONE)).requiring(form) if form.sign >= 0 else ZERO_GERM.requiring(-form - 1)
 
 
@@ -178,9 +182,8 @@ def kronecker_delta(left: RationalFunction, right: RationalFunction) -> Germ:
 
 
 def absolute_value(argument: RationalFunction) -> Germ:
-    form = integer_form(argument)
-    positive = form * form.sign
-    return of_term(Term(RationalFunction.of_form(positive))).requiring(positive)
+    form, _ = _form_over_integer(argument)
+    return of_term(Term(argument * form.sign)).requiring(form * form.sign)
 
 
 def fresh_slot(*forms: Form) -> int:

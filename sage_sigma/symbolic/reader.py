@@ -41,6 +41,7 @@ from .radicals import indexed_root
 from .vocabulary import CONSTANTS, reserved_functions
 
 Scope = frozenset[str]
+_PIECEWISE_LINEAR = ("abs", "ceil", "floor", "max", "min")
 _PLAIN_CALLS = {"binomial": 2, "exp": 1, "gamma": 1, "pochhammer": 2, "kronecker_delta": 2}
 
 
@@ -141,6 +142,8 @@ class Reader:
             "floor": self._piecewise,
             "harmonic_number": self._harmonic_number,
             "log": self._log,
+            "max": self._extreme,
+            "min": self._extreme,
             "polylog": self._polylog,
             "psi": self._psi,
             "sin": self._trigonometric,
@@ -291,6 +294,18 @@ class Reader:
             [_number(-1), Call("floor", [self._node(-expr.operands()[0], bound)])], expr
         )
 
+    def _extreme(self, expr: Expression, bound: Scope) -> Node | None:
+        """``max(a, b)`` is ``(a + b + abs(a - b))/2``."""
+        if not self._integers(expr, bound) or not _is_integer_linear(expr):
+            return None
+        sign = _number(1 if function_name(expr) == "max" else -1)
+        result, *others = (self._node(operand, bound) for operand in expr.operands())
+        for other in others:
+            distance = Call("abs", [Add([result, Multiply([_number(-1), other])])], expr)
+            total = Add([result, other, Multiply([sign, distance])])
+            result = Multiply([_number(Fraction(1, 2)), total], expr)
+        return result
+
     def _is_plain_constant(self, argument: Expression, bound: Scope) -> bool:
         return _is_rational_function(argument) and not self._integers(argument, bound)
 
@@ -356,7 +371,7 @@ def _refuse_floats(expr: Expression) -> None:
 
 
 def _is_integer_linear(expr: Expression) -> bool:
-    """Whether a bound is linear, where floors and absolute values of linear forms count as such."""
+    """Whether a bound is linear, or piecewise so through floors, absolute values and maxima."""
     head: Any = expr.operator()
     if head is None:
         _refuse_floats(expr)
@@ -364,5 +379,5 @@ def _is_integer_linear(expr: Expression) -> bool:
     operands = expr.operands()
     if head is mul_vararg and sum(bool(operand.variables()) for operand in operands) > 1:
         return False
-    is_linear = head in (add_vararg, mul_vararg) or function_name(expr) in ("floor", "ceil", "abs")
+    is_linear = head in (add_vararg, mul_vararg) or function_name(expr) in _PIECEWISE_LINEAR
     return is_linear and all(map(_is_integer_linear, operands))

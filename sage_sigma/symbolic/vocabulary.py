@@ -31,6 +31,7 @@ from sage.symbolic.ring import SR
 from ..errors import UnsupportedError
 from .construction import apply_function, power, reciprocal
 from .functions import Product, S, Sum, pochhammer
+from .q_functions import qbinomial, qpochhammer
 
 try:
     from sage.symbolic.symbols import symbol_table
@@ -87,6 +88,8 @@ _FUNCTIONS: dict[str, tuple[Callable[..., Expression], tuple[int, ...]]] = {
     "polylog": (_guarded(polylog), (2,)),
     "product": (partial(_held, Product, symbolic_product), (4,)),
     "psi": (_guarded(psi1), (1, 2)),
+    "qbinomial": (qbinomial, (3,)),
+    "qpochhammer": (qpochhammer, (3,)),
     "rising_factorial": (pochhammer, (2,)),
     "sin": (_guarded(sin), (1,)),
     "sqrt": (partial(power, exponent=SR.one() / 2), (1,)),

@@ -8,13 +8,13 @@ from typing import Any
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
-from ..functions import Product
-from ..workspace import as_expression
+from .construction import to_expression
+from .functions import Product
 
 
 def _with_index(*arguments: Any) -> list[Expression]:
     """The arguments as expressions, and then a symbol that none of them holds."""
-    expressions = [as_expression(argument) for argument in arguments]
+    expressions = [to_expression(argument) for argument in arguments]
     taken = {str(symbol) for expression in expressions for symbol in expression.variables()}
     return [*expressions, SR.symbol(next(f"l{i}" for i in count(1) if f"l{i}" not in taken))]
 
