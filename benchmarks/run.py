@@ -1,7 +1,7 @@
 """
 Time sage_sigma and the peers that are installed, and print one Markdown table.
 
-    python benchmarks/run.py [--seconds 60] [WORD]
+    python benchmarks/run.py [--seconds 300] [WORD]
 
 Each job runs in a new process with an empty cache folder. Its CPU time is taken after the imports.
 """
@@ -48,7 +48,8 @@ def rows() -> Iterator[Row]:
     yield Row("quadruple sum, order 1/ε", ("quadruple", "one order"))
     yield Row("quadruple sum, orders -3 to 1", ("quadruple", "expansion"))
     yield Row("486 alternating sums of weight 6 in the basis", ("algebraic_basis", "6"))
-    for distance in (100, 1000, 10000):
+    yield Row("solve a recurrence of order 37 and degree 535", ("large_recurrence", "9"))
+    for distance in (1000, 10000):
         yield Row(f"poles {distance} apart", ("far_poles", str(distance)))
     for count in (20, 200):
         yield Row(f"summand with {count} terms", ("many_terms", str(count)))
@@ -109,7 +110,7 @@ def table_row(row: Row, seconds: float) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("word", nargs="?", default="", help="only the rows that contain this")
-    parser.add_argument("--seconds", type=float, default=60, help="wall time for one job")
+    parser.add_argument("--seconds", type=float, default=300, help="wall time for one job")
     parser.add_argument("--job", nargs=2, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.job:

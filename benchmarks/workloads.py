@@ -61,30 +61,42 @@ def algebraic_basis(weight: str) -> Job:
     return lambda: sum(str(to_s_sums(text, "n")) == text for text in texts)
 
 
-def large_recurrence(count: str) -> Job:
-    """Solve the least recurrence of a combination of alternating sums of weight 6."""
-    from sage_sigma import Recurrence, clear_caches, sigma_reduce, solve_recurrence
-    from sage_sigma.arithmetic.linear_algebra import RelationFinder
+def _annihilator(workspace, total):
+    """The coefficients of a recurrence, by removing one longest word at a time from its image."""
+    from sage_sigma.arithmetic.linear_algebra import primitive
+    from sage_sigma.arithmetic.rational_functions import ONE, ZERO
+    from sage_sigma.rings.elements import Element
     from sage_sigma.rings.shifts import shift
-    from sage_sigma.symbolic.workspace import as_expression, in_workspace
 
-    random, n = Random(1), as_expression("n")
+    image = workspace.evaluator.closed(workspace.reader.read(total), workspace.chart).element
+    operator = [ONE]
+    while image:
+        key, shifted = max(image.terms, key=lambda key: sum(map(len, key[1]))), shift(image, 0)
+        old, new = image.terms[key], shifted.terms[key]
+        image = shifted * old - image * new
+        pairs = zip([ZERO, *operator], [*operator, ZERO])
+        operator = [before.shift(0) * old - c * new for before, c in pairs]
+        row = primitive([*operator, *image.terms.values()])
+        operator, image = (
+            row[: len(operator)],
+            Element(dict(zip(image.terms, row[len(operator) :]))),
+        )
+    return [workspace.writer.expanded(c, workspace.variables) for c in operator]
+
+
+def large_recurrence(count: str) -> Job:
+    """Solve a recurrence of a combination of alternating sums of weight 6, with initial values."""
+    from sage_sigma import Recurrence, clear_caches, parse, sigma_reduce, solve_recurrence
+    from sage_sigma.symbolic.workspace import in_workspace
+
+    random, n = Random(1), parse("n")
     sums = random.sample([indices for indices in _indices(6) if len(indices) > 3], int(count))
     fractions = [f"(n+{random.randint(4, 40)})/(n+{random.randint(1, 3)})^2" for _ in sums]
-    terms = [f"{c}*S({str(indices)[1:-1]}, n)" for c, indices in zip(fractions, sums)]
-    total = as_expression("+".join(terms))
-
-    def annihilator(workspace):
-        element = workspace.evaluator.closed(workspace.reader.read(total), workspace.chart).element
-        finder = RelationFinder()
-        while (relation := finder.add(element.terms)) is None:
-            element = shift(element, 0)
-        return [workspace.writer.expanded(c, workspace.variables) for c in relation]
-
-    coefficients = in_workspace(annihilator, [n], [total])
-    order, degree = len(coefficients) - 1, coefficients[-1].degree(n)
+    total = parse("+".join(f"{c}*S({str(s)[1:-1]}, n)" for c, s in zip(fractions, sums)))
+    coefficients = in_workspace(lambda workspace: _annihilator(workspace, total), [n], [total])
+    order = len(coefficients) - 1
     values = {point: total.subs({n: point}) for point in range(order + 5)}
-    print(f"order {order}, degree {degree}", file=sys.stderr)
+    print(f"order {order}, degree {coefficients[-1].degree(n)}", file=sys.stderr)
     clear_caches()
 
     def job():

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 import pytest
-from brute_force import assert_right, assert_satisfies, inexact, up_to, value
+from brute_force import agree, assert_right, assert_satisfies, inexact, up_to, value
 
 from sage_sigma import NoClosedFormError, evaluate_multi_sum, generate_recurrence, prove_identity
 
@@ -67,3 +67,18 @@ def test_two_parameters():
     assert_right(
         evaluate_multi_sum(text), text, [{"m": m, "n": n} for m in range(4) for n in range(4)]
     )
+
+
+def test_partial_sums_of_an_open_sum():
+    text = "Sum(Sum(binomial(k,j)^3,j,0,k),k,0,n)"
+    with pytest.raises(NoClosedFormError) as caught:
+        evaluate_multi_sum(text)
+    assert_satisfies(text, caught.value.recurrence)
+
+
+@pytest.mark.parametrize("power", [1, 2])
+def test_an_inner_sum_with_a_closed_form_for_each_parity(power):
+    text = f"Sum(Sum((-1)^j*binomial(k,j)^2,j,0,k)^{power},k,0,n)"
+    assert_right(evaluate_multi_sum(text), text, up_to(7))
+    series = evaluate_multi_sum("Sum(Sum((-1)^j*binomial(k,j)^2,j,0,k)/3^k,k,0,oo)")
+    assert agree(value(series), value("3/sqrt(13)"))

@@ -14,7 +14,7 @@ from math import prod
 from typing import NamedTuple
 
 from ..arithmetic.linear_algebra import RelationFinder, express
-from ..arithmetic.linear_forms import Form
+from ..arithmetic.linear_forms import Form, NeedsResidues
 from ..arithmetic.number_field import field_cache
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..limits import limits
@@ -62,6 +62,10 @@ class OpenSum(Exception):
         simplest = [Germ.of_pending(part) for part in self.parts if len(part.word) == shortest]
         operators = (find_relation(germ, self.slot, is_open).operator for germ in simplest)
         return max(filter(None, map(interlacing_modulus, operators)), default=None)
+
+    def split_if_interlaced(self) -> None:
+        if (modulus := self.interlacing()) is not None:
+            raise NeedsResidues(self.slot, modulus) from None
 
 
 def is_open(part: Pending) -> bool:

@@ -52,12 +52,17 @@ class InnerOpenSum(UnsupportedError):
     """A sum inside another sum, a power or an argument has no closed form."""
 
 
+class _SharedSlot(Exception):
+    """A sum of open sums stays pending, so its index cannot have the slot of its bound."""
+
+
 @contextmanager
 def blaming(node: Node) -> Iterator[None]:
     """Name the innermost subexpression at fault in an error."""
     try:
         yield
-    except OpenSum:
+    except OpenSum as signal:
+        signal.split_if_interlaced()
         raise InnerOpenSum(
             f"a sum inside {node} has no closed form in its leading parameter; "
             "this does not rule one out for the whole"
@@ -231,12 +236,17 @@ class Evaluator:
             return self._combine(node, self._terms(node, chart, span, last.constant + 1))
         if last is not None and last.sign < 0:
             return self._combine(node, []).requiring(-last - 1 + span.first)
-        slot = self._slot_for(node, chart, span)
+        return self._over_slot(node, chart, span, self._slot_for(node, chart, span))
+
+    def _over_slot(self, node: Quantifier, chart: Chart, span: Span, slot: int) -> Germ:
+        last = span.last
         try:
             if isinstance(node, Multiplication):
                 head, first, top = self._product_head(node, chart, span, slot)
             else:
                 head, first, top = self._sum_head(node, chart, span, slot)
+        except _SharedSlot:
+            return self._over_slot(node, chart, span, slot + 1)
         except NeedsResidues as signal:
             if signal.slot != slot:
                 raise
@@ -294,7 +304,11 @@ class Evaluator:
         with self._resolving_sums():
             indices = span.indices(Form.variable(slot))
             parts = [self._body(node, {**chart, node.index: i}) for i in indices]
-            parts = [resolve(p) if span.last is None else resolve_if_possible(p) for p in parts]
+            try:
+                parts = [resolve(p) if span.last is None else resolve_if_possible(p) for p in parts]
+            except OpenSum as signal:
+                signal.split_if_interlaced()
+                raise
         if len(parts) > 1:  # groups may converge although their terms do not tend to zero
             ends = [resolve(limit(part.element, slot)) for part in parts]
             if any(ends):
@@ -311,6 +325,8 @@ class Evaluator:
         self, node: Quantifier, chart: Chart, span: Span, slot: int, body: Germ, resolving: bool
     ) -> Head:
         if body.pending and span.last is not None:
+            if span.last.slope(slot):
+                raise _SharedSlot
             return holonomic_head(body, slot, span.first, span.last)
         if resolving and (outer := convolution_slot(node, chart, span, slot, body)) is not None:
             whole = Form.variable(outer) + Form.variable(slot)

@@ -41,13 +41,11 @@ def write_formula(workspace: Workspace, formula: Formula, cell: Cell) -> Express
         return workspace.writer.write(formula, variables)
     slot, modulus = formula.slot, len(formula.parts)
     classes = zip(formula.parts, cell.residue_classes(slot, modulus), strict=True)
-    return add_all(
-        [
-            _residue_indicator(variables[slot], residue, modulus)
-            * write_formula(workspace, part, residue_class)
-            for residue, (part, residue_class) in enumerate(classes)
-        ]
-    )
+    parts = [write_formula(workspace, part, residue_class) for part, residue_class in classes]
+    if all(parts[0].is_trivially_equal(part) for part in parts):
+        return parts[0]
+    indicators = (_residue_indicator(variables[slot], r, modulus) for r in range(modulus))
+    return add_all([indicator * part for indicator, part in zip(indicators, parts, strict=True)])
 
 
 def _residue_indicator(variable: Expression, residue: int, modulus: int) -> Expression:
