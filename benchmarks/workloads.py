@@ -55,10 +55,11 @@ def _indices(weight: int) -> list[tuple[int, ...]]:
 
 def algebraic_basis(weight: str) -> Job:
     """Each alternating sum of one weight in the basis; the job gives the number that remain."""
-    from sage_sigma import to_s_sums
+    from sage_sigma import S, parse, to_s_sums
 
-    texts = [f"S({', '.join(map(str, indices))}, n)" for indices in _indices(int(weight))]
-    return lambda: sum(str(to_s_sums(text, "n")) == text for text in texts)
+    n = parse("n")
+    sums = [S(*indices, n) for indices in _indices(int(weight))]
+    return lambda: sum(to_s_sums(each, n).is_trivially_equal(each) for each in sums)
 
 
 def _annihilator(workspace, total):

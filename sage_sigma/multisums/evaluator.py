@@ -14,12 +14,13 @@ from typing import Any
 
 from ..arithmetic.linear_forms import Form, NeedsResidues
 from ..arithmetic.rational_functions import RationalFunction
-from ..errors import DivergentSumError, LimitError, PoleError, SigmaError, UnsupportedError
+from ..errors import DivergentSumError, PoleError, UnsupportedError
 from ..limits import limits
 from ..rings.elements import Element
 from ..rings.products import is_constant
 from ..rings.s_sums import Index
 from . import special_functions as special
+from .blame import blaming
 from .convolutions import Slots
 from .definite_words import OpenSum, resolve, resolve_if_possible
 from .germs import ZERO_GERM, Germ
@@ -48,37 +49,8 @@ _MOST_CUTS = 40
 _LONG_RANGE = 2000
 
 
-class InnerOpenSum(UnsupportedError):
-    """A sum inside another sum, a power or an argument has no closed form."""
-
-
 class _SharedSlot(Exception):
     """A sum of open sums stays pending, so its index cannot have the slot of its bound."""
-
-
-@contextmanager
-def blaming(node: Node) -> Iterator[None]:
-    """Name the innermost subexpression at fault in an error."""
-    try:
-        yield
-    except OpenSum as signal:
-        signal.split_if_interlaced()
-        raise InnerOpenSum(
-            f"a sum inside {node} has no closed form in its leading parameter; "
-            "this does not rule one out for the whole"
-        ) from None
-    except (PoleError, UnsupportedError, DivergentSumError, LimitError) as error:
-        _blame(error, node)
-        raise
-
-
-def _blame(error: SigmaError, node: Node) -> None:
-    if node.source is None or isinstance(error, InnerOpenSum):
-        return
-    named: list[Node] = error.__dict__.setdefault("_named", [])
-    if not named or (isinstance(node, Quantifier) and not isinstance(named[-1], Quantifier)):
-        error.args = (f"{error} in {node}" if not named else f"{error}, within {node}",)
-        named.append(node)
 
 
 class Evaluator:
@@ -104,15 +76,14 @@ class Evaluator:
         if isinstance(node, Add):
             return Germ.sum(self.germ(child, chart) for child in node.children)
         key = self._key(node, chart)
-        if key not in self._known:
+        if (germ := self._known.get(key)) is None:
             with blaming(node):
                 germ = self._compute(node, chart)
             if self.symbols.root_orders:
                 germ = Germ(self.symbols.absorb(germ.element), germ.region, germ.pending)
-            if isinstance(node, Multiply) and not node.has_sum:
-                return germ
-            self._known[key] = germ
-        return self._known[key]
+            if node.has_sum or not isinstance(node, Multiply):
+                self._known[key] = germ
+        return germ
 
     def _key(self, node: Node, chart: Chart) -> tuple[Any, ...]:
         return node, self._resolving or not node.has_sum, *[chart[v] for v in node.variables]

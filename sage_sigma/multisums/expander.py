@@ -12,8 +12,9 @@ from ..errors import DivergentSumError, PoleError, UnsupportedError
 from ..harmonic.formal_series import summed_growth
 from ..rings.elements import Element
 from ..rings.shifts import evaluate, shift
+from .blame import blaming
 from .definite_words import OpenSum, resolve
-from .evaluator import Chart, Evaluator, blaming
+from .evaluator import Chart, Evaluator
 from .germs import Germ
 from .infinity import lasting_parts
 from .laurent import expand, lowest_order, mentions, multiply_series, truncate, valuation

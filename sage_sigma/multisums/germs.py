@@ -61,9 +61,9 @@ class SumOfGerms:
 Pending = DefiniteWord | SumOfGerms
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Germ:
-    """``element`` plus the ``pending`` definite sums with their coefficients."""
+    """``element`` plus the ``pending`` definite sums with their coefficients; never altered."""
 
     element: Element
     region: Region = field(default_factory=Region)

@@ -25,11 +25,8 @@ class Node:
         self.source = source
         self.variables: tuple[str, ...] = tuple(sorted({v for c in children for v in c.variables}))
         self.depth: int = max((child.depth for child in children), default=0)
+        self.has_sum = self.depth > 0
         self.is_finite: bool = all(child.is_finite for child in children)
-
-    @property
-    def has_sum(self) -> bool:
-        return self.depth > 0
 
     def __str__(self) -> str:
         text = str(self.source)
@@ -114,6 +111,7 @@ class Quantifier(Node):
         in_bounds = {name for bound in bounds for name in bound.variables}
         self.variables = tuple(sorted(in_bounds.union(self.outer_variables)))
         self.depth += 1
+        self.has_sum = True
         self.is_finite &= upper is not None
 
 

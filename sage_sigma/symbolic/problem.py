@@ -250,7 +250,8 @@ class Solver:
         for form in cell.constraints:
             if form.sign >= 0:
                 region.require(form)
-        for margin in (0, 2) if cell.free_slots and self.tree.is_finite else ():
+        margins = (0, 2) if self.tree.has_sum else (2,)  # without a sum there is no border
+        for margin in margins if cell.free_slots and self.tree.is_finite else ():
             slots = region.interior_point(len(cell.forms), margin)
             point = [form.at(slots) for form in cell.forms]
             if region.nonzero or not is_cheap_at(self.tree, max(map(abs, point))):

@@ -15,8 +15,9 @@ from ...arithmetic.rational_functions import RationalFunction
 from ...errors import PoleError, UnsupportedError, VerificationError
 from ...limits import limits
 from ...multisums import tree
+from ...multisums.blame import blaming
 from ...multisums.definite_words import OpenSum
-from ...multisums.evaluator import Chart, blaming
+from ...multisums.evaluator import Chart
 from ...multisums.germs import Germ
 from ...multisums.powers import OutsideTheRing, as_coefficient, general_power
 from ...multisums.regions import Region
