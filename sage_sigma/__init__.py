@@ -32,7 +32,7 @@ from .production import (
     process_each_sum,
     reduce_multi_sums,
 )
-from .symbolic.answers import ClosedForm, LaurentExpansion
+from .symbolic.answers import ClosedForm
 from .symbolic.asymptotics import asymptotic_expansion
 from .symbolic.combination import find_linear_combination
 from .symbolic.creative_telescoping import generate_recurrence
@@ -45,6 +45,7 @@ from .symbolic.identities import prove_identity
 from .symbolic.parser import parse
 from .symbolic.q_functions import qbinomial, qpochhammer
 from .symbolic.recurrence import Recurrence
+from .symbolic.series import LaurentExpansion
 from .symbolic.solving import RecurrenceSolutions, guess_recurrence, solve_recurrence
 from .symbolic.telescopers import parameterized_telescope, telescope
 from .telescoping.karr.parent import NewConstantsError, PiSigmaField

@@ -26,10 +26,10 @@ from .production import (
 from .production.claims import LEASE_SECONDS
 from .production.directory import JOB_FILE, JobDirectory
 from .production.reduction import MERGES
-from .symbolic.answers import LaurentExpansion
 from .symbolic.evaluation import as_expansion, evaluate_multi_sum
 from .symbolic.formats import write_expression
 from .symbolic.parser import parse
+from .symbolic.series import LaurentExpansion
 
 EXIT_REFUSED = 1  # argparse takes 2, for a wrong command line
 EXIT_FAILED = 3

@@ -175,3 +175,9 @@ def test_an_answer_with_the_roots_of_a_cubic():
     result = evaluate_multi_sum(text)
     assert "complex_root_of" in str(result)
     assert str(result.at(n=9, z=2)) == str(value(text, n=9, z=2))
+
+
+def test_an_answer_is_summed_with_its_exceptions():
+    inner = evaluate_multi_sum("Sum(binomial(2*n,2*k),k,0,n)")
+    assert not inner.holds_at(n=0)
+    assert evaluate_multi_sum(inner, [("n", 0, "m")]).at(m=2) == 1 + 2 + 8

@@ -10,7 +10,7 @@ from sage_sigma.multisums import definite_words, holonomic, ranges
 from sage_sigma.multisums.certificates import RecurrenceStep, ReductionStep, TelescopingStep
 from sage_sigma.rings.elements import Element
 from sage_sigma.rings.s_sums import RationalFunction
-from sage_sigma.symbolic.answers import Validity
+from sage_sigma.symbolic.validity import Validity
 
 SINGLE = "Sum(binomial(n,k)*S(1,k)^2,k,0,n)"
 DOUBLE = "Sum((-1)^k*binomial(n,k)*Sum(binomial(k,j)/factorial(j),j,0,k),k,0,n)"

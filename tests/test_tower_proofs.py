@@ -21,9 +21,10 @@ from sage_sigma.arithmetic.rational_functions import ONE, RationalFunction
 from sage_sigma.errors import VerificationError
 from sage_sigma.rings.elements import Element
 from sage_sigma.rings.towers.pairs import ONE_PAIR, Pair
-from sage_sigma.symbolic.answers import ClosedForm, Validity
+from sage_sigma.symbolic.answers import ClosedForm
 from sage_sigma.symbolic.functions import Sum
 from sage_sigma.symbolic.towers import steps
+from sage_sigma.symbolic.validity import Validity
 
 from sage.misc.latex import latex
 

@@ -13,13 +13,15 @@ from sage.symbolic.ring import SR
 from ..arithmetic.linear_forms import Form
 from ..errors import SigmaError
 from ..multisums.domains import Condition
-from ..symbolic.answers import ClosedForm, LaurentExpansion, Validity
+from ..symbolic.answers import ClosedForm
 from ..symbolic.functions import substitute
 from ..symbolic.parameters import Domain
 from ..symbolic.parser import parse
 from ..symbolic.problem import Expansion, Problem
 from ..symbolic.proof_text import Proof
 from ..symbolic.proofs import Certificate
+from ..symbolic.series import LaurentExpansion
+from ..symbolic.validity import Validity
 from .compact import CompactExpression, Triple, as_compact
 from .directory import JobDirectory, tasks_of
 from .documents import JobError

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Protocol, cast
 
 from sage.misc.latex import latex
@@ -12,15 +11,13 @@ from sage.structure.sage_object import SageObject
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
-from ..arithmetic.linear_forms import Form
 from ..errors import UnsupportedError
-from ..multisums.domains import Condition
-from .construction import add_all, as_integer
+from .construction import as_integer
 from .exports import Exports
 from .functions import free_symbols, substitute
-from .operations import ClosedFormArithmetic, ExpansionArithmetic
-from .parameters import Domain
+from .operations import ClosedFormArithmetic
 from .saving import KeepsHeldForms
+from .validity import Validity
 from .workspace import as_expression, as_symbol
 
 
@@ -31,72 +28,7 @@ class Source(Protocol):
         """The exact value; ``known`` is an expression for it that holds there, if there is one."""
 
 
-@dataclass(frozen=True, eq=False)
-class Validity:
-    """A domain without some exceptional sets, and without the zeros of some polynomials."""
-
-    domain: Domain
-    exceptions: Sequence[Sequence[Condition]] = ()
-    nonzero: Sequence[Expression] = ()
-
-    def contains(self, point: Sequence[int]) -> bool:
-        values = dict(zip(self.domain.parameters, point, strict=True))
-        return (
-            self.domain.contains(point)
-            and not any(all(c.holds_at(point) for c in part) for part in self.exceptions)
-            and not any(substitute(p, values).is_trivial_zero() for p in self.nonzero)
-        )
-
-    def is_within(self, other: Validity) -> bool:
-        """Whether each exception of ``other``, on the same domain, is shown to be one here too."""
-        if not set(map(str, other.nonzero)) <= set(map(str, self.nonzero)):
-            return False
-        return all(self.domain.is_covered(part, self.exceptions) for part in other.exceptions)
-
-    def natural_parameters(self) -> list[str]:
-        """The names of the parameters that are nowhere negative."""
-        domain = self.domain
-        return [
-            str(parameter)
-            for slot, parameter in enumerate(domain.parameters)
-            if domain.is_covered([Condition(-Form.variable(slot) - 1, ">=")], [])
-        ]
-
-    def _as_lower_bound(self) -> Condition | None:
-        """The exceptions as one lower bound, if they are the first values of one parameter."""
-        single = [part[0] for part in self.exceptions if len(part) == 1]
-        if len(single) == len(self.exceptions) == 1 and single[0].relation == ">=":
-            return Condition(-single[0].form - 1, ">=")
-        if len(single) < len(self.exceptions) or any(c.relation != "==" for c in single):
-            return None
-        forms = [condition.form * condition.form.sign for condition in single]
-        constants = sorted({form.constant for form in forms})
-        if len({form.slopes for form in forms}) > 1 or constants[-1] - constants[0] >= len(
-            constants
-        ):
-            return None
-        below = [*self.domain.constraints, -Form(forms[0].slopes, constants[-1]) - 1]
-        if Domain(self.domain.parameters, tuple(below)).is_empty():
-            return Condition(Form(forms[0].slopes, constants[0] - 1), ">=")
-        return None
-
-    def clauses(self, show: Callable[[Expression], str], word: Callable[[str], str]) -> str:
-        """The restrictions in words, with formulas and words each in the caller's format."""
-
-        def describe(condition: Condition) -> str:
-            modulus = word(f" mod {condition.modulus}") if condition.relation == "%" else ""
-            return show(self.domain.relation(condition)) + modulus
-
-        text = ""
-        if self.exceptions and (bound := self._as_lower_bound()):
-            text = word(" for ") + describe(bound)
-        elif self.exceptions:
-            parts = [word(" and ").join(map(describe, part)) for part in self.exceptions]
-            text = word(" unless ") + word(", or ").join(parts)
-        return text + "".join(word(" where ") + show(p != 0) for p in self.nonzero)
-
-
-def _images(mappings: Sequence[Any], values: Mapping[str, Any]) -> dict[str, Expression]:
+def images_by_name(mappings: Sequence[Any], values: Mapping[str, Any]) -> dict[str, Expression]:
     """The arguments of ``subs``, which are dictionaries, equations and keywords, by name."""
     pairs: list[tuple[Any, Any]] = []
     for item in (*mappings, values):
@@ -272,7 +204,7 @@ class ClosedForm(ClosedFormArithmetic, Exports, KeepsHeldForms, SageObject):
             sage: result.subs(n=0), result.subs(n=m + 1)
             (1, 1/2*4^(m + 1))
         """
-        images = _images(mappings, values)
+        images = images_by_name(mappings, values)
         names = [str(parameter) for parameter in self.validity.domain.parameters]
         if all(name in images and as_integer(images[name]) is not None for name in names):
             return self.at(**images)
@@ -301,125 +233,3 @@ class ClosedForm(ClosedFormArithmetic, Exports, KeepsHeldForms, SageObject):
         raise UnsupportedError("no digit of the answer is confirmed; it may be zero")
 
     numerical_approx = n
-
-
-class LaurentExpansion(ExpansionArithmetic, Exports, SageObject):
-    """
-    The first coefficients of a Laurent series; ``series[i]`` is the ``ClosedForm`` at order ``i``.
-
-    Poles below the requested orders are kept, so ``lowest`` may be less than was asked for.
-
-    EXAMPLES::
-
-        sage: ep = var('ep')
-        sage: series = series_for_product(gamma(ep)*exp(euler_gamma*ep), (ep, 0, 1)); series
-        (1)*ep^-1 + (0) + (1/2*zeta(2))*ep + O(ep^2)
-        sage: series[1]
-        1/2*zeta(2)
-        sage: series[2]
-        Traceback (most recent call last):
-        ...
-        UnsupportedError: the expansion ends at ep^1; order 2 was not computed
-    """
-
-    def __init__(self, symbol: Expression, coefficients: Mapping[int, ClosedForm]) -> None:
-        self.symbol = symbol
-        self.coefficients = dict(sorted(coefficients.items()))
-        self.lowest, self.highest = min(coefficients), max(coefficients)
-
-    def __getitem__(self, order: int) -> ClosedForm:
-        if order not in self.coefficients:
-            end = f"ends at {self.symbol}^{self.highest}"
-            if order < self.lowest:
-                end = f"starts at {self.symbol}^{self.lowest}"
-            raise UnsupportedError(f"the expansion {end}; order {order} was not computed")
-        return self.coefficients[int(order)]
-
-    def __iter__(self) -> Iterator[ClosedForm]:
-        return iter(self.coefficients.values())
-
-    def __len__(self) -> int:
-        return len(self.coefficients)
-
-    @property
-    def expression(self) -> Expression:
-        """The truncated series."""
-        return add_all([c.expression * self.symbol**i for i, c in self.coefficients.items()])
-
-    @property
-    def assumptions(self) -> list[Expression]:
-        return self[self.highest].assumptions
-
-    @property
-    def caveats(self) -> list[str]:
-        return self[self.highest].caveats
-
-    def _symbolic_(self, ring: Any) -> Expression:
-        return ring(self.expression)
-
-    def restrictions(self) -> list[str]:
-        """What an exported file must say beside the expression."""
-        notes = [f"Order {i}: {x}" for i, c in self.coefficients.items() for x in c.restrictions()]
-        return [f"Up to O({self.symbol}^{self.highest + 1})", *notes]
-
-    def subs(self, /, *mappings: Any, **values: Any) -> Expression:
-        """
-        The truncated series after ``ClosedForm.subs`` in each coefficient.
-
-        EXAMPLES::
-
-            sage: n, k, ep = var('n k ep')
-            sage: evaluate_multi_sum(1/(k + ep), [(k, 1, n)], expand_in=(ep, 0, 1)).subs(n=2)
-            -5/4*ep + 3/2
-        """
-        images = _images(mappings, values)
-        terms = [
-            c.subs(images) * substitute(self.symbol**i, images)
-            for i, c in self.coefficients.items()
-        ]
-        return add_all(terms)
-
-    def n(self, prec: int | None = None, digits: int | None = None) -> Expression:
-        """
-        The truncated series with numerical coefficients.
-
-        EXAMPLES::
-
-            sage: ep = var('ep')
-            sage: series_for_product(gamma(1 + ep), (ep, 0, 1)).n(digits=5)
-            -0.57722*ep + 1.0000
-        """
-        return add_all([c.n(prec, digits) * self.symbol**i for i, c in self.coefficients.items()])
-
-    numerical_approx = n
-
-    def verify(self) -> bool:
-        """
-        Whether every coefficient passes ``ClosedForm.verify``.
-
-        EXAMPLES::
-
-            sage: n, k, ep = var('n k ep')
-            sage: evaluate_multi_sum(1/(k + ep), [(k, 0, n)], expand_in=(ep, -1, 1)).verify()
-            True
-        """
-        return all(coefficient.verify() for coefficient in self)
-
-    def _repr_(self) -> str:
-        def power(order: int) -> str:
-            return {0: "1", 1: f"{self.symbol}"}.get(order, f"{self.symbol}^{order}")
-
-        terms = [
-            f"({c.expression}{c.validity.clauses(str, str)})" + f"*{power(order)}" * bool(order)
-            for order, c in self.coefficients.items()
-        ]
-        remarks = self[self.highest].remarks(str, str)
-        return " + ".join([*terms, f"O({power(self.highest + 1)})"]) + remarks
-
-    def _latex_(self) -> str:
-        symbol = latex(SR(self.symbol))
-        terms = [rf"\left({latex(c)}\right) {symbol}^{{{i}}}" for i, c in self.coefficients.items()]
-        return " + ".join([*terms, rf"O\left({symbol}^{{{self.highest + 1}}}\right)"])
-
-    def _repr_latex_(self) -> str:
-        return f"$${self._latex_()}$$"

@@ -2,163 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 from sage.symbolic.expression import Expression
 
 from ..arithmetic.linear_forms import Form
-from ..errors import NoClosedFormError, SigmaError, UnsupportedError, VerificationError
-from ..multisums.definite_words import OpenSum
-from ..multisums.domains import Condition
-from ..multisums.laurent import by_order, expand
+from ..errors import NoClosedFormError, UnsupportedError
 from ..multisums.powers import OutsideTheRing
 from ..recurrences.dalembertian import solve
 from ..recurrences.fitting import fit
 from ..rings.elements import Element
 from ..rings.shifts import evaluate, last_integer_pole
-from .answers import ClosedForm, LaurentExpansion, Source, Validity
+from .answers import ClosedForm
 from .construction import add_all
 from .equation import Equation, SequenceEquation, as_values, with_equation
 from .functions import substitute
 from .liouvillian import fit_interlaced
 from .parameters import Domain
 from .problem import Expansion, Problem
-from .proof_text import Paragraph, Proof
 from .recurrence import Recurrence
-from .towers.claims import is_implied
-from .towers.narration import closing, conditions, lemmas, sequence_statement
-from .towers.records import Record, recorded
+from .sequences import ProvedSequence, sequence_answer
+from .series import LaurentExpansion
 from .towers.solving import fit_sum_in_tower, fit_values_in_tower
-from .towers.verification import require
-from .workspace import Workspace, as_expression
-
-_ZERO = Element.of(0)
-Values = Callable[[int], Element | None]
-
-
-@dataclass
-class InitialValueStep:
-    """At one order, ``solution`` satisfies the equation and has these values from ``first`` on."""
-
-    order: int
-    rhs: Element
-    first: int
-    initial: list[Element]
-    solution: Element
-
-
-@dataclass
-class SequenceCertificate:
-    """One step for each order up to that of the answer, and the steps that read the answer."""
-
-    steps: list[InitialValueStep]
-    in_words: Record
-
-
-@dataclass(frozen=True, eq=False)
-class _Table:
-    """
-    The sequence that a recurrence and some values define, or the highest order of its expansion.
-
-    ``found`` has the expressions that the solver gave for each order.
-    """
-
-    recurrence: Recurrence
-    values: Mapping[int, Expression]
-    expansion: Expansion | None = None
-    found: dict[int, Expression] = field(default_factory=dict)
-
-    def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
-        def work(equation: Equation) -> Expression:
-            workspace = equation.workspace
-            if known is not None:
-                return workspace.writer.write(equation.value(known, point[0]), {})
-            value = equation.unroll(self.values, point[0]).get(point[0])
-            if value is None:
-                raise UnsupportedError(f"the values do not determine the term at {point[0]}")
-            if self.expansion is not None:
-                symbol, _, order = self.expansion
-                series = expand(value, workspace.reader.generic_slot(symbol), order).element
-                value = by_order(series).get(order, _ZERO)
-            return workspace.writer.write(value, {})
-
-        return with_equation(self.recurrence, work)
-
-    def _symbols(self) -> tuple[list[Expression], list[Expression]]:
-        recurrence = self.recurrence
-        inputs = [*recurrence.coefficients, recurrence.rhs, *self.values.values()]
-        return [recurrence.variable], inputs
-
-    def _prove(
-        self, workspace: Workspace, expression: Expression
-    ) -> tuple[list[InitialValueStep], ClosedForm, SequenceEquation]:
-        """Put each order into its equation, and compare it with its initial values."""
-        equation = Equation(self.recurrence, workspace)
-        sequence, steps = SequenceEquation(equation, self.values, self.expansion), []
-        lower, highest = dict[int, Element](), sequence.orders[-1]
-        require(set(sequence.orders) <= self.found.keys(), "an order is missing")
-        for order in sequence.orders:
-            written = expression if order == highest else self.found[order]
-            rhs, solution = sequence.rhs(order, lower), equation.element(written, strict=True)
-            require(sequence.head.apply(solution) == rhs, "a solution violates its recurrence")
-            initial = sequence.window(order, [rhs, solution])
-            own = [evaluate(solution, 0, sequence.first + i) for i in range(sequence.head.order)]
-            require(own == initial, "a solution misses an initial value")
-            steps.append(InitialValueStep(order, rhs, sequence.first, initial, solution))
-            lower[order] = solution
-        values = partial(sequence.value, highest)
-        proved = _answer(equation, expression, min(self.values), sequence.first, values, self)
-        return steps, proved, sequence
-
-    def certificate(self) -> SequenceCertificate:
-        expression = self.found[self.expansion.highest if self.expansion else 0]
-        steps, record = recorded(lambda w: self._prove(w, expression)[0], *self._symbols())
-        return SequenceCertificate(steps, record)
-
-    def _check(
-        self, workspace: Workspace, answer: ClosedForm, certificate: SequenceCertificate
-    ) -> SequenceEquation:
-        steps, proved, sequence = self._prove(workspace, answer.expression)
-        require(steps == certificate.steps, "a step is false")
-        require(is_implied(answer, proved), "the answer claims more than is proved")
-        return sequence
-
-    def verify(self, answer: ClosedForm, certificate: SequenceCertificate) -> bool:
-        try:
-            with certificate.in_words.replaying(*self._symbols()) as workspace:
-                self._check(workspace, answer, certificate)
-        except VerificationError:
-            return False
-        return True
-
-    def proof(self, answer: ClosedForm, certificate: SequenceCertificate) -> Proof:
-        claim = sequence_statement(self.recurrence, self.values)
-        if self.expansion is not None:
-            claim += ["has at ", self.expansion.symbol**self.expansion.highest, " the coefficient"]
-        claim += [*["is"] * (self.expansion is None), (answer.expression,), *conditions(answer)]
-        with certificate.in_words.replaying(*self._symbols()) as workspace:
-            sequence = self._check(workspace, answer, certificate)
-            paragraphs = lemmas(workspace, certificate.in_words)
-            for number, step in enumerate(certificate.steps, 1):
-                paragraphs.append([f"Step {number}. ", *self._text(sequence, step)])
-        return Proof([claim, *paragraphs, *closing(answer)])
-
-    def _text(self, sequence: SequenceEquation, step: InitialValueStep) -> Paragraph:
-        workspace = sequence.equation.workspace
-        show = partial(workspace.writer.write, variables=workspace.variables)
-        coefficients = [show(Element.of(c)) for c in sequence.head.coefficients]
-        recurrence = Recurrence(coefficients, show(step.rhs), self.recurrence.variable, step.first)
-        initial = [(f"A({i})", show(value)) for i, value in enumerate(step.initial, step.first)]
-        opening: Paragraph = ["We have"]
-        if self.expansion is not None:
-            power = self.expansion.symbol**step.order
-            opening = ["Compare the coefficients of ", power, ". That of the solution is"]
-        claim, start = ("A", show(step.solution)), ["and start with"] * bool(initial)
-        return [*opening, claim, "since both sides satisfy", recurrence, *start, *initial]
+from .workspace import as_expression
 
 
 def _no_match(recurrence: Recurrence) -> NoClosedFormError:
@@ -180,30 +49,6 @@ def _fitted(
     if combination is None:
         raise _no_match(equation.recurrence)
     return particular + combination
-
-
-def _answer(
-    equation: Equation,
-    expression: Expression,
-    lowest: int,
-    start: int,
-    values: Values,
-    source: Source,
-) -> ClosedForm:
-    """The expression, which is the sequence from ``start`` on, with its exceptions below that."""
-    recurrence, exceptions = equation.recurrence, []
-    for point in range(lowest, max(start, equation.first)):
-        try:
-            holds = equation.value(expression, point, strict=True) == values(point)
-        except (SigmaError, OpenSum):
-            holds = False
-        if not holds:
-            exceptions.append([Condition(Form((1,), -point), "==")])
-    domain = Domain((recurrence.variable,), (Form((1,), -lowest),))
-    caveats = ["the recurrence was guessed, not proved"] if recurrence.guessed else []
-    return ClosedForm(
-        expression, Validity(domain, exceptions), source, recurrence.assumptions, caveats
-    )
 
 
 def _solutions(equation: Equation, given: Any) -> list[Element]:
@@ -228,8 +73,8 @@ def fit_values(
         start, values = equation.initial_window(given, _first_regular(solutions))
         window = [values[start + i] for i in range(equation.operator.order)]
         expression = equation.write(_fitted(equation, solutions, window, start))
-        source = _Table(recurrence, given, None, {0: expression})
-        return _answer(equation, expression, min(given), start, values.get, source)
+        source = ProvedSequence(recurrence, given, None, {0: expression})
+        return sequence_answer(equation, expression, min(given), start, values.get, source)
 
     if known is not None and "floor(" in str(known):  # interlaced solutions are no elements
         known = None
@@ -253,7 +98,9 @@ def _fit_sum(known: Any, target: Expression) -> ClosedForm:
         window = [equation.value(target, start + i) for i in range(equation.operator.order)]
         solution = equation.write(_fitted(equation, solutions, window, start))
         source = Problem(target, Domain((n,), (Form((1,)),)))
-        return _answer(equation, solution, 0, start, lambda i: equation.value(target, i), source)
+        return sequence_answer(
+            equation, solution, 0, start, lambda i: equation.value(target, i), source
+        )
 
     with suppress(OutsideTheRing):
         return with_equation(recurrence, work, [target])
@@ -302,9 +149,9 @@ def expand_solution(
             lower[order] = _fitted(equation, solutions, window, sequence.first)
             found[order] = equation.write(lower[order])
             so_far = Expansion(expansion.symbol, sequence.orders[0], order)
-            source = _Table(recurrence, given, so_far, found)
+            source = ProvedSequence(recurrence, given, so_far, found)
             values = partial(sequence.value, order)
-            answers[order] = _answer(
+            answers[order] = sequence_answer(
                 equation, found[order], min(given), sequence.first, values, source
             )
         return LaurentExpansion(expansion.symbol, answers)

@@ -7,8 +7,9 @@ from typing import Any
 
 from sage.symbolic.expression import Expression
 
-from .answers import ClosedForm, Validity
+from .answers import ClosedForm
 from .functions import substitute
+from .validity import Validity
 
 
 @dataclass(frozen=True, eq=False)

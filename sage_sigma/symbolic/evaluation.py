@@ -14,7 +14,7 @@ from ..multisums.definite_words import OpenSum
 from ..multisums.powers import OutsideTheRing
 from ..multisums.progress import supervised
 from ..rings.generators import COSTS, NATURAL, SHALLOWEST, Style
-from .answers import ClosedForm, LaurentExpansion
+from .answers import ClosedForm
 from .construction import as_integer
 from .creative_telescoping import find_recurrence
 from .derived import DerivedSource
@@ -23,6 +23,7 @@ from .functions import Sum
 from .parameters import Domain, as_triples
 from .problem import Expansion, Problem, Solver
 from .rationalizing import NewVariable, rationalizing
+from .series import LaurentExpansion
 from .towers.evaluation import evaluate_in_tower
 from .workspace import Workspace, as_expression, as_symbol, in_workspace
 
@@ -74,6 +75,15 @@ def solve_problem(problem: Problem) -> dict[int, ClosedForm]:
     return {0: evaluate_in_tower(problem)}
 
 
+def _as_summand(value: Any) -> Expression:
+    """An answer with exceptions stands for its input, as a range may run through them."""
+    if isinstance(value, ClosedForm) and value.validity.exceptions:
+        problem = getattr(value.source, "problem", value.source)
+        if isinstance(problem, Problem) and problem.expansion is None:
+            return problem.expression
+    return as_expression(value)
+
+
 def evaluate_multi_sum(
     expr: Any,
     ranges: Any = (),
@@ -119,8 +129,9 @@ def evaluate_multi_sum(
         ....:     error.recurrence
         -8*(n + 1)^2*A(n) - (7*n^2 + 21*n + 16)*A(n + 1) + (n + 2)^2*A(n + 2) == 0 for n >= 0
     """
-    expression = as_expression(expr)
-    for index, lower, upper in as_triples(ranges, "the ranges"):
+    triples = as_triples(ranges, "the ranges")
+    expression = _as_summand(expr) if triples else as_expression(expr)
+    for index, lower, upper in triples:
         expression = Sum(expression, index, lower, upper)
     region = Domain.of(domain, [expression])
     expansion = None if expand_in is None else as_expansion(expand_in)

@@ -21,7 +21,7 @@ from ..arithmetic.linear_forms import Form
 from ..errors import SigmaError, VerificationError
 from ..limits import limits
 from ..multisums.domains import Condition
-from .answers import ClosedForm, Validity
+from .answers import ClosedForm
 from .construction import add_all, apply_function, as_integer, multiply_all, power
 from .derived import DerivedSource
 from .functions import NestedSumFunction, free_symbols, quantifier_of, substitute
@@ -29,6 +29,7 @@ from .parameters import Domain
 from .problem import Problem
 from .quantifiers import unused_variant
 from .reader import function_name
+from .validity import Validity
 
 _FAR = 150  # a nearer offset costs less than a further parameter
 _SPREAD = 50  # offsets within this distance share the parameter

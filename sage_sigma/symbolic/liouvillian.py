@@ -3,24 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from sage.symbolic.expression import Expression
 
 from ..arithmetic.linear_algebra import RelationFinder
-from ..arithmetic.linear_forms import Form
-from ..errors import NoClosedFormError, SigmaError, UnsupportedError, VerificationError
-from ..multisums.domains import Condition
+from ..errors import NoClosedFormError, UnsupportedError, VerificationError
 from ..recurrences.fitting import weights_for
 from ..recurrences.interlacing import interlacing_modulus
 from ..recurrences.sections import Interlaced, Sections, over_constants
 from ..rings.elements import Element
 from ..rings.shifts import evaluate, last_integer_pole
-from .answers import ClosedForm, Validity
+from .answers import ClosedForm
 from .equation import Equation, with_equation
 from .formulas import merge_residues, write_formula
-from .parameters import Domain
 from .recurrence import Recurrence
+from .sequences import GivenSequence, sequence_answer
 
 
 class OnClasses:
@@ -72,23 +69,6 @@ def more_solutions(
     return [*homogeneous, *extra], particular
 
 
-@dataclass(frozen=True, eq=False)
-class _Unrolled:
-    """The sequence that a recurrence and some values define."""
-
-    recurrence: Recurrence
-    values: Mapping[int, Expression]
-
-    def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
-        def work(equation: Equation) -> Expression:
-            value = equation.unroll(self.values, point[0]).get(point[0])
-            if value is None:
-                raise UnsupportedError(f"the values do not determine the term at {point[0]}")
-            return equation.workspace.writer.write(value, {})
-
-        return with_equation(self.recurrence, work)
-
-
 def _fitted(classes: OnClasses, given: Mapping[int, Expression]) -> tuple[Interlaced | None, int]:
     """The interlaced solution with the given values, and from where on it has them."""
     equation, modulus = classes.equation, classes.modulus
@@ -120,18 +100,8 @@ def fit_interlaced(
         solution, start = (None, 0) if classes is None else _fitted(classes, given)
         if classes is None or solution is None:
             raise failure
-        expression, exceptions = classes.write(solution), []
+        expression, source = classes.write(solution), GivenSequence(recurrence, given)
         values = equation.unroll(given, max(start, equation.first))
-        for point in range(min(given), max(start, equation.first)):
-            try:
-                holds = equation.value(expression, point, strict=True) == values.get(point)
-            except SigmaError:
-                holds = False
-            exceptions += [[Condition(Form((1,), -point), "==")]] * (not holds)
-        validity = Validity(Domain((recurrence.variable,), (Form((1,), -min(given)),)), exceptions)
-        caveats = ["the recurrence was guessed, not proved"] * recurrence.guessed
-        return ClosedForm(
-            expression, validity, _Unrolled(recurrence, given), recurrence.assumptions, caveats
-        )
+        return sequence_answer(equation, expression, min(given), start, values.get, source)
 
     return with_equation(recurrence, work, list(given.values()))

@@ -27,12 +27,13 @@ from ..multisums.tree import Node, is_cheap_at
 from ..rings.elements import Element
 from ..rings.gamma_relations import relate_gammas
 from ..rings.generators import SHALLOW, Style
-from .answers import ClosedForm, Validity
+from .answers import ClosedForm
 from .formulas import Formula, merge_residues, write_formula
 from .parameters import Domain
 from .proof_text import Proof
 from .proofs import Certificate, check_certificate, make_certificate, show_certificate
 from .remarks import Remarks
+from .validity import Validity
 from .workspace import Workspace, in_workspace
 
 _ZERO = Element.of(0)

@@ -15,10 +15,11 @@ from ...errors import VerificationError
 from ...multisums.domains import Condition
 from ...multisums.regions import Region
 from ...rings.elements import Element
-from ..answers import ClosedForm, Validity
+from ..answers import ClosedForm
 from ..parameters import Domain
 from ..proof_text import Paragraph, Proof
 from ..remarks import Remarks
+from ..validity import Validity
 from ..workspace import Workspace
 from .level import Known
 from .narration import Narrator, closing, conditions, lemmas

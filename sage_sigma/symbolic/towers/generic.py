@@ -15,11 +15,12 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ...arithmetic.linear_forms import Form
 from ...multisums.domains import Condition
-from ..answers import ClosedForm, Validity
+from ..answers import ClosedForm
 from ..construction import as_integer
 from ..functions import Product, free_symbols, quantifier_of
 from ..parameters import Domain
 from ..problem import Problem
+from ..validity import Validity
 
 
 def _holds_any(expression: Expression, names: set[str]) -> bool:
