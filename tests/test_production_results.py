@@ -5,6 +5,7 @@ from random import Random
 import pytest
 
 from sage_sigma import (
+    JobError,
     PoleError,
     combine_expression,
     parse,
@@ -12,6 +13,7 @@ from sage_sigma import (
     reduce_multi_sums,
     sigma_reduce,
 )
+from sage_sigma.production.documents import Document
 from sage_sigma.symbolic.functions import substitute
 
 
@@ -142,3 +144,23 @@ def test_the_total_can_be_verified(tmp_path):
     assert series.verify()
     series[1].expression += 1
     assert not series.verify()
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        ("formula", "-999999999999; 1"),
+        ("except", "0; == 0 0 0 0 1"),
+        ("except", "0; % 0 0 1"),
+        ("value", "0; 1 2; 0"),
+        ("assume", "x; ~; 1"),
+    ],
+)
+def test_an_impossible_line_with_a_valid_checksum_is_refused(tmp_path, line):
+    compact = reduce_multi_sums(parse("Sum(1/k, k, 1, n)"))
+    process_each_sum(compact, tmp_path, expand_in=("ep", 0, 0), ncpus=1)
+    path = tmp_path / "sum-1.result"
+    fields = [("input", Document.read(path, "result")["input"]), ("formula", "0; S(1, n)")]
+    Document.of("result", [*fields, line]).write(path)
+    with pytest.raises(JobError, match="sum-1"):
+        combine_expression(compact, tmp_path)

@@ -25,8 +25,8 @@ from ..symbolic.validity import Validity
 from .compact import CompactExpression, Triple, as_compact
 from .directory import JobDirectory, tasks_of
 from .documents import JobError
-from .evaluation import RELATIONS, closed_forms, exact_value, exact_values, points_of
-from .results import Point, Result, Task
+from .evaluation import closed_forms, exact_value, exact_values, points_of
+from .results import RELATIONS, Point, Result, Task
 
 Exceptions = list[Sequence[Condition]]
 
@@ -142,6 +142,8 @@ def _finished_parts(compact: CompactExpression, job: JobDirectory) -> list[tuple
     for name, task in tasks_of(compact, job.expand_in).items():
         if job.inputs.get(name) != task.fingerprint or (result := job.result(name)) is None:
             raise JobError(f"{job.path} has no result for {name}")
+        if not result.fits(task):
+            raise JobError(f"{job.path}: the result of {name} has impossible orders or points")
         parts.append((task, result))
     return parts
 

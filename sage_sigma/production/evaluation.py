@@ -21,12 +21,11 @@ from ..symbolic.parser import parse
 from ..symbolic.problem import Problem, Solver
 from ..symbolic.workspace import Workspace, in_workspace
 from .reading import SkeletonReader
-from .results import Point, Result, Task
+from .results import RELATIONS, Point, Result, Task
 from .skeletons import Skeleton, SkeletonParser
 
 Answer = TypeVar("Answer")
 
-RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 RELATIONS |= {"!=": operator.ne, "==": operator.eq}
 _LONGEST_PLAIN = 1500
 _MOST_POINTS = 64

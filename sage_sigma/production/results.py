@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 from ..arithmetic.linear_forms import Form
+from ..limits import limits
 from ..multisums.domains import Condition
 from ..symbolic.evaluation import as_expansion
 from ..symbolic.parameters import Domain
 from ..symbolic.problem import Expansion
 from .compact import Triple, read_triple, triple_text
 from .documents import Document, JobError, digest
+
+RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 Point = tuple[int, ...]
 """Values of the parameters, the outermost first; files have them in the order of the domain."""
@@ -86,6 +90,18 @@ class Result:
         """Below the lowest order the formula is 0, but nothing is known where that one fails."""
         return self.exceptions.get(max(order, min(self.formulas)), [])
 
+    def fits(self, task: Task) -> bool:
+        """Whether the orders and the numbers of parameters are possible for the task."""
+        dimension, expansion = len(task.domain.parameters), task.expansion
+        possible = range(-limits.expansion_order, expansion.highest + 1) if expansion else [0]
+        orders = [*self.formulas, *(order for values in self.values.values() for order in values)]
+        conditions = [c for parts in self.exceptions.values() for part in parts for c in part]
+        return (
+            all(order in possible for order in orders)
+            and all(len(point) == dimension for point in self.values)
+            and all(len(condition.form.slopes) <= dimension for condition in conditions)
+        )
+
     def document(self, task: Task) -> Document:
         return Document.of("result", [("input", task.fingerprint), *self._fields()])
 
@@ -114,6 +130,8 @@ class Result:
                 point = tuple(map(int, reversed(numbers.split())))
                 result.values.setdefault(point, {})[int(order)] = text
             for left, relation, right in map(read_triple, document.all("assume")):
+                if relation not in RELATIONS:
+                    raise ValueError(f"unknown relation {relation}")
                 result.assumptions.append((left, relation, right))
         except ValueError as error:
             raise JobError(f"a line of a result is malformed: {error}") from None
@@ -131,6 +149,6 @@ def _condition_text(condition: Condition) -> str:
 def _read_condition(text: str) -> Condition:
     relation, *numbers = text.split()
     modulus, constant, *slopes = map(int, numbers)
-    if relation not in (">=", "==", "%"):
-        raise ValueError(f"unknown relation {relation}")
+    if relation not in (">=", "==", "%") or (relation == "%" and modulus < 1):
+        raise ValueError(f"unknown relation {relation} {modulus}")
     return Condition(Form.of(slopes, constant), relation, modulus)

@@ -74,7 +74,8 @@ class RecurrenceSolutions(KeepsHeldForms, SageObject):
             else latex(self.particular)
         )
         start = latex(self.recurrence.variable >= self.valid_from)
-        return rf"{' + '.join([*terms, last])} \quad ({start})"
+        total = " + ".join([*terms, last]).replace("+ -", "- ")
+        return rf"{total} \quad ({start})"
 
     def _repr_latex_(self) -> str:
         return f"$${self._latex_()}$$"
