@@ -123,6 +123,6 @@ class Multiplication(Quantifier):
     """A product; it is empty if the upper bound lies below the lower."""
 
 
-def is_cheap_at(node: Node, size: int) -> bool:
-    """Whether direct evaluation with parameters of this size is quick enough for a check."""
-    return bool((size + 2) ** node.depth <= _CHEAP_TERMS)
+def is_cheap_at(node: Node, size: int, terms: int = _CHEAP_TERMS) -> bool:
+    """Whether direct evaluation with parameters of this size takes at most so many terms."""
+    return bool((size + 2) ** node.depth <= terms)

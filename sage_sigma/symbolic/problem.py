@@ -38,6 +38,16 @@ from .workspace import Workspace, in_workspace
 
 _ZERO = Element.of(0)
 _MOST_EMPTY_CELLS = 6
+_LONG = 3000  # nodes of an answer that is slower to evaluate than short sums are
+
+
+def _is_long(expression: Expression) -> bool:
+    queue = [expression]
+    for part in queue:
+        queue += part.operands()
+        if len(queue) > _LONG:
+            return True
+    return False
 
 
 class Expansion(NamedTuple):
@@ -56,15 +66,22 @@ class Problem:
     style: Style = SHALLOW
 
     def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
-        problem = self if known is None else Problem(known, self.domain)
-
         def work(workspace: Workspace) -> Expression:
+            is_direct = known is None or (_is_long(known) and self._is_cheap_at(point, workspace))
+            problem = self if is_direct else Problem(known, self.domain)
             cell = Cell(tuple(Form((), value) for value in point))
             order = problem.expansion.highest if problem.expansion else 0
             value = Solver(problem, workspace).orders(cell)[0].get(order, _ZERO)
             return workspace.writer.write(relate_gammas(value), {})
 
-        return in_workspace(work, self.domain.parameters, [problem.expression])
+        inputs = [self.expression] if known is None else [self.expression, known]
+        return in_workspace(work, self.domain.parameters, inputs)
+
+    def _is_cheap_at(self, point: tuple[int, ...], workspace: Workspace) -> bool:
+        if self.expansion is not None or _is_long(self.expression):
+            return False
+        tree = workspace.reader.read(self.expression)
+        return tree.is_finite and is_cheap_at(tree, max(map(abs, point), default=0), 10 * _LONG)
 
     def solver(self, workspace: Workspace) -> Solver:
         return Solver(self, workspace)
