@@ -152,9 +152,10 @@ class Reader:
         }
 
     def read(self, expr: Expression) -> Node:
-        for symbol in free_symbols(expr):
-            if str(symbol) not in self.parameters:
-                self.generic_slot(symbol)
+        if not self.parameters.issuperset(map(str, expr.variables())):
+            for symbol in free_symbols(expr):
+                if str(symbol) not in self.parameters:
+                    self.generic_slot(symbol)
         return self._node(expr, frozenset())
 
     def generic_slot(self, symbol: Expression) -> int:

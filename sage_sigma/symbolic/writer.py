@@ -17,6 +17,7 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
+from ..arithmetic.factors import Factor
 from ..arithmetic.linear_forms import Form
 from ..arithmetic.number_field import active, sage_rational
 from ..arithmetic.polynomials import ALGEBRAIC_SLOT, INDEX_SLOTS, Polynomial, content
@@ -73,6 +74,7 @@ class Writer:
         self.uses_cardano = True
         self.named = dict(CONSTANTS)
         self._uses_pi = False
+        self._poles: dict[tuple[Factor, int], tuple[Variables, Expression]] = {}
         self._sums: dict[tuple[Generator, str], Expression] = {}
 
     def write(self, element: Element, variables: Variables) -> Expression:
@@ -231,9 +233,16 @@ class Writer:
             unit, parts = content(numerator), [(numerator / content(numerator), 1)]
         else:
             unit, parts = numerator.factor()
-        parts += [(factor.polynomial, -e) for factor, e in fraction.denominator.items()]
         factors = [self.polynomial(part, variables) ** int(e) for part, e in parts]
+        factors += [self._pole(f, e, variables) for f, e in fraction.denominator.items()]
         return multiply_all(factors) * sage_rational(unit)
+
+    def _pole(self, factor: Factor, order: int, variables: Variables) -> Expression:
+        known = self._poles.get((factor, order))
+        if known is None or known[0] is not variables:
+            known = variables, self.polynomial(factor.polynomial, variables) ** -order
+            self._poles[factor, order] = known
+        return known[1]
 
     def form(self, form: Form, variables: Variables) -> Expression:
         return self.polynomial(form.polynomial, variables)
