@@ -18,14 +18,17 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 import workloads
 
 _OUR_SECONDS = 3600
+# Without a terminal, Maxima would repeat a question for ever.
+_END_AT_QUESTION = ':lisp (defun retrieve (&rest _) (princ "question") (terpri) (bye))\n'
 MAXIMA_PROGRAMS = {
     "Zeilberger": ("zeilberger", "MAX_ORD: 12", "Zeilberger({}, k, n)"),
-    "simplify_sum": ("simplify_sum", "0", "simplify_sum(sum({}, k, 0, n))"),
+    "simplify_sum": ("simplify_sum", "assume(n > k)", "simplify_sum(sum({}, k, 0, n))"),
 }
 
 
@@ -56,12 +59,19 @@ def rows() -> Iterator[Row]:
         yield Row(f"summand with {count} terms", ("many_terms", str(count)))
 
 
+def peak_megabytes() -> float:
+    """Linux carries ``ru_maxrss`` over from the parent process, so its own count comes first."""
+    if (status := Path("/proc/self/status")).exists():
+        return int(re.findall(r"VmHWM:\s*(\d+)", status.read_text())[0]) / 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
 def measure_here(name: str, argument: str) -> None:
     job = getattr(workloads, name)(argument)
     started = time.process_time()
     job()
     seconds = time.process_time() - started
-    print(json.dumps([seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024]))
+    print(json.dumps([seconds, peak_megabytes()]))
 
 
 def output_of(command: list[str], seconds: float) -> str | None:
@@ -75,18 +85,24 @@ def output_of(command: list[str], seconds: float) -> str | None:
             return None
 
 
-def measure(name: str, argument: str, seconds: float) -> list[float] | None:
-    """CPU seconds and peak megabytes, or ``None`` past the time limit."""
+def measure(name: str, argument: str, seconds: float) -> list[float] | str:
+    """CPU seconds and peak megabytes, or why there are none."""
+    late = f"over {seconds:g} s"
     if name in MAXIMA_PROGRAMS:
         package, setting, call = MAXIMA_PROGRAMS[name]
         program = (
-            f"load({package})$ {setting}$ t: elapsed_run_time()$ {call.format(argument)}$ "
-            'print("seconds", elapsed_run_time() - t)$'
+            f"load({package})$ {setting}$\n{_END_AT_QUESTION}"
+            f"t: elapsed_run_time()$ r: {call.format(argument)}$ t: elapsed_run_time() - t$ "
+            'print(if freeof(nounify(sum), r) then "seconds" else "open", t)$'
         )
         text = output_of(["maxima", "--very-quiet", f"--batch-string={program}"], seconds)
-        return None if text is None else [float(re.findall(r"seconds ([\d.e-]+)", text)[-1]), 0]
+        if text is None:
+            return late
+        if found := re.findall(r"^seconds ([\d.e-]+)", text, re.MULTILINE):
+            return [float(found[-1]), 0]
+        return "stops to ask a question" if "question" in text.split()[-3:] else "leaves a sum"
     text = output_of([sys.executable, __file__, "--job", name, argument], seconds)
-    return None if text is None else json.loads(text.splitlines()[-1])
+    return late if text is None else json.loads(text.splitlines()[-1])
 
 
 def is_installed(peer: str) -> bool:
@@ -96,15 +112,16 @@ def is_installed(peer: str) -> bool:
 
 def table_row(row: Row, seconds: float) -> str:
     ours = measure(*row.job, _OUR_SECONDS)
-    if ours is None:
-        return f"| {row.title} | over {_OUR_SECONDS} | | |"
+    if isinstance(ours, str):
+        return f"| {row.title} | {ours} | | |"
     peers = []
     for name, argument in row.peers:
         if is_installed(name):
             theirs = measure(name, argument, seconds)
             label = f"Maxima {name}" if name in MAXIMA_PROGRAMS else name
-            ratio = "" if theirs is None else f"{theirs[0]:.2f} s, {theirs[0] / ours[0]:.1f}×"
-            peers.append(f"{label} {ratio or f'over {seconds:g} s'}")
+            if not isinstance(theirs, str):
+                theirs = f"{theirs[0]:.2f} s, {theirs[0] / ours[0]:.1f}×"
+            peers.append(f"{label} {theirs}")
     return f"| {row.title} | {ours[0]:.2f} | {ours[1]:.0f} | {'; '.join(peers)} |"
 
 
