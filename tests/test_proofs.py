@@ -29,7 +29,7 @@ def test_verification_needs_no_solver(text, monkeypatch):
     result = evaluate_multi_sum(text)
     certificate = result.certificate()
     for module, names in (
-        (definite_words, ["solve", "antidifference", "product_of", "fit", "find_relation"]),
+        (definite_words, ["solve", "undo_factors", "product_of", "fit", "find_relation"]),
         (ranges, ["antidifference"]),
         (holonomic, ["rational_solutions", "find_relation"]),
     ):

@@ -18,11 +18,11 @@ from ..arithmetic.linear_forms import Form, NeedsResidues
 from ..arithmetic.number_field import field_cache
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..limits import limits
-from ..recurrences.dalembertian import solve
+from ..recurrences.dalembertian import solve, undo_factors
 from ..recurrences.fitting import fit
 from ..recurrences.interlacing import interlacing_modulus
 from ..recurrences.operators import Operator
-from ..rings.elements import Element, antidifference
+from ..rings.elements import Element
 from ..rings.products import Term, product_of
 from ..rings.shifts import evaluate, last_integer_pole, shift
 from .certificates import RecurrenceStep, journal, name_of
@@ -157,8 +157,7 @@ def first_order_solutions(
 ) -> tuple[Term, Element]:
     """A homogeneous and a particular solution of ``A(y+1) = quotient*A(y) + rhs``."""
     homogeneous = product_of(quotient.shift(slot, -1), slot)
-    summand = rhs * homogeneous.shift(slot, 1) ** -1
-    return homogeneous, (antidifference(summand, slot) - summand) * homogeneous
+    return homogeneous, undo_factors([homogeneous], rhs, slot)
 
 
 def next_germ(germ: Germ, slot: int, keep: Keep) -> Germ:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import islice
 from typing import TypeVar
@@ -26,7 +25,6 @@ from .skeletons import Skeleton, SkeletonParser
 
 Answer = TypeVar("Answer")
 
-RELATIONS |= {"!=": operator.ne, "==": operator.eq}
 _LONGEST_PLAIN = 1500
 _MOST_POINTS = 64
 

@@ -18,6 +18,7 @@ from .compact import Triple, read_triple, triple_text
 from .documents import Document, JobError, digest
 
 RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+RELATIONS |= {"!=": operator.ne, "==": operator.eq}
 
 Point = tuple[int, ...]
 """Values of the parameters, the outermost first; files have them in the order of the domain."""

@@ -91,7 +91,7 @@ def solve_rest(rest: Operator, rhs: Element) -> Element | None:
     return Element.sum(parts)
 
 
-def _undo_factors(terms: Sequence[Term], image: Element, slot: int) -> Element:
+def undo_factors(terms: Sequence[Term], image: Element, slot: int) -> Element:
     """A preimage under the product of the first-order operators that annihilate the terms."""
     for term in reversed(terms):
         summand = image * term.shift(slot, 1) ** -1
@@ -134,9 +134,9 @@ def _solve_by_ansatz(operator: Operator, rhs: Element) -> Solutions | None:
 
 def _solve_by_factors(operator: Operator, rhs: Element) -> Solutions:
     slot, (terms, rest) = operator.slot, _split_terms(operator)
-    kernel = [_undo_factors(terms[:i], Element.of(term), slot) for i, term in enumerate(terms)]
+    kernel = [undo_factors(terms[:i], Element.of(term), slot) for i, term in enumerate(terms)]
     image = solve_rest(rest, rhs)
-    return Solutions(kernel, None if image is None else _undo_factors(terms, image, slot))
+    return Solutions(kernel, None if image is None else undo_factors(terms, image, slot))
 
 
 def solve(operator: Operator, rhs: Element) -> Solutions:

@@ -28,14 +28,13 @@ from .functions import NestedSumFunction, free_symbols, quantifier_of, substitut
 from .parameters import Domain
 from .problem import Problem
 from .quantifiers import unused_variant
-from .reader import function_name
+from .reader import Scope, function_name
 from .validity import Validity
 
 _FAR = 150  # a nearer offset costs less than a further parameter
 _SPREAD = 50  # offsets within this distance share the parameter
 _SHIFTED_CALLS = ("binomial", "factorial", "gamma", "harmonic_number", "pochhammer", "psi")
 
-Scope = frozenset[str]
 Change = Callable[[Expression, int, int], Expression]
 
 

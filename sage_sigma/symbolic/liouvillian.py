@@ -69,12 +69,12 @@ def more_solutions(
     return [*homogeneous, *extra], particular
 
 
-def _fitted(classes: OnClasses, given: Mapping[int, Expression]) -> tuple[Interlaced | None, int]:
+def _fitted(classes: OnClasses, given: Mapping[int, Expression]) -> tuple[Interlaced, int] | None:
     """The interlaced solution with the given values, and from where on it has them."""
     equation, modulus = classes.equation, classes.modulus
     homogeneous, particular = classes.sections.solve()
     if particular is None:
-        return None, 0
+        return None
     poles = [last_integer_pole(part, 0) for y in (particular, *homogeneous) for part in y]
     start, values = equation.initial_window(given, modulus * (max(poles) + 1))
     places = [divmod(start + i, modulus) for i in range(equation.operator.order)]
@@ -82,7 +82,7 @@ def _fitted(classes: OnClasses, given: Mapping[int, Expression]) -> tuple[Interl
     gaps = [values[start + i] - value for i, value in enumerate(columns[0])]
     weights = weights_for(columns[1:], gaps)
     if weights is None:
-        return None, 0
+        return None
     pairs = list(zip(homogeneous, weights, strict=True))
     return [
         part + Element.sum(y[r] * c for y, c in pairs) for r, part in enumerate(particular)
@@ -95,11 +95,12 @@ def fit_interlaced(
     """The interlaced solution with these values; raises ``failure`` if there is none."""
 
     def work(equation: Equation) -> ClosedForm:
-        modulus = interlacing_modulus(equation.operator)
-        classes = None if modulus is None else OnClasses(equation, modulus)
-        solution, start = (None, 0) if classes is None else _fitted(classes, given)
-        if classes is None or solution is None:
+        if (modulus := interlacing_modulus(equation.operator)) is None:
             raise failure
+        classes = OnClasses(equation, modulus)
+        if (fitted := _fitted(classes, given)) is None:
+            raise failure
+        solution, start = fitted
         expression, source = classes.write(solution), GivenSequence(recurrence, given)
         values = equation.unroll(given, max(start, equation.first))
         return sequence_answer(equation, expression, min(given), start, values.get, source)
