@@ -44,7 +44,7 @@ def to_sage(number):
 
 def _polynomial_value(polynomial):
     point = {**GENERIC_VALUES, ALGEBRAIC_SLOT: active.field.generator}
-    return mp.fsum(
+    return sum(
         mp.mpf(int(c.p))
         / int(c.q)
         * prod(to_mpmath(point[s]) ** int(e) for s, e in enumerate(es) if e)
@@ -87,7 +87,8 @@ def _monomial_value(monomial):
 
 def numeric(element):
     """The value of a constant element, by mpmath but for nested sums."""
-    return mp.fsum(fraction_value(c) * _monomial_value(m) for (m, _), c in element.terms.items())
+    # Not fsum: Sage 9.5 runs its argument inside sig_on(), where PARI objects must not be freed.
+    return sum(fraction_value(c) * _monomial_value(m) for (m, _), c in element.terms.items())
 
 
 def constant_of(element):
