@@ -21,8 +21,10 @@ from ..rings.products import is_constant
 from ..rings.s_sums import Index
 from . import special_functions as special
 from .blame import blaming
+from .certificates import journal
 from .convolutions import Slots
 from .definite_words import OpenSum, resolve, resolve_if_possible
+from .differences import through_difference
 from .germs import ZERO_GERM, Germ
 from .holonomic import holonomic_head
 from .powers import as_coefficient, general_power, reciprocal
@@ -74,7 +76,7 @@ class Evaluator:
         if isinstance(node, Variable):
             return Germ(Element.of(RationalFunction.of_form(chart[node.name])))
         if isinstance(node, Add):
-            return Germ.sum(self.germ(child, chart) for child in node.children)
+            return self._addition(node, chart)
         key = self._key(node, chart)
         if (germ := self._known.get(key)) is None:
             with blaming(node):
@@ -84,6 +86,12 @@ class Evaluator:
             if node.has_sum or not isinstance(node, Multiply):
                 self._known[key] = germ
         return germ
+
+    def _addition(self, node: Add, chart: Chart) -> Germ:
+        is_free = self._resolving and not self._strict and not journal.current.holds_proof
+        if is_free and (germ := through_difference(node, chart, self.closed)) is not None:
+            return Germ(self.symbols.absorb(germ.element), germ.region)
+        return Germ.sum(self.germ(child, chart) for child in node.children)
 
     def _key(self, node: Node, chart: Chart) -> tuple[Any, ...]:
         return node, self._resolving or not node.has_sum, *[chart[v] for v in node.variables]
