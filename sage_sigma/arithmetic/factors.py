@@ -15,6 +15,7 @@ from .polynomials import (
     coefficients_in,
     constant_term,
     content,
+    is_number,
     slots_of,
     translate,
 )
@@ -121,7 +122,7 @@ def leading_number(polynomial: Polynomial) -> Polynomial:
 
 def invert_number(number: Polynomial) -> Polynomial:
     """The inverse of an element of the number field."""
-    if number.is_constant():
+    if is_number(number):
         return CONTEXT.constant(1 / number.leading_coefficient())
     return active.field.from_sage(~active.field.to_sage(number))
 
@@ -164,7 +165,7 @@ def _split_in_field(keyed: _Keyed) -> list[tuple[Polynomial, int]]:
 
 def factorize(polynomial: Polynomial) -> tuple[Polynomial, dict[Factor, int]]:
     """Write a non-zero polynomial as a number times powers of factors. Do not alter the result."""
-    if polynomial.is_constant():
+    if is_number(polynomial):
         return polynomial, {}
     if len(polynomial) > 60:
         return _factorize(polynomial)

@@ -40,6 +40,11 @@ def to_fraction(value: fmpq) -> Fraction:
     return Fraction(int(value.p), int(value.q))
 
 
+def is_number(polynomial: Polynomial) -> bool:
+    """Whether no slot occurs; flint's own test builds the tuple of all degrees."""
+    return len(polynomial) < 2 and polynomial.total_degree() < 1
+
+
 def slots_of(polynomial: Polynomial) -> frozenset[int]:
     return frozenset([slot for slot, degree in enumerate(polynomial.degrees()) if degree > 0])
 
@@ -75,10 +80,10 @@ def translate(polynomial: Polynomial, slot: int, step: Polynomial | int) -> Poly
 
 def substitute(polynomial: Polynomial, slot: int, image: Polynomial) -> Polynomial:
     """Replace the variable in ``slot`` by ``image``, which may contain it."""
-    if image.is_constant():
+    if is_number(image):
         return polynomial.subs({slot: image.leading_coefficient()})
     step = image - GENERATORS[slot]
-    if step.is_constant():
+    if is_number(step):
         return translate(polynomial, slot, step)
     result = ZERO_POLYNOMIAL
     for coefficient in reversed(coefficients_in(polynomial, slot)):

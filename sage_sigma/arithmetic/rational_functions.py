@@ -23,6 +23,7 @@ from .polynomials import (
     ONE_POLYNOMIAL,
     Polynomial,
     coefficients_in,
+    is_number,
     slots_of,
     substitute,
     to_fmpq,
@@ -47,8 +48,8 @@ class RationalFunction:
     def __init__(self, numerator: Polynomial, denominator: dict[Factor, int] = _NO_FACTORS) -> None:
         self.numerator = numerator
         self.denominator = denominator
-        is_number = not denominator and numerator.is_constant()
-        self.value: fmpq | None = numerator.leading_coefficient() if is_number else None
+        has_value = not denominator and is_number(numerator)
+        self.value: fmpq | None = numerator.leading_coefficient() if has_value else None
 
     if not TYPE_CHECKING:
 
@@ -163,9 +164,9 @@ class RationalFunction:
             return other._scaled(self.value)
         left, right = self.numerator, other.numerator
         mine, theirs = self.denominator, other.denominator
-        if theirs and not left.is_constant():
+        if theirs and not is_number(left):
             left, theirs = _divide_out(left, dict(theirs), [f for f in theirs if f not in mine])
-        if mine and not right.is_constant():
+        if mine and not is_number(right):
             candidates = [f for f in mine if f not in other.denominator]
             right, mine = _divide_out(right, dict(mine), candidates)
         if mine and theirs:
@@ -341,7 +342,7 @@ def _divide_out(
 def _cancel(
     numerator: Polynomial, denominator: dict[Factor, int], candidates: Iterable[Factor]
 ) -> RationalFunction:
-    if numerator.is_constant():
+    if is_number(numerator):
         return ZERO if numerator.is_zero() else RationalFunction(numerator, denominator)
     return RationalFunction(*_divide_out(numerator, denominator, candidates))
 

@@ -9,7 +9,7 @@ from flint import fmpq, fmpz, nmod, nmod_poly
 
 from ..arithmetic.linear_forms import Form
 from ..arithmetic.number_field import active, field_cache
-from ..arithmetic.polynomials import ALGEBRAIC_SLOT, INDEX_SLOTS, SLOTS, coefficients_in
+from ..arithmetic.polynomials import ALGEBRAIC_SLOT, INDEX_SLOTS, SLOTS, coefficients_in, is_number
 from ..arithmetic.rational_functions import RationalFunction
 from ..errors import VerificationError
 from ..rings.elements import Element
@@ -61,6 +61,8 @@ class ModularEvaluator:
         return [*map(fmpq, point), *[fmpq(0)] * (INDEX_SLOTS - len(point)), *self._symbols]
 
     def _polynomial(self, polynomial: Any, point: Point) -> Any:
+        if is_number(polynomial):
+            return nmod(polynomial.leading_coefficient(), self.prime)
         return nmod(polynomial(*self._cached(self._arguments, None, point)), self.prime)
 
     def _factor(self, factor: Any, point: Point) -> Any:
@@ -107,7 +109,8 @@ class ModularEvaluator:
             return self._one
         slot = word[0].slot
         outer = point[:slot]
-        values = self._known.setdefault((word, outer), [self._one * 0])
+        if (values := self._known.get((word, outer))) is None:
+            values = self._known[word, outer] = [self._one * 0]
         while len(values) <= point[slot]:
             here = (*outer, len(values))
             summand = self._cached(self._letter, word[0], here) * self.word(word[1:], here)
@@ -138,8 +141,12 @@ class ModularEvaluator:
         return self.sum(part.summand, part.slot, part.first, part.top, point)
 
     def sum(self, summand: Germ, slot: int, first: int, last: Form, point: Point) -> Any:
-        places, outer = range(first, last.at(point) + 1), _padded(point, slot)
-        return sum((self.germ(summand, (*outer, i)) for i in places), self._one * 0)
+        outer, count = _padded(point, slot), last.at(point) + 1 - first
+        # The entry holds the summand, so that its id is not used again.
+        _, terms = self._known.setdefault(((id(summand), first), outer), (summand, []))
+        while len(terms) < count:
+            terms.append(self.germ(summand, (*outer, first + len(terms))))
+        return sum(terms[: max(count, 0)], self._one * 0)
 
 
 def _padded(point: Point, length: int) -> Point:

@@ -16,7 +16,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
 from math import factorial, prod
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ..arithmetic.rational_functions import ONE
 from ..limits import limits
@@ -30,6 +30,7 @@ from .shifts import evaluate, shift
 _MOST_REORDERED = 150  # in an answer with more terms, a lower depth takes too long to find
 _LARGEST_GROWTH = 4  # nor is a lower depth worth more than this many times the terms
 _SMALL = 60
+_MANY_WORDS = 500  # from here on the sums may keep their nesting, to keep the answer short
 
 
 class Generator:
@@ -55,16 +56,17 @@ Polynomial = dict[Product, Element]
 
 
 class Style(NamedTuple):
-    """Whether S-sums keep their basis, whether depth leads the order, and what to keep low."""
+    """Which S-sums keep their basis, whether depth leads the order, and what to keep low."""
 
-    keeps_s_sums: bool
+    kept: Literal["all", "harmonic", "none"]
     by_depth: bool
     goal: str = "depth"
 
 
-NATURAL = Style(keeps_s_sums=True, by_depth=False)
-SHALLOW = Style(keeps_s_sums=True, by_depth=True)
-SHALLOWEST = Style(keeps_s_sums=False, by_depth=True)
+NATURAL = Style(kept="all", by_depth=False)
+SHALLOW = Style(kept="all", by_depth=True)
+SHALLOWEST = Style(kept="none", by_depth=True)
+_NESTED = Style(kept="harmonic", by_depth=False)
 
 
 def _times(left: Product, right: Product) -> Product:
@@ -109,17 +111,20 @@ class _Tower:
         self.of_word = cache(self._of_word)
         self.generator = cache(self._generator)
         self.s_sum = cache(lambda word: Generator(word[0], (), word))
+        self.stays = cache(self._stays)
         self.previous = cache(self._previous)
         self.primitive = cache(self._primitive)
 
-    def stays(self, letter: Letter) -> bool:
-        return self.style.keeps_s_sums and index_of(letter) is not None
+    def _stays(self, letter: Letter) -> bool:
+        if self.style.kept == "none" or (index := index_of(letter)) is None:
+            return False
+        return self.style.kept == "all" or (not index.offset and index.base in (ONE, -ONE))
 
     def _generator(self, letter: Letter, factors: Product) -> Generator:
         generator = Generator(letter, factors)
         generator.rank = (
             generator.depth if self.style.by_depth else 1,
-            index_of(letter) is None,
+            self.style != _NESTED and index_of(letter) is None,
             self._height.get(letter, 0),
             _Reversed(letter.rank),
             generator.length,
@@ -291,6 +296,11 @@ def in_generators(element: Element, style: Style = SHALLOW) -> Polynomial:
     only_s_sums = all(index_of(letter) is not None for word in words for letter in word)
     if only_s_sums and style == SHALLOW and sum(map(_shuffles, words)) > limits.basis_shuffles:
         return _in_words(element)
+    if style.by_depth and not only_s_sums and len(words) > _MANY_WORDS:
+        # A generalized S-sum would have to be moved inside each other sum, by parts.
+        nested = _Rewriter(element, _NESTED).rewrite(element)
+        if len(nested) > _MOST_REORDERED:
+            return nested
     best = _Rewriter(element, NATURAL).rewrite(element)
     if only_s_sums:
         return best
@@ -298,7 +308,7 @@ def in_generators(element: Element, style: Style = SHALLOW) -> Polynomial:
     is_least = style.goal == "depth" and depth_of(best) <= 2
     if not style.by_depth or is_least or len(best) > _MOST_REORDERED:
         return best
-    orders = [SHALLOW] if style.keeps_s_sums else [SHALLOW, SHALLOWEST]
+    orders = [SHALLOW] if style.kept == "all" else [SHALLOW, SHALLOWEST]
     candidates = (_Rewriter(element, order).rewrite(element) for order in orders)
     small = [c for c in candidates if len(c) <= max(_SMALL, _LARGEST_GROWTH * len(best))]
     return min([best, *small], key=cost)
