@@ -5,7 +5,8 @@ from random import Random
 import pytest
 from brute_force import agree, assert_right, up_to, value
 
-from sage_sigma import parameterized_telescope, sigma_reduce, telescope, to_s_sums
+from sage_sigma import clear_caches, parameterized_telescope, sigma_reduce, telescope, to_s_sums
+from sage_sigma.rings import generators
 
 ZEROS = [
     "S(1,n)*S(2,n)-S(1,2,n)-S(2,1,n)+S(3,n)",
@@ -121,3 +122,21 @@ def test_constants_may_be_transcendental():
     [(constants, g)] = parameterized_telescope(summands, "k")
     combination = "+".join(f"({c})*({f})" for c, f in zip(constants, summands, strict=True))
     assert agree(value(combination, k=3), value(g, k=4) - value(g, k=3))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Sum(2^k/k*Sum(binomial(2*j,j)*S(1,j+1)/j,j,1,k),k,1,n)",
+        "Sum(factorial(k)*Sum(3^j*S(-2,j)/(2*j+1),j,2,k),k,1,n)*Sum((-1)^k/(2*k+1),k,0,n)",
+        "Sum(Sum(x^j/j,j,1,k)^2/(k^2+1),k,1,n+1)*S(1,2,n)",
+    ],
+)
+def test_long_answers_keep_their_nesting_and_their_value(text, monkeypatch):
+    usual = sigma_reduce(text, "n")
+    monkeypatch.setattr(generators, "_MANY_WORDS", 0)
+    monkeypatch.setattr(generators, "_MOST_REORDERED", 0)
+    clear_caches()
+    nested = sigma_reduce(text, "n")
+    assert_right(nested, text, up_to(6), x="2/7")
+    assert str(sigma_reduce(nested.expression - usual.expression, "n")) == "0"
