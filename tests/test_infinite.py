@@ -102,7 +102,7 @@ def test_assumptions():
 
 def test_digits_survive_cancellation():
     result = evaluate_multi_sum("Sum(1/(2^k*k),k,200,oo)")
-    expected = mp.fsum(mp.mpf(2) ** -k / k for k in range(200, 400))
+    expected = sum(mp.mpf(2) ** -k / k for k in range(200, 400))
     assert abs(mp.mpf(str(result.n(digits=20))) / expected - 1) < 1e-19
 
 

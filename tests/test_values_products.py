@@ -127,7 +127,7 @@ def test_exponential_series():
     sine = numeric_constant(lambda: nested(power(-X * X, LENGTH) / factorial(LENGTH * 2 + 1)))[0]
     assert is_close(sine, mp.sinc(fraction_value(X)) - 1)
     thirds = numeric_constant(lambda: nested(factorial(LENGTH * 3 + 1) ** -1))[0]
-    assert is_close(thirds, mp.fsum(1 / mp.factorial(3 * i + 1) for i in range(1, 20)))
+    assert is_close(thirds, sum(1 / mp.factorial(3 * i + 1) for i in range(1, 20)))
 
 
 def test_binomial_theorem_and_its_derivative():
