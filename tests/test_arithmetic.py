@@ -43,6 +43,24 @@ def test_field_operations_agree_with_values(seed):
     assert a.shift(1, 3) == a.substitute(1, K + 3)
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_multiples_of_few_shapes_agree_with_values(seed):
+    random = Random(seed)
+    fractions = [ONE, K, (N + K + 1) ** 6 / K, *(random_fraction(random) for _ in range(3))]
+
+    def multiple():
+        return random.choice(fractions) * Fraction(random.randint(-2, 2), random.randint(1, 3))
+
+    for count in range(2, 14):
+        pairs = [(multiple(), multiple()) for _ in range(count)]
+        total = RationalFunction.sum(a * b for a, b in pairs)
+        assert at(total) == sum(at(a) * at(b) for a, b in pairs)
+        assert at(-total.shift(1, 2)) == -at(total.substitute(1, K + 2))
+        plain = RationalFunction(total.numerator, total.denominator)
+        assert (total, hash(total), total.slots) == (plain, hash(plain), plain.slots)
+        assert not RationalFunction.sum([total, *(-b * a for a, b in pairs)])
+
+
 def test_numbers_and_fractions_that_cancel_are_equal():
     assert (K + 1) / (K * 2 + 2) == ONE / 2
     assert hash((K + 1) / (K * 2 + 2)) == hash(ONE / 2)

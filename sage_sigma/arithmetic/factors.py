@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 from weakref import WeakValueDictionary
 
@@ -194,3 +195,18 @@ def exact_quotient(polynomial: Polynomial, factor: Factor) -> Polynomial | None:
     if modulus is not None:
         quotient, rest = quotient % modulus, rest % modulus
     return quotient if rest.is_zero() else None
+
+
+def divide_out(
+    numerator: Polynomial, denominator: dict[Factor, int], candidates: Iterable[Factor]
+) -> tuple[Polynomial, dict[Factor, int]]:
+    """Cancel the candidates as far as they go; ``denominator`` is changed in place."""
+    for factor in candidates:
+        exponent = denominator[factor]
+        while exponent and (quotient := exact_quotient(numerator, factor)) is not None:
+            numerator, exponent = quotient, exponent - 1
+        if exponent:
+            denominator[factor] = exponent
+        else:
+            del denominator[factor]
+    return numerator, denominator

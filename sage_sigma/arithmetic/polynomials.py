@@ -13,7 +13,7 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
 Polynomial = Any  # flint.fmpq_mpoly, whose stubs lack most of its operators
 
@@ -33,7 +33,7 @@ _TAYLOR_DEGREE = 12  # up to here derivatives beat flint's general composition
 def to_fmpq(value: int | Fraction | fmpq) -> fmpq:
     if isinstance(value, Fraction):
         return fmpq(value.numerator, value.denominator)
-    return fmpq(value)
+    return value if isinstance(value, fmpq) else fmpq(value)
 
 
 def to_fraction(value: fmpq) -> Fraction:
@@ -57,6 +57,26 @@ def coefficients_in(polynomial: Polynomial, slot: int) -> list[Polynomial]:
         polynomial, rest = divmod(polynomial, generator)
         coefficients.append(rest)
     return coefficients
+
+
+def product(polynomials: list[Polynomial]) -> Polynomial:
+    if len(polynomials) > 8:
+        half = len(polynomials) // 2
+        return product(polynomials[:half]) * product(polynomials[half:])
+    if not polynomials:
+        return ONE_POLYNOMIAL
+    result = polynomials[0]
+    for polynomial in polynomials[1:]:
+        result = result * polynomial
+    return result
+
+
+def to_univariate(polynomial: Polynomial, slot: int) -> fmpq_poly:
+    """A polynomial in which only ``slot`` occurs, in flint's faster type."""
+    numbers = polynomial.coeffs()
+    if len(numbers) == polynomial.total_degree() + 1:
+        return fmpq_poly(numbers[::-1])
+    return fmpq_poly([c.leading_coefficient() for c in coefficients_in(polynomial, slot)])
 
 
 def translate(polynomial: Polynomial, slot: int, step: Polynomial | int) -> Polynomial:

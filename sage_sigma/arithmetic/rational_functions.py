@@ -8,59 +8,76 @@ apart replaces every gcd by trial divisions and shows the poles at once.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from flint import fmpq
 
-from .factors import Factor, exact_quotient, factorize, invert_number
+from .factors import Factor, divide_out, factorize, invert_number
 from .linear_forms import Form
 from .number_field import active, field_cache
 from .polynomials import (
     CONTEXT,
     GENERATORS,
-    ONE_POLYNOMIAL,
     Polynomial,
     coefficients_in,
     is_number,
+    product,
     slots_of,
     substitute,
     to_fmpq,
     to_fraction,
     translate,
 )
+from .shapes import NUMBER, Shape, split_shape
 
 Number: TypeAlias = int | Fraction | fmpq
 _NO_FACTORS: dict[Factor, int] = {}
+_MOST_SUMMANDS = 8
 
 
 class RationalFunction:
     """
     An immutable fraction. The constructor expects the canonical form.
 
-    Most coefficients are rational numbers. Those keep their ``value``, compute with it, and
-    make their numerator only when it is asked for.
+    Most coefficients are rational numbers, which have a ``value``, or are small, and so a
+    ``scale`` times a ``shape``. Both make their numerator only when it is asked for.
     """
 
-    __slots__ = ("_hash", "denominator", "numerator", "value")
+    __slots__ = ("_hash", "denominator", "numerator", "scale", "shape", "value")
+    scale: fmpq
 
     def __init__(self, numerator: Polynomial, denominator: dict[Factor, int] = _NO_FACTORS) -> None:
         self.numerator = numerator
         self.denominator = denominator
         has_value = not denominator and is_number(numerator)
         self.value: fmpq | None = numerator.leading_coefficient() if has_value else None
+        self.shape: Shape | None = None
 
     if not TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> Any:
-            if name == "numerator":
+            if name == "numerator" and self.value is not None:
                 self.numerator = CONTEXT.constant(self.value)
+            elif name == "numerator":
+                self.numerator = self.shape.numerator * self.scale
             elif name == "_hash" and self.value is not None:
                 self._hash = hash((int(self.value.p), int(self.value.q)))
             elif name == "_hash":
                 self._hash = hash((str(self.numerator), frozenset(self.denominator.items())))
             return object.__getattribute__(self, name)
+
+    def find_shape(self) -> Shape | None:
+        """The shape, if the fraction is small and no number; then ``scale`` is set too."""
+        is_new = self.shape is None and self.value is None
+        if is_new and (parts := split_shape(self.numerator, self.denominator)):
+            self.scale, self.shape = parts
+        return self.shape
+
+    @staticmethod
+    def of_shape(shape: Shape) -> RationalFunction:
+        return RationalFunction(shape.numerator, shape.denominator)
 
     @staticmethod
     def number(value: Number) -> RationalFunction:
@@ -77,7 +94,7 @@ class RationalFunction:
     @staticmethod
     def of_factors(powers: Mapping[Factor, int]) -> RationalFunction:
         """A product of factors with exponents of either sign."""
-        numerator = _expand([f.power(e) for f, e in powers.items() if e > 0])
+        numerator = product([f.power(e) for f, e in powers.items() if e > 0])
         denominator = {factor: -exponent for factor, exponent in powers.items() if exponent < 0}
         return RationalFunction(active.field.reduce(numerator), denominator)
 
@@ -91,14 +108,28 @@ class RationalFunction:
         parts = list(summands)
         if len(parts) < 2:
             return parts[0] if parts else ZERO
-        numbers = [part.value for part in parts if part.value is not None]
-        if len(numbers) > 1:
-            total = _number(sum(numbers[1:], numbers[0]))
-            if len(numbers) == len(parts):
-                return total
-            parts = [total, *(part for part in parts if part.value is None)]
-        while len(parts) > 8:  # a tree of sums keeps the common denominators small
-            parts = [RationalFunction.sum(parts[i : i + 4]) for i in range(0, len(parts), 4)]
+        scales: dict[Shape, fmpq] = {}
+        large = []
+        for part in parts:
+            shape = NUMBER if part.value is not None else part.shape or part.find_shape()
+            if shape is None:
+                large.append(part)
+            else:
+                scale = part.scale if part.value is None else part.value
+                scales[shape] = scales[shape] + scale if shape in scales else scale
+        small = [(shape, scale) for shape, scale in scales.items() if scale]
+        if large or not 1 < len(small) <= _MOST_SUMMANDS:
+            return RationalFunction._sum([*(_multiple(*part) for part in small), *large])
+        unit = small[0][1]
+        ratios = [(shape, scale / unit) for shape, scale in small]
+        return _sum_of_shapes(*[(shape, int(r.p), int(r.q)) for shape, r in ratios])._scaled(unit)
+
+    @staticmethod
+    def _sum(parts: list[RationalFunction]) -> RationalFunction:
+        if len(parts) < 2:
+            return parts[0] if parts else ZERO
+        while len(parts) > _MOST_SUMMANDS:  # a tree of sums keeps the common denominators small
+            parts = [RationalFunction._sum(parts[i : i + 4]) for i in range(0, len(parts), 4)]
         denominator: dict[Factor, int] = {}
         contested: dict[Factor, bool] = {}  # only a power that two parts reach can cancel
         for part in parts:
@@ -117,7 +148,7 @@ class RationalFunction:
         """The numerator over a multiple of the denominator, not reduced in the number field."""
         own = self.denominator
         missing = [f.power(e - own.get(f, 0)) for f, e in denominator.items() if e > own.get(f, 0)]
-        return self.numerator * _expand(missing) if missing else self.numerator
+        return self.numerator * product(missing) if missing else self.numerator
 
     def __repr__(self) -> str:
         powers = sorted(f"{factor}^{exponent}" for factor, exponent in self.denominator.items())
@@ -131,6 +162,8 @@ class RationalFunction:
             return NotImplemented
         if self.value is not None or other.value is not None:
             return self.value is not None and other.value is not None and self.value == other.value
+        if self.shape is not None and other.shape is not None:
+            return self.shape is other.shape and self.scale == other.scale
         return bool(self.numerator == other.numerator) and self.denominator == other.denominator
 
     def __hash__(self) -> int:
@@ -139,6 +172,8 @@ class RationalFunction:
     def __neg__(self) -> RationalFunction:
         if self.value is not None:
             return _number(-self.value)
+        if self.shape is not None:
+            return _multiple(self.shape, -self.scale)
         return RationalFunction(-self.numerator, self.denominator)
 
     def __add__(self, other: RationalFunction | Number) -> RationalFunction:
@@ -162,13 +197,20 @@ class RationalFunction:
             return self._scaled(other.value)
         if self.value is not None:
             return other._scaled(self.value)
+        if self.denominator or other.denominator:
+            left, right = self.shape or self.find_shape(), other.shape or other.find_shape()
+            if left and right:
+                return _product_of_shapes(left, right)._scaled(self.scale * other.scale)
+        return self._times(other)
+
+    def _times(self, other: RationalFunction) -> RationalFunction:
         left, right = self.numerator, other.numerator
         mine, theirs = self.denominator, other.denominator
         if theirs and not is_number(left):
-            left, theirs = _divide_out(left, dict(theirs), [f for f in theirs if f not in mine])
+            left, theirs = divide_out(left, dict(theirs), [f for f in theirs if f not in mine])
         if mine and not is_number(right):
             candidates = [f for f in mine if f not in other.denominator]
-            right, mine = _divide_out(right, dict(mine), candidates)
+            right, mine = divide_out(right, dict(mine), candidates)
         if mine and theirs:
             mine = dict(mine)
             for factor, exponent in theirs.items():
@@ -178,9 +220,11 @@ class RationalFunction:
     def _scaled(self, scale: fmpq) -> RationalFunction:
         if self.value is not None:
             return _number(self.value * scale)
-        if scale == 1:
-            return self
-        return RationalFunction(self.numerator * scale, self.denominator) if scale else ZERO
+        if not scale:
+            return ZERO
+        if self.shape is not None:
+            return _multiple(self.shape, self.scale * scale)
+        return self if scale == 1 else RationalFunction(self.numerator * scale, self.denominator)
 
     def __truediv__(self, other: RationalFunction | Number) -> RationalFunction:
         if not isinstance(other, RationalFunction):
@@ -209,7 +253,7 @@ class RationalFunction:
         return RationalFunction(active.field.reduce(numerator), factors)
 
     def expanded_denominator(self) -> Polynomial:
-        return active.field.reduce(_expand([f.power(e) for f, e in self.denominator.items()]))
+        return active.field.reduce(product([f.power(e) for f, e in self.denominator.items()]))
 
     def factored(self) -> tuple[RationalFunction, dict[Factor, int]]:
         """A number, and the exponents of either sign of all factors."""
@@ -220,11 +264,15 @@ class RationalFunction:
     def slots(self) -> frozenset[int]:
         if self.value is not None:
             return frozenset()
+        if self.shape is not None:
+            return self.shape.slots
         return slots_of(self.numerator).union(*(factor.slots for factor in self.denominator))
 
     def depends_on(self, slot: int) -> bool:
         if self.value is not None:
             return False
+        if self.shape is not None:
+            return slot in self.shape.slots
         return self.has_pole_in(slot) or not self.numerator.derivative(slot).is_zero()
 
     def has_pole_in(self, slot: int) -> bool:
@@ -266,6 +314,15 @@ class RationalFunction:
     def shift(self, slot: int, step: int = 1) -> RationalFunction:
         if not step or self.value is not None:
             return self
+        return self._linear(RationalFunction._shift, slot, step)
+
+    def _linear(self, operation: Callable[..., RationalFunction], *given: Any) -> RationalFunction:
+        """An operation that commutes with rational factors."""
+        if self.denominator and (shape := self.shape or self.find_shape()):
+            return _on_shape(shape, operation, *given)._scaled(self.scale)
+        return operation(self, *given)
+
+    def _shift(self, slot: int, step: int) -> RationalFunction:
         denominator = {f.shift(slot, step): e for f, e in self.denominator.items()}
         return RationalFunction(translate(self.numerator, slot, step), denominator)
 
@@ -273,6 +330,9 @@ class RationalFunction:
         """Replace a variable; raises ``ZeroDivisionError`` on a pole."""
         if self.value is not None:
             return self
+        return self._linear(RationalFunction._substitute, slot, image)
+
+    def _substitute(self, slot: int, image: RationalFunction) -> RationalFunction:
         if image.denominator:
             result = _substitute_fraction(self.numerator, slot, image)
             for factor, exponent in self.denominator.items():
@@ -294,8 +354,39 @@ class RationalFunction:
 
 def _number(value: fmpq) -> RationalFunction:
     number = object.__new__(RationalFunction)
-    number.value, number.denominator = value, _NO_FACTORS
+    number.value, number.denominator, number.shape = value, _NO_FACTORS, None
     return number
+
+
+def _multiple(shape: Shape, scale: fmpq) -> RationalFunction:
+    if shape is NUMBER:
+        return _number(scale)
+    fraction = object.__new__(RationalFunction)
+    fraction.value, fraction.denominator = None, shape.denominator
+    fraction.shape, fraction.scale = shape, scale
+    return fraction
+
+
+def _shaped(fraction: RationalFunction) -> RationalFunction:
+    fraction.find_shape()
+    return fraction
+
+
+@field_cache
+def _on_shape(
+    shape: Shape, operation: Callable[..., RationalFunction], *given: Any
+) -> RationalFunction:
+    return _shaped(operation(RationalFunction.of_shape(shape), *given))
+
+
+@field_cache
+def _product_of_shapes(left: Shape, right: Shape) -> RationalFunction:
+    return _shaped(RationalFunction.of_shape(left)._times(RationalFunction.of_shape(right)))
+
+
+@field_cache
+def _sum_of_shapes(*parts: tuple[Shape, int, int]) -> RationalFunction:
+    return _shaped(RationalFunction._sum([_multiple(shape, fmpq(p, q)) for shape, p, q in parts]))
 
 
 def _substitute_fraction(
@@ -312,39 +403,12 @@ def _inverse_image(factor: Factor, slot: int, image: RationalFunction) -> Ration
     return RationalFunction(factor.polynomial).substitute(slot, image).inverse()
 
 
-def _expand(polynomials: list[Polynomial]) -> Polynomial:
-    if len(polynomials) > 8:
-        half = len(polynomials) // 2
-        return _expand(polynomials[:half]) * _expand(polynomials[half:])
-    if not polynomials:
-        return ONE_POLYNOMIAL
-    product = polynomials[0]
-    for polynomial in polynomials[1:]:
-        product = product * polynomial
-    return product
-
-
-def _divide_out(
-    numerator: Polynomial, denominator: dict[Factor, int], candidates: Iterable[Factor]
-) -> tuple[Polynomial, dict[Factor, int]]:
-    """Cancel the candidates as far as they go; ``denominator`` is changed in place."""
-    for factor in candidates:
-        exponent = denominator[factor]
-        while exponent and (quotient := exact_quotient(numerator, factor)) is not None:
-            numerator, exponent = quotient, exponent - 1
-        if exponent:
-            denominator[factor] = exponent
-        else:
-            del denominator[factor]
-    return numerator, denominator
-
-
 def _cancel(
     numerator: Polynomial, denominator: dict[Factor, int], candidates: Iterable[Factor]
 ) -> RationalFunction:
     if is_number(numerator):
         return ZERO if numerator.is_zero() else RationalFunction(numerator, denominator)
-    return RationalFunction(*_divide_out(numerator, denominator, candidates))
+    return RationalFunction(*divide_out(numerator, denominator, candidates))
 
 
 def common_denominator(fractions: Iterable[RationalFunction]) -> dict[Factor, int]:

@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+
+from flint import fmpq_poly
+
 from .factors import Factor
 from .number_field import field_cache
-from .polynomials import GENERATORS, substitute
+from .polynomials import GENERATORS, substitute, to_univariate
 from .rational_functions import ONE, ZERO, RationalFunction
 
 Series = list[RationalFunction]
@@ -97,6 +102,38 @@ def _in_powers_of(polynomial: RationalFunction, pole: Factor, slot: int, count: 
     return series
 
 
+Poles = frozenset[tuple[Factor, int]]
+
+
+def _polar_coefficients(
+    numerator: RationalFunction, pole: Factor, order: int, others: Poles, slot: int
+) -> Series:
+    """The coefficients of the powers of ``1/pole`` in a fraction, the highest first."""
+    below = _local_series(pole, order, others, slot)
+    above = _in_powers_of(numerator, pole, slot, order)
+    return [
+        RationalFunction.sum([a * below[i - j] for j, a in enumerate(above[: i + 1]) if a])
+        for i in range(order)
+    ]
+
+
+@field_cache
+def _rational_series(
+    pole: Factor, order: int, others: Poles, slot: int
+) -> tuple[fmpq_poly, fmpq_poly]:
+    """The variable, and the inverse of the other factors, in powers of a linear factor over Q."""
+    constant, slope = to_univariate(pole.polynomial, slot).coeffs()
+    below = [c.value for c in _local_series(pole, order, others, slot)]
+    return fmpq_poly([-constant, 1]) / slope, fmpq_poly(below)
+
+
+def _rational_polar_coefficients(
+    numerator: fmpq_poly, pole: Factor, order: int, others: Poles, slot: int
+) -> Series:
+    variable, below = _rational_series(pole, order, others, slot)
+    return [*map(RationalFunction.number, (numerator(variable) * below).coeffs()[:order])]
+
+
 def linear_pole_parts(
     fraction: RationalFunction, slot: int
 ) -> tuple[list[tuple[RationalFunction, RationalFunction]], RationalFunction]:
@@ -105,18 +142,19 @@ def linear_pole_parts(
     outside = RationalFunction.of_factors(
         {f: -e for f, e in fraction.denominator.items() if f not in poles}
     )
+    polar: Callable[[Factor, int, Poles, int], Series]
+    if fraction.slots == {slot}:
+        polar = partial(_rational_polar_coefficients, to_univariate(fraction.numerator, slot))
+    else:
+        polar = partial(_polar_coefficients, RationalFunction(fraction.numerator))
     parts, is_complete = [], fraction.degree(slot) < 0
     for pole, order in poles.items():
         if pole.degrees[slot] > 1:
             is_complete = False
             continue
         others = frozenset(item for item in poles.items() if item[0] is not pole)
-        below = _local_series(pole, order, others, slot)
-        above = _in_powers_of(RationalFunction(fraction.numerator), pole, slot, order)
-        for i in range(order):
-            c = RationalFunction.sum([a * below[i - j] for j, a in enumerate(above[: i + 1]) if a])
-            if c:
-                parts.append((_pole_power(pole, order - i), c * outside))
+        series = enumerate(polar(pole, order, others, slot))
+        parts += [(_pole_power(pole, order - i), c * outside) for i, c in series if c]
     if is_complete:
         return parts, ZERO
     return parts, fraction - RationalFunction.sum([power * c for power, c in parts])

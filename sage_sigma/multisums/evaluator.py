@@ -75,7 +75,7 @@ class Evaluator:
             return Germ(self.symbols.absorb(node.element))
         if isinstance(node, Variable):
             return Germ(Element.of(RationalFunction.of_form(chart[node.name])))
-        if isinstance(node, Add):
+        if isinstance(node, Add) and node.has_sum:
             return self._addition(node, chart)
         key = self._key(node, chart)
         if (germ := self._known.get(key)) is None:
@@ -112,6 +112,8 @@ class Evaluator:
             self._resolving = resolving
 
     def _compute(self, node: Node, chart: Chart) -> Germ:
+        if isinstance(node, Add):
+            return self._addition(node, chart)
         if isinstance(node, Multiply):
             return self._product(node, chart)
         if isinstance(node, Power):

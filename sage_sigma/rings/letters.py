@@ -21,6 +21,7 @@ from ..arithmetic.polynomials import INDEX_SLOTS
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..arithmetic.reduction import BasisFraction, Reducer
 from ..arithmetic.residues import linear_pole_parts
+from ..arithmetic.shapes import Shape
 from .monomials import Monomial, Rising
 from .products import Term, shift_quotient
 
@@ -114,6 +115,19 @@ def reduce_term(fraction: RationalFunction, monomial: Monomial, slot: int) -> Re
     # The same simple fractions recur in all summands, so their reductions are remembered.
     if fraction.value is not None:
         return _scaled(_reduce_cached(ONE, monomial, slot), fraction)
+    if (shape := fraction.find_shape()) is not None:
+        return _scaled(
+            _reduce_shape(shape, monomial, slot), RationalFunction.number(fraction.scale)
+        )
+    return _reduce_fraction(fraction, monomial, slot)
+
+
+@field_cache
+def _reduce_shape(shape: Shape, monomial: Monomial, slot: int) -> Reduction:
+    return _reduce_fraction(RationalFunction.of_shape(shape), monomial, slot)
+
+
+def _reduce_fraction(fraction: RationalFunction, monomial: Monomial, slot: int) -> Reduction:
     if not fraction.numerator.derivative(slot).is_zero():
         return _reduce_in_parts(fraction, monomial, slot)
     poles = frozenset([item for item in fraction.denominator.items() if slot in item[0].slots])

@@ -169,13 +169,15 @@ class Reader:
         head = expr.operator()
         if head is None:
             return self._leaf(expr, bound)
-        if head is add_vararg or head is mul_vararg:
-            children = [self._node(operand, bound) for operand in expr.operands()]
-            return (Add if head is add_vararg else Multiply)(children, expr)
+        if head is mul_vararg:
+            return Multiply([self._node(operand, bound) for operand in expr.operands()], expr)
         candidates = self._nodes.setdefault((hash(expr), bound), [])
         for other, node in candidates:
             if other.is_trivially_equal(expr):
                 return node
+        if head is add_vararg:
+            candidates.append((expr, Add([self._node(x, bound) for x in expr.operands()], expr)))
+            return candidates[-1][1]
         known = self.known.get(str(expr)) if self.known else None
         is_known = known is not None and not self._integers(expr, bound) and not _has_namesake(expr)
         found = Value(known, expr) if known and is_known else self._compound(expr, bound)

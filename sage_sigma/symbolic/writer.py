@@ -22,6 +22,7 @@ from ..arithmetic.linear_forms import Form
 from ..arithmetic.number_field import active, sage_rational
 from ..arithmetic.polynomials import ALGEBRAIC_SLOT, INDEX_SLOTS, Polynomial, content
 from ..arithmetic.rational_functions import ONE, RationalFunction
+from ..arithmetic.shapes import Shape
 from ..errors import UnsupportedError
 from ..harmonic.asymptotics import tail_growth
 from ..multisums.germs import DefiniteWord, Germ
@@ -75,6 +76,7 @@ class Writer:
         self.named = dict(CONSTANTS)
         self._uses_pi = False
         self._poles: dict[tuple[Factor, int], tuple[Variables, Expression]] = {}
+        self._shapes: dict[Shape, tuple[Variables, Expression, Any]] = {}
         self._sums: dict[tuple[Generator, str], Expression] = {}
 
     def write(self, element: Element, variables: Variables) -> Expression:
@@ -226,16 +228,27 @@ class Writer:
     def fraction(self, fraction: RationalFunction, variables: Variables) -> Expression:
         if fraction.value is not None:
             return SR(sage_rational(fraction.value))
-        numerator = fraction.numerator
         if fraction.slots <= {ALGEBRAIC_SLOT}:
-            return self.polynomial(numerator, variables)
+            return self.polynomial(fraction.numerator, variables)
+        if (shape := fraction.find_shape()) is None:
+            product, unit = self._factored(fraction, variables)
+            return product * sage_rational(unit)
+        known = self._shapes.get(shape)
+        if known is None or known[0] is not variables:
+            known = variables, *self._factored(RationalFunction.of_shape(shape), variables)
+            self._shapes[shape] = known
+        return known[1] * sage_rational(known[2] * fraction.scale)
+
+    def _factored(self, fraction: RationalFunction, variables: Variables) -> tuple[Expression, Any]:
+        """A product of powers of primitive polynomials, and the rational number that is left."""
+        numerator = fraction.numerator
         if len(numerator) > _FACTORED_TERMS or numerator.total_degree() > _FACTORED_DEGREE:
             unit, parts = content(numerator), [(numerator / content(numerator), 1)]
         else:
             unit, parts = numerator.factor()
         factors = [self.polynomial(part, variables) ** int(e) for part, e in parts]
         factors += [self._pole(f, e, variables) for f, e in fraction.denominator.items()]
-        return multiply_all(factors) * sage_rational(unit)
+        return multiply_all(factors), unit
 
     def _pole(self, factor: Factor, order: int, variables: Variables) -> Expression:
         known = self._poles.get((factor, order))
