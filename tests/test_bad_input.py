@@ -21,6 +21,7 @@ from sage_sigma import (
     guess_recurrence,
     parse,
     read_expression,
+    solve_recurrence,
     write_expression,
 )
 from sage_sigma.limits import limits
@@ -112,6 +113,15 @@ def test_a_limit_can_be_adjusted(field, text, monkeypatch, tmp_path):
         patch.setattr(limits, field, 4)
         evaluate_multi_sum(read_expression(path))
     evaluate_multi_sum(read_expression(path))
+
+
+def test_an_s_sum_that_was_read_before_is_checked_again(monkeypatch):
+    assert str(evaluate_multi_sum("S(5,1,m)")) == "S(5, 1, m)"
+    with pytest.raises(UnsupportedError, match="not an integer"):
+        solve_recurrence(Recurrence([-1, 1], parse("S(5,1,m)"), n))
+    monkeypatch.setattr(limits, "weight", 4)
+    with pytest.raises(LimitError, match="weight"):
+        evaluate_multi_sum("S(5,1,m)")
 
 
 @pytest.mark.parametrize(

@@ -121,7 +121,9 @@ class Evaluator:
         if isinstance(node, Quantifier):
             return self._quantifier(node, chart)
         if isinstance(node, SSum) and node.numeric_indices is not None:
-            bound = self.closed(node.children[-1], chart)
+            if isinstance(upper := node.children[-1], Variable):
+                return special.s_sum_at(node.numeric_indices, chart[upper.name]).within()
+            bound = self.closed(upper, chart)
             value = special.s_sum_at(
                 node.numeric_indices, special.integer_form(self._rational(bound))
             )

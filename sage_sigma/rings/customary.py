@@ -37,7 +37,9 @@ class CustomaryForm(NamedTuple):
 
 def _take_factorials(rest: Term) -> tuple[dict[Form, int], Term]:
     """Undo Gauss's multiplication formula where all its factors are there."""
-    factorials = {}
+    factorials: dict[Form, int] = {}
+    if not rest.monomial.powers:
+        return factorials, rest
     for stride in range(_LARGEST_STRIDE, 0, -1):
         offsets = [ONE * Fraction(j, stride) for j in range(1, stride + 1) if gcd(j, stride) == 1]
         for atom in list(rest.monomial.powers):

@@ -11,6 +11,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
+from flint import fmpq
+
 from ..arithmetic.linear_forms import Form
 from ..arithmetic.number_field import field_cache
 from ..arithmetic.polynomials import INDEX_SLOTS
@@ -100,12 +102,18 @@ class Element:
                 return self * term
             if (term := self.as_term()) is not None:
                 return other * term
+            if len(self.terms) == len(other.terms) == 1:
+                [(left, u)], [(right, v)] = self, other
+                return multiply_words(u, v) * (left * right)
             total = Accumulator()
             total.add_product(self, other)
             return total.result()
         factor, monomial = other if isinstance(other, Term) else (other, UNIT)
         if not factor:
             return Element({})
+        if monomial is UNIT:
+            is_one = factor == ONE
+            return self if is_one else Element({key: c * factor for key, c in self.terms.items()})
         return Element({(m * monomial, w): c * factor for (m, w), c in self.terms.items()})
 
     def __pow__(self, exponent: int) -> Element:
@@ -153,34 +161,52 @@ class Element:
 class Accumulator:
     """A sum under construction; adding all coefficients of a key at once saves cancellations."""
 
-    __slots__ = ("parts",)
+    __slots__ = ("_numbers", "parts")
 
     def __init__(self) -> None:
         self.parts: dict[Key, list[RationalFunction]] = defaultdict(list)
+        self._numbers: dict[Key, fmpq] = {}  # products of rational numbers are added at once
+
+    def count_keys(self) -> int:
+        return len(self.parts.keys() | self._numbers.keys())
 
     def add(self, element: Element, factor: Term | None = None) -> None:
-        parts = self.parts
-        if factor is None:
-            for key, coefficient in element.terms.items():
-                parts[key].append(coefficient)
+        if factor is not None:
+            self._add_multiple(element, *factor)
             return
-        scale, extra = factor
-        for (monomial, words), coefficient in element.terms.items():
-            parts[monomial * extra, words].append(coefficient * scale)
+        parts = self.parts
+        for key, coefficient in element.terms.items():
+            parts[key].append(coefficient)
+
+    def _add_multiple(self, element: Element, scale: RationalFunction, extra: Monomial) -> None:
+        parts, numbers, number = self.parts, self._numbers, scale.value
+        for key, coefficient in element.terms.items():
+            if extra is not UNIT:
+                key = key[0] * extra, key[1]
+            if number is None or coefficient.value is None:
+                parts[key].append(coefficient * scale)
+            elif (earlier := numbers.get(key)) is None:
+                numbers[key] = coefficient.value * number
+            else:
+                numbers[key] = earlier + coefficient.value * number
 
     def add_product(self, left: Element, right: Element) -> None:
-        parts = self.parts
-        for (left_monomial, left_words), a in left.terms.items():
+        for (monomial, words), a in left.terms.items():
+            if not words:
+                self._add_multiple(right, a, monomial)
+                continue
             for (right_monomial, right_words), b in right.terms.items():
-                coefficient, monomial = a * b, left_monomial * right_monomial
-                if left_words and right_words:
-                    self.add(multiply_words(left_words, right_words), Term(coefficient, monomial))
+                if right_words:
+                    product = multiply_words(words, right_words)
+                    self._add_multiple(product, a * b, monomial * right_monomial)
                 else:
-                    parts[monomial, left_words or right_words].append(coefficient)
+                    self.parts[monomial * right_monomial, words].append(a * b)
 
     def result(self) -> Element:
-        terms = {}
+        terms = {key: RationalFunction.number(x) for key, x in self._numbers.items() if x}
         for key, parts in self.parts.items():
+            if self._numbers and key in terms:
+                parts = [terms.pop(key), *parts]
             if total := parts[0] if len(parts) == 1 else RationalFunction.sum(parts):
                 terms[key] = total
         return Element(terms)

@@ -34,6 +34,7 @@ def s_sum(indices: tuple[Index, ...], slot: int) -> Element:
     return sum_from_one(s_sum(indices[1:], slot) * summand, slot)
 
 
+@field_cache
 def index_of(letter: Letter) -> Index | None:
     """The letter as an index of an S-sum, if it is one."""
     monomial, (pole, order, _) = letter.term.monomial, letter.basis

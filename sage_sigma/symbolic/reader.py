@@ -65,6 +65,12 @@ def _rational(number: Any) -> Node:
     return _number(Fraction(int(number.numerator()), int(number.denominator())))
 
 
+@lru_cache(maxsize=20_000)
+def _plain_s_sums(expression_hash: int) -> list[SSum]:
+    """The nodes of S-sums with rational bases up to a variable, which calls share."""
+    return []
+
+
 def function_name(expr: Expression) -> str:
     """The name of a known function; a user's formal function has none, whatever it is called."""
     head = expr.operator()
@@ -269,6 +275,18 @@ class Reader:
         return kind(inside, str(index), nodes[0], nodes[1] if nodes[1:] else None, expr)
 
     def _s_sum(self, expr: Expression, bound: Scope) -> Node:
+        known = _plain_s_sums(hash(expr))
+        for node in known:
+            is_integer = node.variables[0] in bound or node.variables[0] in self.parameters
+            if is_integer and node.source.is_trivially_equal(expr):
+                limits.check("weight", max(c for *_, c in node.triples), "an index of S")
+                return node
+        new = self._new_s_sum(expr, bound)
+        if isinstance(new, SSum) and new.numeric_indices and isinstance(new.children[-1], Variable):
+            known.append(new)
+        return new
+
+    def _new_s_sum(self, expr: Expression, bound: Scope) -> Node:
         letters, upper = s_sum_parts(expr)
         limits.check("weight", max(letter[2] for letter in letters), "an index of S")
         if upper.is_infinity():

@@ -77,6 +77,7 @@ class Writer:
         self._uses_pi = False
         self._poles: dict[tuple[Factor, int], tuple[Variables, Expression]] = {}
         self._shapes: dict[Shape, tuple[Variables, Expression, Any]] = {}
+        self._last_bound: tuple[Expression | None, str] = None, ""
         self._sums: dict[tuple[Generator, str], Expression] = {}
 
     def write(self, element: Element, variables: Variables) -> Expression:
@@ -155,17 +156,25 @@ class Writer:
 
     def _sum(self, generator: Generator, variables: Variables) -> Expression:
         slot = generator.letter.slot
-        key = generator, str(variables[slot])
+        key = generator, self._text(variables[slot])
         if key not in self._sums:
             word = generator.as_word()
             if word is not None and all(map(index_of, word)):
-                self._sums[key] = self._word(word, variables, generator.multiple * variables[slot])
+                upper, multiple = variables[slot], generator.multiple
+                upper = upper if multiple == 1 else multiple * upper
+                self._sums[key] = self._word(word, variables, upper)
             else:
                 index = self.index(generator.depth)
                 summand = {generator.factors: Element.of(generator.letter.term)}
                 body = self._polynomial(summand, {**variables, slot: index})
                 self._sums[key] = Sum(body, index, 1, variables[slot])
         return self._sums[key]
+
+    def _text(self, bound: Expression) -> str:
+        """Printing is slow, and most sums have the bound of the one before."""
+        if self._last_bound[0] is not bound:
+            self._last_bound = bound, str(bound)
+        return self._last_bound[1]
 
     def _word(self, word: Word, variables: Variables, upper: Expression) -> Expression:
         slot = word[0].slot
@@ -178,7 +187,7 @@ class Writer:
 
     def _s_sum(self, indices: Sequence[Any], upper: Expression) -> Expression:
         is_plain = upper.is_symbol() and all(index.base.value is not None for index in indices)
-        known = _written_sums(tuple(indices), str(upper)) if is_plain else []
+        known = _written_sums(tuple(indices), self._text(upper)) if is_plain else []
         if not known or not known[0].is_trivially_equal(upper):
             letters = [(a, b, c, self.fraction(x, {})) for a, b, c, x in indices]
             known[:] = upper, s_sum(letters, upper)
