@@ -10,12 +10,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from math import prod
 from typing import NamedTuple
 
 from ..arithmetic.linear_algebra import RelationFinder, express
 from ..arithmetic.linear_forms import Form, NeedsResidues
 from ..arithmetic.number_field import field_cache
+from ..arithmetic.polynomials import ALGEBRAIC_SLOT, INDEX_SLOTS
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..limits import limits
 from ..recurrences.dalembertian import solve, undo_factors
@@ -23,6 +25,8 @@ from ..recurrences.fitting import fit
 from ..recurrences.interlacing import interlacing_modulus
 from ..recurrences.operators import Operator
 from ..rings.elements import Element
+from ..rings.letters import Word
+from ..rings.monomials import Rising
 from ..rings.products import Term, product_of
 from ..rings.shifts import evaluate, last_integer_pole, shift
 from .certificates import RecurrenceStep, journal, name_of
@@ -34,6 +38,7 @@ from .regions import Region
 from .word_systems import coordinates, defined, letter_block, place, step
 
 _LARGEST_BLOCK = 4  # past this, one recurrence for the whole sum beats one for each word
+_MOST_SYMBOLS = 1  # so it does with more generic symbols, in any block that is not of size one
 _ZERO = Element.of(0)
 
 Keep = Callable[[Pending], bool]
@@ -79,8 +84,9 @@ def resolve(germ: Germ) -> Germ:
         return germ
     open_part = Germ(_ZERO, Region(), germ.pending)
     slot = max(open_part.slots)
+    solve_total = partial(_solve_total, open_part, slot, is_open, border=germ.element)
     try:
-        closed = _closed(open_part, slot, lambda: _solve_total(open_part, slot, is_open))
+        closed = _closed(open_part, slot, solve_total)
     except OpenSum:
         raise OpenSum(slot, list(germ.pending)) from None
     result = Germ.sum([Germ(germ.element, germ.region), closed])
@@ -128,11 +134,20 @@ def closed_word(definite: DefiniteWord) -> Germ | None:
         return None
 
 
+def _count_symbols(word: Word) -> int:
+    slots: set[int] = set()
+    for letter in word:
+        slots |= letter.term.coefficient.slots
+        for atom in letter.term.monomial.powers:
+            slots |= atom.offset.slots if isinstance(atom, Rising) else set()
+    return sum(INDEX_SLOTS <= slot < ALGEBRAIC_SLOT for slot in slots)
+
+
 def _solve_word(definite: DefiniteWord, slot: int) -> RecurrenceStep:
     image, alone = step(definite, slot), Germ.of_pending(definite)
     blocks = [letter_block(letter, slot) for letter in definite.word]
     size = prod(map(len, blocks))
-    if size > _LARGEST_BLOCK:
+    if size > _LARGEST_BLOCK or (size > 1 and _count_symbols(definite.word) > _MOST_SYMBOLS):
         raise OpenSum(slot)
 
     def in_block(other: Pending) -> bool:
@@ -189,15 +204,37 @@ def where_defined(germ: Germ) -> Germ:
     return germ
 
 
-def _solve_total(germ: Germ, slot: int, keep: Keep, only_kept: bool = False) -> RecurrenceStep:
+def _solve_total(
+    germ: Germ, slot: int, keep: Keep, only_kept: bool = False, border: Element = _ZERO
+) -> RecurrenceStep:
     relation = find_relation(where_defined(germ), slot, keep, only_kept)
-    if not relation.rhs:
+    known, rhs = _explained_by(border, relation)
+    if not rhs:
         with suppress(OpenSum):  # an identity needs no solver
-            return _match(relation, [], _ZERO, keep)
-    homogeneous, particular = solve(relation.operator, relation.rhs)
+            return _match(relation, [], known, keep)
+    homogeneous, particular = solve(relation.operator, rhs)
     if particular is None:
         raise OpenSum(slot)
-    return _match(relation, homogeneous, particular, keep)
+    return _match(relation, homogeneous, particular + known, keep)
+
+
+def _explained_by(border: Element, relation: Relation) -> tuple[Element, Element]:
+    """
+    A part of a particular solution, and the right side that is left.
+
+    The reduction moves terms from a sum to its border. They return in the right side, and with
+    many symbols it is slow to find them again by summation.
+    """
+    known, rhs = _ZERO, relation.rhs
+    for monomial in {monomial: None for monomial, _ in rhs.terms}:
+        part = Element({key: -c for key, c in border.terms.items() if key[0] is monomial})
+        if part and _size(rest := rhs - relation.operator.apply(part)) < _size(rhs):
+            known, rhs = known + part, rest
+    return known, rhs
+
+
+def _size(element: Element) -> int:
+    return sum(len(c.numerator) for c in element.terms.values())
 
 
 def initial_value(germ: Germ, slot: int, value: int) -> Germ:

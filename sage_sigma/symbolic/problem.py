@@ -28,6 +28,7 @@ from ..rings.elements import Element
 from ..rings.gamma_relations import relate_gammas
 from ..rings.generators import SHALLOW, Style
 from .answers import ClosedForm
+from .factored_values import factored_value
 from .formulas import Formula, merge_residues, write_formula
 from .parameters import Domain
 from .proof_text import Proof
@@ -70,8 +71,11 @@ class Problem:
             is_direct = known is None or (_is_long(known) and self._is_cheap_at(point, workspace))
             problem = self if is_direct else Problem(known, self.domain)
             cell = Cell(tuple(Form((), value) for value in point))
+            solver, chart = Solver(problem, workspace), cell.chart(workspace.names)
+            if not is_direct and (factored := factored_value(known, chart, workspace)) is not None:
+                return factored
             order = problem.expansion.highest if problem.expansion else 0
-            value = Solver(problem, workspace).orders(cell)[0].get(order, _ZERO)
+            value = solver.orders(cell)[0].get(order, _ZERO)
             return workspace.writer.write(relate_gammas(value), {})
 
         inputs = [self.expression] if known is None else [self.expression, known]
@@ -105,6 +109,7 @@ class Solver:
         self.evaluator: Evaluator = workspace.evaluator
         self._other_orders_vanish = True
         self._open: dict[tuple[Form, ...], Exception] = {}
+        self._orders: dict[tuple[Form, ...], tuple[dict[int, Element], Region]] = {}
         self._compared: dict[tuple[Form, ...], tuple[set[int], Region]] = {}
         workspace.writer.style = problem.style
         # To read Cardano's formula back, all would be done again in a far larger number field.
@@ -122,6 +127,8 @@ class Solver:
         """The input on a cell; raises ``NeedsResidues`` if it has closed forms only on classes."""
         if cell.forms in self._open:
             raise self._open[cell.forms]
+        if cell.forms in self._orders:
+            return self._orders[cell.forms]
         try:
             germ = self.evaluator.closed(self.tree, cell.chart(self.workspace.names))
         except OpenSum as signal:
@@ -129,7 +136,7 @@ class Solver:
             modulus = signal.interlacing() if abs(cell.forms[slot].slope(slot)) == 1 else None
             self._open[cell.forms] = signal if modulus is None else NeedsResidues(slot, modulus)
             raise self._open[cell.forms] from None
-        return by_order(germ.element), germ.region
+        return self._orders.setdefault(cell.forms, (by_order(germ.element), germ.region))
 
     def _formulas(self, cell: Cell) -> dict[int, Formula]:
         try:
