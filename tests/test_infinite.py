@@ -1,11 +1,18 @@
 """Infinite sums and asymptotic expansions against independent numerics."""
 
+from itertools import pairwise
 from random import Random
 
 import pytest
 from brute_force import agree, inexact, mp, value
 
-from sage_sigma import DivergentSumError, asymptotic_expansion, evaluate_multi_sum, parse
+from sage_sigma import (
+    DivergentSumError,
+    UnsupportedError,
+    asymptotic_expansion,
+    evaluate_multi_sum,
+    parse,
+)
 
 N_FROM_ONE = [("n", 1, "oo")]
 
@@ -135,3 +142,35 @@ def test_asymptotic_expansion(text):
     series = asymptotic_expansion(text, "n", 6)
     assert agree(value(f"{series}+0*pi", n=151), inexact(value(text, n=151)), digits=12)
     assert not agree(value(asymptotic_expansion(text, "n", 1), n=151), value(text, n=151), 12)
+
+
+@pytest.mark.parametrize(
+    ("factor", "first"),
+    [
+        ("1-1/k^2", "2"),
+        ("4*k^2/(4*k^2-1)", "1"),
+        ("(k^3-1)/(k^3+1)", "2"),
+        ("1-x^2/k^2", "1"),
+        ("1-n^2/k^2", "n+1"),
+        ("1-n^2/k^2", "1"),
+        ("(3*k+n)*(3*k+2)/((3*k+1)*(3*k+n+1))", "1"),
+        ("k/(k+n)", "1"),
+    ],
+)
+def test_infinite_products(factor, first):
+    result = evaluate_multi_sum(f"Product({factor},k,{first},oo)", domain=[("n", 0, "oo")])
+    for n in (0, 2):
+        start, products = int(value(first, n=n)), [1]
+        for k in range(start, 201):
+            products.append(products[-1] * value(factor, k=k, n=n, x="2/7"))
+        steps = dict(enumerate((new - old for old, new in pairwise(products)), start))
+        expected = 1 + extrapolated(steps.get, start, logs=0)
+        assert abs(inexact(value(result.at(n=n), x="2/7")) - expected) < 1e-9
+
+
+def test_infinite_products_that_are_refused():
+    for factor in ("1+1/k", "-1", "k-3"):
+        with pytest.raises(DivergentSumError, match="non-zero factors"):
+            evaluate_multi_sum(f"Product({factor},k,1,oo)")
+    with pytest.raises(UnsupportedError, match="residue classes"):
+        evaluate_multi_sum("Product(1+(-1)^floor(k/2)/k,k,3,oo)")

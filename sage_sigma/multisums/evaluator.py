@@ -271,14 +271,17 @@ class Evaluator:
         return last.innermost if is_variable and self._resolving else special.fresh_slot(last)
 
     def _product_head(self, node: Quantifier, chart: Chart, span: Span, slot: int) -> Head:
-        if span.last is None:
-            raise UnsupportedError("infinite products are not implemented")
+        if span.width > 1:
+            raise UnsupportedError(
+                "the factors of an infinite product differ between residue classes"
+            )
         [index] = span.indices(Form.variable(slot))
         body = self.closed(node.body, {**chart, node.index: index})
         if not body:  # one zero factor is enough
             first = max(span.first, body.region.least(slot))
             at_first = body.region.substitute(slot, Form((), first))
-            return Germ(body.element, at_first).requiring(span.last - first), first, span.last
+            is_reached = [] if span.last is None else [span.last - first]
+            return Germ(body.element, at_first).requiring(*is_reached), first, span.last
         self.symbols.promote(body.element)
         return product_head(body, slot, span.first, span.last)
 

@@ -202,7 +202,7 @@ def with_borders(
     return TelescopingStep(summand, slot, first, last, primitive, top, below, above)
 
 
-def product_head(body: Germ, slot: int, first: int, last: Form) -> Head:
+def product_head(body: Germ, slot: int, first: int, last: Form | None) -> Head:
     """Like ``sum_head``, for a product whose factor is not zero."""
     factor = body.element.as_rational()
     if factor is None:
@@ -212,7 +212,13 @@ def product_head(body: Germ, slot: int, first: int, last: Form) -> Head:
     first = max(1, first, region.least(slot))
     term = product_of(factor, slot)
     top = last_regular(Element.of(term), slot, last_allowed(sorted(region.forms), slot, last))
-    assert top is not None
     below = invert_term(Germ(Element.of(term.substitute(slot, Form((), first - 1)))))
-    value = multiply(at_bound(Element.of(term), slot, top), below)
+    value = multiply(_product_up_to(Element.of(term), slot, top), below)
     return value.within(_on_range(region, slot, first, top)), first, top
+
+
+def _product_up_to(product: Element, slot: int, top: Form | None) -> Germ:
+    try:
+        return limit(product, slot) if top is None else at_bound(product, slot, top)
+    except DivergentSumError:
+        raise DivergentSumError("the products of the non-zero factors have no limit") from None

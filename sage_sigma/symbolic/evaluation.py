@@ -46,6 +46,7 @@ def _no_closed_form(solver: Solver, signal: OpenSum) -> NoClosedFormError:
     error = NoClosedFormError(
         f"{solver.tree} is no combination of indefinite nested sums and products in {variable}: "
         "its recurrence has no such solution with the right initial values"
+        + ("" if solver.tree.is_finite else ", if distinct constants and series are independent")
     )
     try:
         error.recurrence = find_recurrence(problem.expression, variable, "open", problem.domain)
