@@ -226,6 +226,64 @@ def test_q_vandermonde():
         assert value(result.expression, n=x, m=y) == gaussian(x + y, x)
 
 
+def by_factorials(top, bottom):
+    whole, left, right = (f"Product(1-q^j,j,1,{x})" for x in (top, bottom, f"{top}-({bottom})"))
+    return f"{whole}/({left}*{right})"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"Sum(q^(k^2)*{by_factorials('n', 'k')}*{by_factorials('m', 'k')},k,0,n)",
+        f"Sum(q^(k^2+k)*{by_factorials('n', 'k')}*{by_factorials('m-2', 'k+1')},k,0,n)",
+        f"Sum((-1)^k*q^(k*(k-1)/2)*{by_factorials('n', 'k')}*{by_factorials('m+n-k', 'n')},k,0,n)",
+        f"Sum(q^((m+1)*(n-k))*{by_factorials('m+k-1', 'k')}*{by_factorials('n-k+1', '1')},k,0,n)",
+    ],
+    ids=range(4),
+)
+def test_products_up_to_a_second_parameter_cancel(text):
+    result = evaluate_multi_sum(text, domain=[(n, 0, "oo"), (m, 0, "oo")])
+    assert result.holds_at(n=3, m=7)
+    for point in ({"n": x, "m": y} for x in range(4) for y in (0, 1, 2, 3, 4, 7)):
+        expected = value(text, **point)
+        assert value(result.at(**point)) == expected
+        assert not result.holds_at(**point) or value(result.expression, **point) == expected
+    assert result.verify()
+    assert "common parts cancel" in str(result.proof())
+
+
+@pytest.mark.parametrize(
+    "ratio",
+    ["1/Product(1-q^j,j,1,m-k)", "Product(1-q^(j-3),j,1,m)/Product(1-q^(j-3),j,1,m-k)"],
+)
+def test_products_that_stay_or_vanish_are_not_cancelled(ratio):
+    with pytest.raises(UnsupportedError):
+        evaluate_multi_sum(
+            f"Sum(q^(k^2)*{by_factorials('n', 'k')}/Product(1-q^j,j,1,k)*{ratio},k,0,n)"
+        )
+
+
+@pytest.mark.parametrize(
+    "summand",
+    [
+        (c * q**n / b) ** k
+        * qpochhammer(q**-n, q, k)
+        * qpochhammer(b, q, k)
+        / (qpochhammer(q, q, k) * qpochhammer(c, q, k)),
+        parse("(-2^(n+1))^k"),
+        parse("(q^k)^(k+1)*(q^(2*k+2)-1)"),
+    ],
+    ids=range(3),
+)
+def test_powers_of_powers(summand):
+    assert_agrees(evaluate_multi_sum(summand, [(k, 0, n)]), Sum(summand, k, 0, n), range(5))
+
+
+def test_a_root_of_a_power_is_not_rewritten():
+    with pytest.raises(UnsupportedError, match="not a supported function of k"):
+        evaluate_multi_sum("Sum((q^n)^(k/2),k,0,n)")
+
+
 @pytest.mark.parametrize(
     "summand",
     [

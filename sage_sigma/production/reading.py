@@ -20,7 +20,8 @@ from ..multisums.germs import Germ
 from ..multisums.special_functions import FUNCTIONS
 from ..multisums.tree import Call, Node, Value, Variable
 from ..rings.elements import Element
-from ..symbolic.reader import Reader, Scope
+from ..symbolic.reader import Reader
+from ..symbolic.syntax import Scope
 from .skeletons import is_hole
 
 

@@ -28,7 +28,7 @@ from .functions import NestedSumFunction, free_symbols, quantifier_of, substitut
 from .parameters import Domain
 from .problem import Problem
 from .quantifiers import unused_variant
-from .reader import Scope, function_name
+from .syntax import Scope, function_name
 from .validity import Validity
 
 _FAR = 150  # a nearer offset costs less than a further parameter

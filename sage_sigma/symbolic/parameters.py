@@ -14,7 +14,7 @@ from ..errors import UnsupportedError
 from ..multisums.domains import Cell, Condition, cells_of
 from .construction import as_integer
 from .functions import NestedSumFunction, free_symbols, quantifier_of, s_sum_parts
-from .reader import function_name
+from .syntax import function_name
 from .workspace import as_expression, as_symbol
 
 
@@ -65,7 +65,7 @@ def as_triples(entries: Any, role: str) -> list[tuple[Expression, Expression, Ex
     ]
 
 
-def _linear_form(expr: Expression, parameters: Sequence[Expression]) -> Form:
+def linear_form(expr: Expression, parameters: Sequence[Expression]) -> Form:
     expanded = expr.expand()
     slopes = [as_integer(expanded.coefficient(parameter, 1)) or 0 for parameter in parameters]
     rest = expanded - sum(a * x for a, x in zip(slopes, parameters, strict=True))
@@ -102,9 +102,9 @@ class Domain:
         constraints = []
         for slot, (_, lower, upper) in enumerate(reversed(triples)):
             if not lower.is_negative_infinity():
-                constraints.append(Form.variable(slot) - _linear_form(lower, parameters))
+                constraints.append(Form.variable(slot) - linear_form(lower, parameters))
             if not upper.is_positive_infinity():
-                constraints.append(_linear_form(upper, parameters) - Form.variable(slot))
+                constraints.append(linear_form(upper, parameters) - Form.variable(slot))
         domain = Domain(parameters, tuple(constraints))
         if domain.is_empty():
             raise UnsupportedError("the domain is empty")

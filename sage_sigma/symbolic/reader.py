@@ -7,13 +7,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
-from math import factorial, prod
+from math import factorial
 from typing import Any
 
 from sage.rings.qqbar import QQbar
 from sage.symbolic.constants import pi
 from sage.symbolic.expression import Expression
-from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
@@ -38,10 +37,18 @@ from ..rings.elements import Element
 from .construction import as_integer, as_rational
 from .functions import NestedSumFunction, Sum, free_symbols, quantifier_of, s_sum, s_sum_parts
 from .radicals import indexed_root
-from .vocabulary import CONSTANTS, reserved_functions
+from .syntax import (
+    Scope,
+    function_name,
+    has_namesake,
+    is_integer_linear,
+    is_integer_polynomial,
+    is_rational_function,
+    largest_number,
+    namesakes_in,
+    refuse_floats,
+)
 
-Scope = frozenset[str]
-_PIECEWISE_LINEAR = ("abs", "ceil", "floor", "max", "min")
 _PLAIN_CALLS = {"binomial": 2, "exp": 1, "gamma": 1, "pochhammer": 2, "kronecker_delta": 2}
 
 
@@ -71,54 +78,10 @@ def _plain_s_sums(expression_hash: int) -> list[SSum]:
     return []
 
 
-def function_name(expr: Expression) -> str:
-    """The name of a known function; a user's formal function has none, whatever it is called."""
-    head = expr.operator()
-    is_known = hasattr(head, "name") and not isinstance(head, SymbolicFunction)
-    return str(head.name()) if is_known else ""
-
-
-def _namesakes(expr: Expression) -> tuple[bool, ...]:
-    """For each name in ``expr`` whether it is a user's, which printing does not show."""
-    head = expr.operator()
-    is_users = bool(expr.is_symbol()) or isinstance(head, SymbolicFunction)
-    return (is_users, *(flag for operand in expr.operands() for flag in _namesakes(operand)))
-
-
-def _has_namesake(expr: Expression) -> bool:
-    """Whether a user's symbol or function in ``expr`` prints like one with a fixed meaning."""
-    head, operands = expr.operator(), expr.operands()
-    if isinstance(head, SymbolicFunction) and head.name() in reserved_functions(len(operands)):
-        return True
-    return str(expr) in CONSTANTS if expr.is_symbol() else any(map(_has_namesake, operands))
-
-
 def _weight(order: Expression) -> int | None:
     weight = as_integer(order)
     limits.check("weight", abs(weight or 0), "the order of a function")
     return weight
-
-
-def _largest_number(expr: Expression) -> int:
-    """A bound on the constant and the slopes of an exponent."""
-    if (number := as_rational(expr)) is not None:
-        return int(abs(number))
-    sizes = [max(_largest_number(operand), 1) for operand in expr.operands()]
-    if expr.operator() is mul_vararg:
-        return prod(sizes)
-    return max(sizes) if expr.operator() is add_vararg else 1
-
-
-def _is_rational_function(expr: Expression) -> bool:
-    """Whether the expression is built from symbols and algebraic numbers by field operations."""
-    head = expr.operator()
-    if head is operator.pow:
-        base, exponent = expr.operands()
-        is_root = as_rational(exponent) is not None and not base.variables()
-        return (is_root or as_integer(exponent) is not None) and _is_rational_function(base)
-    if head in (add_vararg, mul_vararg):
-        return all(map(_is_rational_function, expr.operands()))
-    return bool(expr.is_symbol() or expr.is_numeric())
 
 
 class Reader:
@@ -185,7 +148,7 @@ class Reader:
             candidates.append((expr, Add([self._node(x, bound) for x in expr.operands()], expr)))
             return candidates[-1][1]
         known = self.known.get(str(expr)) if self.known else None
-        is_known = known is not None and not self._integers(expr, bound) and not _has_namesake(expr)
+        is_known = known is not None and not self._integers(expr, bound) and not has_namesake(expr)
         found = Value(known, expr) if known and is_known else self._compound(expr, bound)
         candidates.append((expr, found or self._opaque(expr, bound)))
         return candidates[-1][1]
@@ -206,7 +169,7 @@ class Reader:
             return Value(named(name), expr)
         if name == "log2":
             return Call("log", [_number(2)], expr)
-        _refuse_floats(expr)
+        refuse_floats(expr)
         if expr.is_numeric() or name == "golden_ratio":
             return Value(Element.of(algebraic(QQbar(expr))), expr)
         return self._opaque(expr, bound)
@@ -217,11 +180,11 @@ class Reader:
             raise UnsupportedError(f"{expr} is not a supported function of {moving[0]}")
         if expr.is_relational():
             raise UnsupportedError(f"{expr} is a relation, not an expression")
-        _refuse_floats(expr)
+        refuse_floats(expr)
         slots = frozenset(
             self.generic_slot(s) for s in free_symbols(expr) if str(s) not in integers
         )
-        namesakes = _namesakes(expr) if _has_namesake(expr) else ()
+        namesakes = namesakes_in(expr) if has_namesake(expr) else ()
         return Value(
             named("opaque", Opaque(str(expr), slots, bool(integers), expr, namesakes)), expr
         )
@@ -242,12 +205,13 @@ class Reader:
     def _power(self, expr: Expression, bound: Scope) -> Node | None:
         base, exponent = expr.operands()
         if as_integer(base) != -1:
-            size = _largest_number(exponent)
+            size = largest_number(exponent)
             limits.check("exponent", size, "an exponent")
             if base.operator() is add_vararg or self._integers(base, bound):
                 limits.check("degree", size, "the degree of a power")
         if as_integer(exponent) is None and self._integers(base, bound):
-            return None
+            is_refused = self.shifts_parameters or self._integers(expr, bound) & bound
+            return self._power_of_powers(base, exponent, bound, expr) if is_refused else None
         if (
             as_rational(exponent) is not None
             and as_integer(exponent) is None
@@ -255,6 +219,23 @@ class Reader:
         ):
             self.radicals.append(expr)
         return Power([self._node(base, bound), self._node(exponent, bound)], expr)
+
+    def _power_of_powers(
+        self, base: Expression, exponent: Expression, bound: Scope, source: Expression
+    ) -> Node | None:
+        """``(c*q^n)^k`` as ``c^k*q^(n*k)``, which holds for integer exponents."""
+        if not self._integers(base, bound):
+            limits.check("exponent", largest_number(exponent), "an exponent")
+            return Power([self._node(base, bound), self._node(exponent, bound)], source)
+        if not is_integer_polynomial(exponent, bound | self.parameters):
+            return None
+        head, operands = base.operator(), base.operands()
+        if head is operator.pow:
+            return self._power_of_powers(operands[0], operands[1] * exponent, bound, source)
+        if head is not mul_vararg:
+            return None
+        powers = [self._power_of_powers(x, exponent, bound, source) for x in operands]
+        return Multiply([x for x in powers if x], source) if all(powers) else None
 
     def _quantifier(self, expr: Expression, bound: Scope) -> Node:
         body, index, lower, upper = expr.operands()
@@ -267,7 +248,7 @@ class Reader:
             return Add([self._node(half, bound) for half in halves], expr)
         ends = [lower] if upper.is_positive_infinity() else [lower, upper]
         for end in ends:
-            if not _is_integer_linear(end):
+            if not is_integer_linear(end):
                 raise UnsupportedError(f"the bound {end} is not integer-linear, in {expr}")
         nodes = [self._node(end, bound) for end in ends]
         inside = self._node(body, bound | {str(index)})
@@ -304,7 +285,7 @@ class Reader:
         [argument] = expr.operands()
         if {str(s) for s in argument.variables()} - self._integers(argument, bound):
             return None
-        if not _is_rational_function(argument) and not self._integers(argument, bound):
+        if not is_rational_function(argument) and not self._integers(argument, bound):
             return None
         return Call(function_name(expr), [self._node(argument, bound)], expr)
 
@@ -317,7 +298,7 @@ class Reader:
 
     def _extreme(self, expr: Expression, bound: Scope) -> Node | None:
         """``max(a, b)`` is ``(a + b + abs(a - b))/2``."""
-        if not self._integers(expr, bound) or not _is_integer_linear(expr):
+        if not self._integers(expr, bound) or not is_integer_linear(expr):
             return None
         sign = _number(1 if function_name(expr) == "max" else -1)
         result, *others = (self._node(operand, bound) for operand in expr.operands())
@@ -328,7 +309,7 @@ class Reader:
         return result
 
     def _is_plain_constant(self, argument: Expression, bound: Scope) -> bool:
-        return _is_rational_function(argument) and not self._integers(argument, bound)
+        return is_rational_function(argument) and not self._integers(argument, bound)
 
     def _log(self, expr: Expression, bound: Scope) -> Node | None:
         argument = expr.operands()[0]
@@ -373,7 +354,7 @@ class Reader:
     def _trigonometric(self, expr: Expression, bound: Scope) -> Node | None:
         """``sin(pi*z)`` is ``pi / (Gamma(z) * Gamma(1 - z))``."""
         turn = (expr.operands()[0] / SR(pi)).expand()
-        if not turn.variables() or not _is_rational_function(turn):
+        if not turn.variables() or not is_rational_function(turn):
             return None
         if function_name(expr) == "cos":
             turn += SR(1) / 2
@@ -381,24 +362,3 @@ class Reader:
         return Multiply(
             [Value(named("pi")), *(Power([g, _number(-1)], expr) for g in gammas)], expr
         )
-
-
-def _refuse_floats(expr: Expression) -> None:
-    is_number = expr.is_numeric() and not expr.is_infinity()
-    if is_number and (isinstance(expr.pyobject(), float | complex) or not expr.is_exact()):
-        raise UnsupportedError(f"{expr} is a float; write it as a fraction")
-    for operand in expr.operands():
-        _refuse_floats(operand)
-
-
-def _is_integer_linear(expr: Expression) -> bool:
-    """Whether a bound is linear, or piecewise so through floors, absolute values and maxima."""
-    head: Any = expr.operator()
-    if head is None:
-        _refuse_floats(expr)
-        return bool(expr.is_symbol()) or as_rational(expr) is not None
-    operands = expr.operands()
-    if head is mul_vararg and sum(bool(operand.variables()) for operand in operands) > 1:
-        return False
-    is_linear = head in (add_vararg, mul_vararg) or function_name(expr) in _PIECEWISE_LINEAR
-    return is_linear and all(map(_is_integer_linear, operands))

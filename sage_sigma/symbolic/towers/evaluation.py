@@ -7,11 +7,12 @@ from functools import partial
 
 from sage.symbolic.expression import Expression
 
-from ...errors import NoClosedFormError, UnsupportedError
+from ...errors import NoClosedFormError, PoleError, UnsupportedError
 from ...multisums.tree import Node
 from ..answers import ClosedForm
 from ..problem import Problem
 from ..proof_text import Paragraph
+from .cancelling import Canceller
 from .claims import Claim, Truth
 from .generic import in_one_parameter, on_whole_domain
 from .level import Known
@@ -66,6 +67,40 @@ class _GenericClaim(ExpressionClaim):
         return whole
 
 
+class _CancelledClaim(ExpressionClaim):
+    """A problem in which the products up to all parameters but one have cancelled."""
+
+    def __init__(self, problem: Problem, variable: Expression) -> None:
+        canceller = Canceller(problem.domain, variable)
+        self.original = problem
+        self.cancelled = Problem(canceller.rewrite(problem.expression), problem.domain)
+        self.conditions = list(canceller.conditions)
+        generic = in_one_parameter(self.cancelled)
+        if generic is None or str(generic.domain.parameters[0]) != str(variable):
+            raise UnsupportedError("several parameters are left in the bounds")
+        super().__init__(generic)
+        for product in canceller.products.values():
+            inverse = ExpressionClaim(Problem(1 / product, generic.domain)).solve()
+            if inverse.validity.exceptions or inverse.validity.nonzero or inverse.caveats:
+                raise UnsupportedError(f"{product} may be zero")
+
+    def statement(self, expression: Expression) -> Paragraph:
+        return [
+            "Claim:",
+            (self.original.expression, expression),
+            "Split the products that run up to a second parameter; the common parts cancel:",
+            (self.original.expression, self.cancelled.expression),
+        ]
+
+    def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
+        return self.original.value_at(point, known)
+
+    def finished(self, answer: ClosedForm) -> ClosedForm:
+        if (whole := on_whole_domain(answer, self.cancelled, self.conditions)) is None:
+            raise _UnclearPoles("the poles of the answer in its parameters are not known")
+        return whole
+
+
 class _UnclearPoles(UnsupportedError):
     """An answer for generic values does not carry over to the integers."""
 
@@ -78,4 +113,10 @@ def evaluate_in_tower(problem: Problem) -> ClosedForm:
     if (generic := in_one_parameter(problem)) is not None:
         with suppress(NoClosedFormError, _UnclearPoles):  # that proves nothing for integer values
             return _GenericClaim(generic, problem).solve()
-    return ExpressionClaim(problem).solve()
+    try:
+        return ExpressionClaim(problem).solve()
+    except UnsupportedError:
+        for variable in reversed(problem.domain.parameters) if generic is None else ():
+            with suppress(UnsupportedError, NoClosedFormError, PoleError):
+                return _CancelledClaim(problem, variable).solve()
+        raise

@@ -63,8 +63,14 @@ def _denominators(expression: Expression, names: set[str]) -> Iterator[Expressio
             yield base
 
 
-def on_whole_domain(answer: ClosedForm, problem: Problem) -> ClosedForm | None:
-    """The answer for generic values as one for the integers; ``None`` if its poles are unclear."""
+def on_whole_domain(
+    answer: ClosedForm, problem: Problem, conditions: Sequence[Form] = ()
+) -> ClosedForm | None:
+    """
+    The answer for generic values as one for the integers; ``None`` if its poles are unclear.
+
+    It is not claimed where one of the ``conditions`` is negative.
+    """
     domain, [variable] = problem.domain, answer.validity.domain.parameters
     names = [str(parameter) for parameter in domain.parameters]
     others, form = set(names) - {str(variable)}, Form.variable(names.index(str(variable)))
@@ -74,8 +80,9 @@ def on_whole_domain(answer: ClosedForm, problem: Problem) -> ClosedForm | None:
         [condition._replace(form=condition.form.substitute(0, form)) for condition in part]
         for part in answer.validity.exceptions
     ]
-    if not Domain(domain.parameters, (*domain.constraints, -form - 1)).is_empty():
-        exceptions.append([Condition(-form - 1, ">=")])
+    for needed in (form, *conditions):
+        if not domain.is_covered(beyond := [Condition(-needed - 1, ">=")], exceptions):
+            exceptions.append(beyond)
     sides = problem.expression, answer.expression
     poles = {str(p): p for side in sides for p in _denominators(side, others)}
     validity = Validity(domain, exceptions, [*answer.validity.nonzero, *poles.values()])
