@@ -28,6 +28,8 @@ def primes_from(start: int) -> Iterator[int]:
 
 def univariate(polynomial: Polynomial, slot: int) -> Univariate:
     """A polynomial in which only ``slot`` occurs, as a dense one."""
+    if len(polynomial) == polynomial.total_degree() + 1:  # no gaps, so no exponents need reading
+        return fmpq_poly(polynomial.coeffs()[::-1])
     coefficients = [0] * (polynomial.degrees()[slot] + 1)
     for exponents, coefficient in polynomial.terms():
         coefficients[exponents[slot]] = coefficient

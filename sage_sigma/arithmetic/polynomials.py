@@ -13,7 +13,7 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
+from flint import fmpq, fmpq_mpoly_ctx
 
 Polynomial = Any  # flint.fmpq_mpoly, whose stubs lack most of its operators
 
@@ -69,14 +69,6 @@ def product(polynomials: list[Polynomial]) -> Polynomial:
     for polynomial in polynomials[1:]:
         result = result * polynomial
     return result
-
-
-def to_univariate(polynomial: Polynomial, slot: int) -> fmpq_poly:
-    """A polynomial in which only ``slot`` occurs, in flint's faster type."""
-    numbers = polynomial.coeffs()
-    if len(numbers) == polynomial.total_degree() + 1:
-        return fmpq_poly(numbers[::-1])
-    return fmpq_poly([c.leading_coefficient() for c in coefficients_in(polynomial, slot)])
 
 
 def translate(polynomial: Polynomial, slot: int, step: Polynomial | int) -> Polynomial:

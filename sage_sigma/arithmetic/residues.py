@@ -8,8 +8,9 @@ from functools import partial
 from flint import fmpq_poly
 
 from .factors import Factor
+from .modular import univariate
 from .number_field import field_cache
-from .polynomials import GENERATORS, substitute, to_univariate
+from .polynomials import GENERATORS, substitute
 from .rational_functions import ONE, ZERO, RationalFunction
 
 Series = list[RationalFunction]
@@ -122,7 +123,7 @@ def _rational_series(
     pole: Factor, order: int, others: Poles, slot: int
 ) -> tuple[fmpq_poly, fmpq_poly]:
     """The variable, and the inverse of the other factors, in powers of a linear factor over Q."""
-    constant, slope = to_univariate(pole.polynomial, slot).coeffs()
+    constant, slope = univariate(pole.polynomial, slot).coeffs()
     below = [c.value for c in _local_series(pole, order, others, slot)]
     return fmpq_poly([-constant, 1]) / slope, fmpq_poly(below)
 
@@ -144,7 +145,7 @@ def linear_pole_parts(
     )
     polar: Callable[[Factor, int, Poles, int], Series]
     if fraction.slots == {slot}:
-        polar = partial(_rational_polar_coefficients, to_univariate(fraction.numerator, slot))
+        polar = partial(_rational_polar_coefficients, univariate(fraction.numerator, slot))
     else:
         polar = partial(_polar_coefficients, RationalFunction(fraction.numerator))
     parts, is_complete = [], fraction.degree(slot) < 0

@@ -149,7 +149,7 @@ class _Polynomials:
             atoms, rest = self._split(monomial)
             product = reduce(_product, (self._moved(a, step) for a in atoms), Element.of(1))
             total.add(product, Term(coefficient, rest).shift(self.slot, step))
-            if total.count_keys() > _MOST_TERMS:
+            if total.has_more_keys_than(_MOST_TERMS):
                 raise _NoGain
         return total.result()
 

@@ -167,8 +167,9 @@ class Accumulator:
         self.parts: dict[Key, list[RationalFunction]] = defaultdict(list)
         self._numbers: dict[Key, fmpq] = {}  # products of rational numbers are added at once
 
-    def count_keys(self) -> int:
-        return len(self.parts.keys() | self._numbers.keys())
+    def has_more_keys_than(self, bound: int) -> bool:
+        parts, numbers = self.parts.keys(), self._numbers.keys()
+        return len(parts) + len(numbers) > bound and len(parts | numbers) > bound
 
     def add(self, element: Element, factor: Term | None = None) -> None:
         if factor is not None:

@@ -6,10 +6,11 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 from typing import Any, TypeVar
 
-from flint import fmpq, fmpq_poly, fmpz
+from flint import fmpq, fmpz
 from sage.symbolic.expression import Expression
 
 from ..arithmetic.linear_forms import Form, NeedsResidues
+from ..arithmetic.modular import univariate
 from ..arithmetic.number_field import active
 from ..arithmetic.rational_functions import ONE, RationalFunction, common_denominator
 from ..errors import PoleError, UnsupportedError, VerificationError
@@ -33,11 +34,6 @@ _LONG_TABLE = 30
 def _as_number(value: Expression) -> fmpq | None:
     number = as_rational(value)
     return None if number is None else fmpq(int(number.numerator()), int(number.denominator()))
-
-
-def _univariate(polynomial: RationalFunction) -> fmpq_poly:
-    terms = {int(exponents[0]): c for exponents, c in polynomial.numerator.terms()}
-    return fmpq_poly([terms.get(i, 0) for i in range(max(terms, default=0) + 1)])
 
 
 class Equation:
@@ -121,7 +117,7 @@ class Equation:
         if any(fraction.slots - {0} for fraction in fractions):
             return set()
         poles = RationalFunction.of_factors(common_denominator(fractions))
-        *weights, side = (_univariate(fraction * poles) for fraction in fractions)
+        *weights, side = (univariate((fraction * poles).numerator, 0) for fraction in fractions)
         scale = reduce(fmpz.lcm, (number.q for number in numbers.values()))
         whole = {point: number.p * (scale // number.q) for point, number in numbers.items()}
         return {
