@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from math import gcd
 from typing import Any, NamedTuple
@@ -89,6 +89,34 @@ def _best_step(
     return step
 
 
+def _neighbours(
+    top: RationalFunction, bottom: RationalFunction
+) -> Iterator[tuple[tuple[RationalFunction, RationalFunction], RationalFunction, RationalFunction]]:
+    """Adjacent binomials, each with the numerator and denominator of its ratio to this one."""
+    other = top - bottom
+    yield (top + 1, bottom), top + 1, other + 1
+    yield (top - 1, bottom), other, top
+    yield (top, bottom + 1), other, bottom + 1
+    yield (top, bottom - 1), bottom, other + 1
+    yield (top + 1, bottom + 1), top + 1, bottom + 1
+    yield (top - 1, bottom - 1), bottom, top
+
+
+def _absorbing_binomial(
+    symbol: Symbol, rest: Term, fractions: Sequence[RationalFunction]
+) -> tuple[Symbol, Term]:
+    """Shift a binomial in several variables while that cancels a pole of each coefficient."""
+    top, bottom = symbol.arguments
+    if len(top.slots | bottom.slots) < 2:  # binomial(2*n, n) is better known than its shifts
+        return symbol, rest
+    exponent, scaled = int(symbol.exponent), [c * rest.coefficient for c in fractions]
+    for arguments, above, below in _neighbours(top, bottom):
+        if _divides_all(above, exponent, scaled) and _divides_all(below, -exponent, scaled):
+            rest = Term(rest.coefficient * (below / above) ** exponent, rest.monomial)
+            return _absorbing_binomial(symbol._replace(arguments=arguments), rest, fractions)
+    return symbol, rest
+
+
 def _take_rising(
     atom: Rising, rest: Term, factorials: dict[Form, int], fractions: Sequence[RationalFunction]
 ) -> tuple[Symbol, Term]:
@@ -113,7 +141,10 @@ def _take_rising(
 def customary_form(monomial: Monomial, fractions: Sequence[RationalFunction]) -> CustomaryForm:
     """The monomial in the form that makes these coefficients of it simplest."""
     factorials, rest = _take_factorials(Term(ONE, monomial))
-    symbols = _take_binomials(factorials)
+    symbols = []
+    for binomial in _take_binomials(factorials):
+        symbol, rest = _absorbing_binomial(binomial, rest, fractions)
+        symbols.append(symbol)
     for atom in list(rest.monomial.powers):
         if isinstance(atom, Rising):
             scaled = [c * rest.coefficient for c in fractions]

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from sage.symbolic.expression import Expression
 
 from ..arithmetic.linear_forms import Form
 from ..multisums.domains import Condition
+from .exceptional_sets import Part, shortened
 from .functions import substitute
 from .parameters import Domain
 
@@ -18,7 +20,7 @@ class Validity:
     """A domain without some exceptional sets, and without the zeros of some polynomials."""
 
     domain: Domain
-    exceptions: Sequence[Sequence[Condition]] = ()
+    exceptions: Sequence[Part] = ()
     nonzero: Sequence[Expression] = ()
 
     def contains(self, point: Sequence[int]) -> bool:
@@ -44,12 +46,17 @@ class Validity:
             if domain.is_covered([Condition(-Form.variable(slot) - 1, ">=")], [])
         ]
 
-    def _as_lower_bound(self) -> Condition | None:
+    @cached_property
+    def _printed(self) -> Sequence[Part]:
+        is_short = not self.exceptions or self._as_lower_bound(self.exceptions)
+        return self.exceptions if is_short else shortened(self.domain, self.exceptions)
+
+    def _as_lower_bound(self, parts: Sequence[Part]) -> Condition | None:
         """The exceptions as one lower bound, if they are the first values of one parameter."""
-        single = [part[0] for part in self.exceptions if len(part) == 1]
-        if len(single) == len(self.exceptions) == 1 and single[0].relation == ">=":
+        single = [part[0] for part in parts if len(part) == 1]
+        if len(single) == len(parts) == 1 and single[0].relation == ">=":
             return Condition(-single[0].form - 1, ">=")
-        if len(single) < len(self.exceptions) or any(c.relation != "==" for c in single):
+        if len(single) < len(parts) or any(c.relation != "==" for c in single):
             return None
         forms = [condition.form * condition.form.sign for condition in single]
         constants = sorted({form.constant for form in forms})
@@ -70,9 +77,9 @@ class Validity:
             return show(self.domain.relation(condition)) + modulus
 
         text = ""
-        if self.exceptions and (bound := self._as_lower_bound()):
+        if self._printed and (bound := self._as_lower_bound(self._printed)):
             text = word(" for ") + describe(bound)
-        elif self.exceptions:
-            parts = [word(" and ").join(map(describe, part)) for part in self.exceptions]
+        elif self._printed:
+            parts = [word(" and ").join(map(describe, part)) for part in self._printed]
             text = word(" unless ") + word(", or ").join(parts)
         return text + "".join(word(" where ") + show(p != 0) for p in self.nonzero)

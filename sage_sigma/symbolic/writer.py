@@ -36,6 +36,7 @@ from ..rings.monomials import Constant, Exponent, Monomial
 from ..rings.multiples import with_multiples
 from ..rings.products import Term
 from ..rings.s_sums import Index, index_of
+from .coordinates import multiplied_out, powers_of_parameters, simpler_side
 from .construction import add_all, apply_function, multiply_all
 from .functions import Product as SymbolicProduct
 from .functions import Sum, pochhammer, s_sum
@@ -134,7 +135,9 @@ class Writer:
     ) -> Expression:
         scale, bases, symbols = customary_form(monomial, [c for c, _ in entries])
         factors = [self._symbol(symbol, variables) for symbol in symbols]
-        factors += [self.fraction(base, {}) ** variables[slot] for slot, base in bases.items()]
+        shift, powers = powers_of_parameters(bases, variables)
+        factors += [self.fraction(base, {}) ** exponent for base, exponent in powers]
+        scale *= shift
         inner = [self.fraction(c * scale, variables) * rest for c, rest in entries]
         return multiply_all([add_all(inner), *factors])
 
@@ -147,6 +150,8 @@ class Writer:
             body = self.polynomial(arguments[0].polynomial, {0: index})
             return SymbolicProduct(body, index, 1, self.expanded(length, variables)) ** exponent
         values = [self.expanded(argument, variables) for argument in arguments]
+        if name == "binomial" and max(arguments[0].slots, default=INDEX_SLOTS) < INDEX_SLOTS:
+            values[1] = simpler_side(*values)
         value = (
             pochhammer(*values)
             if name == "pochhammer"
@@ -284,7 +289,8 @@ class Writer:
                 terms += [term * number * coordinate for coordinate, number in pairs]
             else:
                 terms.append(term)
-        return add_all(terms)
+        indices = [variables[slot] for slot in slots if slot < INDEX_SLOTS]
+        return multiplied_out(add_all(terms), polynomial, indices)
 
     @cached_property
     def _basis(self) -> FieldBasis:
