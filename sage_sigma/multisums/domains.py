@@ -11,7 +11,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import islice, product
-from math import lcm
+from math import gcd, lcm
 from typing import NamedTuple
 
 from ..arithmetic.linear_forms import Form, NeedsResidues
@@ -50,14 +50,23 @@ class Cell(NamedTuple):
     def free_slots(self) -> list[int]:
         return [slot for slot, form in enumerate(self.forms) if form.slope(slot)]
 
+    @property
+    def is_dense(self) -> bool:
+        """Whether the cell has all residue classes of the parameters."""
+        return all(abs(form.slope(slot)) <= 1 for slot, form in enumerate(self.forms))
+
     def substitute(self, slot: int, image: Form) -> Cell:
         return Cell(
             tuple(form.substitute(slot, image) for form in self.forms),
             (*(form.substitute(slot, image) for form in self.constraints), image),
         )
 
+    def stride(self, slot: int) -> int:
+        """Into how many residue classes a slot has been split."""
+        return gcd(*(form.slope(slot) for form in self.forms))
+
     def residue_classes(self, slot: int, modulus: int) -> list[Cell]:
-        stride = abs(self.forms[slot].slope(slot)) * modulus
+        stride = max(abs(self.forms[slot].slope(slot)), self.stride(slot)) * modulus
         limits.check("residue_classes", stride, "the number of residue classes")
         return [self.substitute(slot, Form.variable(slot) * modulus + r) for r in range(modulus)]
 

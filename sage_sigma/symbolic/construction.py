@@ -273,3 +273,11 @@ _RULES: dict[str, Callable[..., Expression]] = {
     "psi": _psi,
     "zeta": _zeta,
 }
+
+
+def rebuilt(expr: Expression, operands: list[Expression]) -> Expression:
+    """A sum, product or power with other operands."""
+    head = expr.operator()
+    if head in (add_vararg, mul_vararg):
+        return (add_all if head is add_vararg else multiply_all)(operands)
+    return power(*operands)

@@ -22,7 +22,7 @@ from ..errors import SigmaError, VerificationError
 from ..limits import limits
 from ..multisums.domains import Condition
 from .answers import ClosedForm
-from .construction import add_all, apply_function, as_integer, multiply_all, power
+from .construction import apply_function, as_integer, power, rebuilt
 from .derived import DerivedSource
 from .functions import NestedSumFunction, free_symbols, quantifier_of, substitute
 from .parameters import Domain
@@ -56,13 +56,6 @@ def _in_form(form: Expression, integers: Scope, change: Change) -> Expression:
     return change(form, unit, constant // unit) if constant // unit >= _FAR else form
 
 
-def _rebuilt(expr: Expression, operands: list[Expression]) -> Expression:
-    head = expr.operator()
-    if head in (add_vararg, mul_vararg):
-        return (add_all if head is add_vararg else multiply_all)(operands)
-    return power(*operands)
-
-
 def _with_offsets(expr: Expression, integers: Scope, change: Change) -> Expression:
     """``expr`` with ``change`` applied to its denominators, bounds and shifted arguments."""
     head, old = expr.operator(), expr.operands()
@@ -85,7 +78,7 @@ def _with_offsets(expr: Expression, integers: Scope, change: Change) -> Expressi
     elif head not in (add_vararg, mul_vararg, operator.pow):
         return expr
     new = [_with_offsets(operand, integers, change) for operand in old]
-    return expr if all(map(operator.is_, old, new)) else _rebuilt(expr, new)
+    return expr if all(map(operator.is_, old, new)) else rebuilt(expr, new)
 
 
 def _has_sum(expr: Expression) -> bool:
@@ -107,7 +100,7 @@ class _AtOffset(DerivedSource):
         if (quantifier := quantifier_of(expr)) is not None and _has_sum(operands[0]):
             return quantifier(*map(self._put_back, operands))
         if head in (add_vararg, mul_vararg, operator.pow):
-            return _rebuilt(expr, [*map(self._put_back, operands)])
+            return rebuilt(expr, [*map(self._put_back, operands)])
         return substitute(expr, {self.symbol: self.value})
 
     def validity(self) -> Validity:
@@ -168,7 +161,8 @@ def solve_with_far_offset(
     natural = Form.variable(len(integers))
     wider = Domain((*domain.parameters, symbol), (*domain.constraints, natural))
     try:
-        general = solve(replace(problem, expression=expression, domain=wider))[0]
+        # S(1, n + d) and S(1, n) would be dependent sums once d is a number again.
+        general = solve(replace(problem, expression=expression, domain=wider, rewrites=False))[0]
         answer = _AtOffset(problem, general, symbol, SR(offset)).answer()
         is_narrow = any(map(_reaches_far, answer.validity.exceptions))
         return None if is_narrow or _may_be_zero(problem, answer, offset) else answer

@@ -15,6 +15,7 @@ from ..multisums.residue_lifting import lift
 from ..rings.elements import Element
 from .construction import add_all, apply_function
 from .workspace import Workspace
+from .writer import Variables
 
 
 class Split(NamedTuple):
@@ -35,13 +36,15 @@ def merge_residues(parts: Sequence[Formula], slot: int) -> Formula:
     return Split(slot, parts) if lifted is None else lifted
 
 
-def write_formula(workspace: Workspace, formula: Formula, cell: Cell) -> Expression:
-    variables = workspace.variables_of(cell)
+def write_formula(
+    workspace: Workspace, formula: Formula, cell: Cell, parameters: Variables | None = None
+) -> Expression:
+    variables = workspace.variables_of(cell, parameters)
     if isinstance(formula, Element):
         return workspace.writer.write(formula, variables)
     slot, modulus = formula.slot, len(formula.parts)
     classes = zip(formula.parts, cell.residue_classes(slot, modulus), strict=True)
-    parts = [write_formula(workspace, part, residue_class) for part, residue_class in classes]
+    parts = [write_formula(workspace, part, subcell, parameters) for part, subcell in classes]
     if all(parts[0].is_trivially_equal(part) for part in parts):
         return parts[0]
     indicators = (_residue_indicator(variables[slot], r, modulus) for r in range(modulus))

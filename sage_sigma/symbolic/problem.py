@@ -8,7 +8,7 @@ the domain. So the exceptional set is a proved statement about the printed answe
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -31,6 +31,7 @@ from .answers import ClosedForm
 from .factored_values import factored_value
 from .formulas import Formula, merge_residues, write_formula
 from .parameters import Domain
+from .plain_answers import plainer
 from .proof_text import Proof
 from .proofs import Certificate, check_certificate, make_certificate, show_certificate
 from .remarks import Remarks
@@ -38,7 +39,7 @@ from .validity import Validity
 from .workspace import Workspace, in_workspace
 
 _ZERO = Element.of(0)
-_MOST_EMPTY_CELLS = 6
+_MOST_EMPTY_CELLS = 40  # the comparison on the whole domain needs their germs anyway
 _LONG = 3000  # nodes of an answer that is slower to evaluate than short sums are
 
 
@@ -65,6 +66,7 @@ class Problem:
     domain: Domain
     expansion: Expansion | None = None
     style: Style = SHALLOW
+    rewrites: bool = True  # whether the answer may leave its chart, as S(1, m + n) does
 
     def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
         def work(workspace: Workspace) -> Expression:
@@ -133,7 +135,7 @@ class Solver:
             germ = self.evaluator.closed(self.tree, cell.chart(self.workspace.names))
         except OpenSum as signal:
             slot = signal.slot
-            modulus = signal.interlacing() if abs(cell.forms[slot].slope(slot)) == 1 else None
+            modulus = signal.interlacing() if cell.stride(slot) == 1 else None
             self._open[cell.forms] = signal if modulus is None else NeedsResidues(slot, modulus)
             raise self._open[cell.forms] from None
         return self._orders.setdefault(cell.forms, (by_order(germ.element), germ.region))
@@ -170,8 +172,11 @@ class Solver:
                 yield cell
                 try:
                     rest = chain.from_iterable(map(anchored, outside(cell, self.orders(cell)[1])))
-                    cells += islice(rest, _MOST_EMPTY_CELLS)
-                except (SigmaError, OpenSum, NeedsResidues):
+                    near = islice(rest, _MOST_EMPTY_CELLS)
+                    cells += [part for part in near if len(part.free_slots) == dimension]
+                except NeedsResidues as signal:
+                    cells += cell.residue_classes(signal.slot, signal.modulus)
+                except (SigmaError, OpenSum):
                     continue
 
     def solve(self) -> dict[int, ClosedForm]:
@@ -182,7 +187,16 @@ class Solver:
         if expansion is not None:
             orders = list(range(min([expansion.lowest, *formulas]), expansion.highest + 1))
         answers = {i: write_formula(self.workspace, formulas.get(i, _ZERO), cell) for i in orders}
-        return self.certify(answers, cell)
+        other = self.problem.rewrites and plainer(answers, cell, self.workspace, self._formulas)
+        if not other:
+            return self.certify(answers, cell)
+        results = self.certify(other, cell)
+        # An empty Sum is zero, and a difference of S-sums is not.
+        if cell.is_dense and any(result.validity.exceptions for result in results.values()):
+            first = self.certify(answers, cell)
+            if not all(first[i].validity.is_within(results[i].validity) for i in orders):
+                return first
+        return results
 
     def certify(
         self, answers: dict[int, Expression], main: Cell, only_these: bool = False
@@ -229,7 +243,7 @@ class Solver:
             results[order] = ClosedForm(
                 answers.get(order, SR(0)),
                 Validity(domain, parts, remarks.nonzero),
-                Problem(problem.expression, domain, expansion, problem.style),
+                replace(problem, expansion=expansion),
                 remarks.assumptions,
                 remarks.caveats,
             )

@@ -22,7 +22,7 @@ from .construction import apply_function, to_expression
 from .parser import parse
 from .reader import Reader
 from .vocabulary import check_name
-from .writer import Writer
+from .writer import Variables, Writer
 
 Result = TypeVar("Result")
 _RECURSION_LIMIT = 6000
@@ -70,14 +70,16 @@ class Workspace:
         self.chart = self.whole.chart(self.names)
         self.variables = dict(enumerate(self.parameters))
 
-    def variables_of(self, cell: Cell) -> dict[int, Expression]:
-        """Each slot of a cell in terms of the parameters; a floor keeps it an integer."""
+    def variables_of(
+        self, cell: Cell, parameters: Variables | None = None
+    ) -> dict[int, Expression]:
+        """Each slot of a cell in terms of these parameters or ours; a floor keeps it an integer."""
         variables = {}
         for slot in cell.free_slots:
             form, scale = cell.in_parameters(Form.variable(slot))
             if scale > 1 and -scale < form.constant < 0:
                 form = form.homogeneous
-            value = self.writer.form(form, self.variables)
+            value = self.writer.form(form, parameters or self.variables)
             variables[slot] = value if scale == 1 else apply_function(floor, [value / scale])
         return variables
 

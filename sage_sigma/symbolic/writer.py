@@ -36,8 +36,8 @@ from ..rings.monomials import Constant, Exponent, Monomial
 from ..rings.multiples import with_multiples
 from ..rings.products import Term
 from ..rings.s_sums import Index, index_of
-from .coordinates import multiplied_out, powers_of_parameters, simpler_side
 from .construction import add_all, apply_function, multiply_all
+from .coordinates import multiplied_out, powers_of_parameters, simpler_side
 from .functions import Product as SymbolicProduct
 from .functions import Sum, pochhammer, s_sum
 from .radicals import FieldBasis
