@@ -8,6 +8,7 @@ from brute_force import agree, inexact, mp, value
 
 from sage_sigma import (
     DivergentSumError,
+    Sum,
     UnsupportedError,
     asymptotic_expansion,
     evaluate_multi_sum,
@@ -68,6 +69,60 @@ def test_constants(text, closed):
         assert str(result) == closed
 
 
+def value_of_series(expression, **point):
+    """Like ``value``, with every infinite ``Sum`` extrapolated on its own."""
+    if expression.operator() == Sum:
+        body, index, first, _ = map(str, expression.operands())
+        return extrapolated(lambda k: value(body, **{index: k}, **point), int(first), logs=2)
+    if "Sum" not in str(expression):
+        return inexact(value(expression, **point))
+    return expression.operator()(*(value_of_series(x, **point) for x in expression.operands()))
+
+
+@pytest.mark.parametrize(
+    ("summand", "is_closed"),
+    [
+        ("S(1,k)/k^12", True),
+        ("S(1,k)/(2*k+1)^8", True),
+        ("S(1,k)/(k*(5*k+1))", True),
+        ("S(1,k)/(k*(k+x))", True),
+        ("S(1,k)/(k+x)^3", True),
+        ("S(1,k+1)/((2*k-x)*(k+x))", True),
+        ("S(1,k)/(k^2+1)", True),
+        ("k^2/(k^3+2)-1/k", False),
+        ("S(2,k)/(k*(k+x))", False),
+        ("S(1,k)^2/(k*(3*k+x))", False),
+        ("S(-1,k)/((k+x)*(k-x))", False),
+    ],
+)
+def test_series_with_any_poles(summand, is_closed):
+    result = evaluate_multi_sum(summand, [("k", 1, "oo")])
+    assert ("Infinity" not in str(result)) == is_closed
+    expected = extrapolated(lambda k: value(summand, k=k, x="2/7"), 1, logs=2)
+    assert agree(value_of_series(result.expression, x="2/7"), expected, digits=10)
+
+
+@pytest.mark.parametrize(
+    "summand",
+    [
+        "S(-1,k)/((k-x)*(k+n+1))",
+        "1/((k+n+x)*(k^3+2))",
+        "S(2,k)/((k+n+x)*(k+x))",
+        "(-1)^k*Sum(1/(j+2*x),j,1,k)/((k+n+x)*(k+x))",
+    ],
+)
+def test_series_that_stay_beside_a_parameter(summand):
+    result = evaluate_multi_sum(summand, [("k", 1, "oo")], N_FROM_ONE)
+    expected = extrapolated(lambda k: value(summand, k=k, n=2, x="2/7"), 1, logs=1)
+    assert agree(value_of_series(result.at(n=2), x="2/7"), expected, digits=10)
+
+
+def test_one_series_at_two_depths_cancels():
+    series = "Sum(1/factorial(k)^2,k,0,oo)"
+    text = f"Sum(Sum(1/(2^j*factorial(k)^2),k,0,oo),j,1,oo)-{series}"
+    assert str(evaluate_multi_sum(text)) == "0"
+
+
 def test_a_terminating_series_is_finite():
     assert str(evaluate_multi_sum("Sum(binomial(n,k),k,0,oo)", domain=[("n", 0, "oo")])) == "2^n"
 
@@ -92,6 +147,9 @@ def test_exceptional_parameter_diverges():
         "I^k",
         "2^k*(zeta(2)-S(2,k)-1/k+1/(2*k^2)-1/(6*k^3))",
         "S(1,k+n)-S(1,k)",
+        "S(1,k)/(k+x)",
+        "k^2/(k^3+2)",
+        "S(2,k)/(k+x)-1/k",
     ],
 )
 def test_divergence(summand):

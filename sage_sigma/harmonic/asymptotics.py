@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from math import factorial
 from typing import NamedTuple
 
+from ..arithmetic.linear_forms import Form
 from ..arithmetic.number_field import field_cache
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..rings.constants import as_algebraic, named
@@ -100,10 +101,52 @@ def _fastest_prefix(word: Word) -> int:
     return length
 
 
+def _harmonic_term(slot: int) -> Term:
+    return Term(RationalFunction.variable(slot).inverse())
+
+
+def harmonic_part(word: Word) -> Element:
+    """The multiple of ``1/x`` to take from the first letter if the word grows like logarithms."""
+    letter, slot = word[0].term, word[0].slot
+    growth = term_growth(letter, slot)
+    has_products = any(inner.term.monomial.powers for inner in word[1:])
+    if growth != Growth().raised(-1) or has_products or _fastest_prefix(word):
+        return Element.of(0)
+    constant, series = term_series(letter, slot, 1)
+    return Element.of(constant * _harmonic_term(slot) * Term(series[0, 0]))
+
+
+def _from_product(word: Word, cut: int) -> Element:
+    """``C(word)``, if the product of the parts before and after the cut has no constant term."""
+    slot, product = word[0].slot, Element.of(1, word[:cut]) * Element.of(1, word[cut:])
+    multiple = product.by_word(slot)[word]
+    return _constant_of(multiple.times_word(word) - product, slot) * multiple**-1
+
+
+def _in_first_slot(word: Word) -> Element:
+    """``C(word)`` through the same sum in slot 0, so that one series is one atom."""
+    moved = Element.of(1)
+    for letter in reversed(word):
+        moved = sum_from_one(moved * letter.term.substitute(letter.slot, Form.variable(0)), 0)
+    return _constant_of(moved, 0)
+
+
+def _unreduced(word: Word) -> Element:
+    """``C(word)`` in terms of convergent series, where it grows at most like logarithms."""
+    if word[0].slot:
+        return _in_first_slot(word)
+    if not (part := harmonic_part(word)):
+        return named("limit", word)
+    if word[0].term == _harmonic_term(0):
+        return _from_product(word, 1)
+    return named("limit", word) + _constant_of(sum_from_one(part.times_word(word[1:]), 0), 0)
+
+
 @field_cache
 def limit_constant(word: Word) -> Element:
     """
-    ``C(word)`` for a word without parameters: named constants, or else a ``limit`` atom.
+    ``C(word)`` for a word without parameters: named constants, or else ``limit`` atoms. Such an
+    atom is the constant term of its word with the ``harmonic_part`` taken away.
 
     Beside exponential growth a constant term has no meaning, and it cancels from every limit.
     It is taken as zero if the whole word grows fastest. Any other such word is the leading
@@ -114,18 +157,14 @@ def limit_constant(word: Word) -> Element:
     cut = _fastest_prefix(word)
     if not cut:
         value = constant_at_infinity(word)
-        return named("limit", word) if value is None else value
+        return _unreduced(word) if value is None else value
     head, rest = word[:cut], word[cut:]
     crossings = [tail_growth(head) * tail_growth(rest[:i]) for i in range(len(rest) + 1)]
     exponents = [growth.exponent.as_integer() for growth in crossings if growth.is_power]
     is_generic = any(as_algebraic(tail_growth((letter,)).base) is None for letter in word)
     if is_generic or any(exponent is not None and exponent >= 0 for exponent in exponents):
-        return named("limit", word)
-    if not rest:
-        return Element.of(0)
-    slot, product = word[0].slot, Element.of(1, head) * Element.of(1, rest)
-    multiple = product.by_word(slot)[word]
-    return _constant_of(multiple.times_word(word) - product, slot) * multiple**-1
+        return _in_first_slot(word) if word[0].slot else named("limit", word)
+    return _from_product(word, cut) if rest else Element.of(0)
 
 
 def _constant_of(element: Element, slot: int) -> Element:

@@ -24,7 +24,7 @@ from ..arithmetic.polynomials import ALGEBRAIC_SLOT, INDEX_SLOTS, Polynomial, co
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..arithmetic.shapes import Shape
 from ..errors import UnsupportedError
-from ..harmonic.asymptotics import tail_growth
+from ..harmonic.asymptotics import harmonic_part, tail_growth
 from ..multisums.germs import DefiniteWord, Germ
 from ..multisums.infinity import vanishing
 from ..rings.constants import PI
@@ -207,10 +207,14 @@ class Writer:
                 return CONSTANTS["pi"] ** self.fraction(fraction * exponent, {})
             power = self._element(Element.of(Term(fraction * exponent, monomial)), {})
             return exp(power) if base is None else self.fraction(base, {}) ** power
-        value = self._constant(constant)
+        is_series = constant.name == "limit"
+        scale, value = (
+            self._series(*constant.arguments) if is_series else (ONE, self._constant(constant))
+        )
         if constant.name in ("limit", "S", "polylog", "psi"):
-            self.reader.known[str(value)] = Element.of(Term(ONE, Monomial.of({constant: 1})))
-        return value ** _rational(exponent)
+            term = Term(scale.inverse(), Monomial.of({constant: 1}))
+            self.reader.known[str(value)] = Element.of(term)
+        return (self.fraction(scale, {}) * value) ** _rational(exponent)
 
     def _constant(self, constant: Constant) -> Expression:
         name, arguments = constant.name, constant.arguments
@@ -222,16 +226,24 @@ class Writer:
             return arguments[0].expression
         if name == "S":
             return self._s_sum(arguments, CONSTANTS["oo"])
-        if name == "limit":
-            [word] = arguments
-            if any(vanishing(tail_growth(word[: cut + 1])) is None for cut in range(len(word))):
-                raise UnsupportedError("the answer needs the finite part of a divergent series")
-            return self._word(word, {}, CONSTANTS["oo"])
         values = [self.expanded(ONE * argument, {}) for argument in arguments]
         if name == "psi" and not arguments[0]:
             return psi1(values[1], hold=True)
         functions = {"zeta": zeta, "log": function_log, "polylog": polylog, "psi": psi2}
         return (functions | _FUNCTIONS)[name](*values, hold=True)
+
+    def _series(self, word: Word) -> tuple[RationalFunction, Expression]:
+        """A ``limit`` atom as a factor times a convergent series."""
+        if part := harmonic_part(word):
+            slot, index, scale = word[0].slot, self.index(len(word)), ONE
+            body = Element.of(word[0].term) - part
+            if (fraction := body.as_rational()) is not None:
+                scale = RationalFunction(fraction.numerator).coefficients(slot)[-1]
+            summand = self._element((body * scale.inverse()).times_word(word[1:]), {slot: index})
+            return scale, Sum(summand, index, 1, CONSTANTS["oo"])
+        if any(vanishing(tail_growth(word[: cut + 1])) is None for cut in range(len(word))):
+            raise UnsupportedError("the answer needs the finite part of a divergent series")
+        return ONE, self._word(word, {}, CONSTANTS["oo"])
 
     def expanded(self, fraction: RationalFunction, variables: Variables) -> Expression:
         """Like ``fraction``, but a polynomial is not factored."""

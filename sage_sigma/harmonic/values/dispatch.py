@@ -36,13 +36,21 @@ def constant_at_infinity(word: Word) -> Element | None:
     if any(base is not None and abs(base) > 1 for base in leading_bases):
         return None
     indices = [index for index in map(index_of, word) if index is not None]
-    if len(indices) < len(word):
-        return pole_sum(word[0]) if len(word) == 1 else _by_stuffle(word)
-    if (value := _reduced(indices)) is not None:
+    if len(indices) == len(word) and (value := _reduced(indices)) is not None:
         return value
+    if (value := _through_psi(word)) is not None:
+        return value
+    if len(indices) < len(word):
+        return _by_stuffle(word)
     if _stuffle_cut(word) < len(word):
         return _by_stuffle(word)
     return None if _diverges(word[0]) else named("S", *indices)
+
+
+def _through_psi(word: Word) -> Element | None:
+    if len(word) == 2 and index_of(word[1]) == _HARMONIC and index_of(word[0]) != _HARMONIC:
+        return pole_sum(word[0], with_harmonic=True)
+    return pole_sum(word[0]) if len(word) == 1 else None
 
 
 def _with_products(word: Word) -> Element | None:

@@ -1,4 +1,4 @@
-"""Single sums of rational functions whose poles are generic or irrational, through psi."""
+"""Sums over any linear pole, alone or times a harmonic number, through psi."""
 
 from __future__ import annotations
 
@@ -39,17 +39,29 @@ def _ask_for_roots(pole: Factor, slot: int) -> None:
         raise FieldTooSmall(QQbar(b * b - 4 * a * c).sqrt())
 
 
-def pole_sum(letter: Letter) -> Element | None:
-    """The constant term for a letter ``(±1)^i / (a*i + b)^c``."""
+def _euler_sum(weight: int, offset: RationalFunction) -> Element:
+    """The constant term of the sum of ``S(1, i)/(i + offset)^weight``, by Euler's formula."""
+    if not offset:
+        return _euler_sum(weight, ONE) + hurwitz_element(weight + 1, ONE)
+    single = {order: hurwitz_element(order, offset) for order in range(1, weight + 2)}
+    products = Element.sum(single[i] * single[weight + 1 - i] for i in range(1, weight + 1))
+    total = (single[weight + 1] * weight - products) * Fraction(1, 2)
+    return total - hurwitz_element(2, ONE) if weight == 1 else total
+
+
+def pole_sum(letter: Letter, with_harmonic: bool = False) -> Element | None:
+    """The constant term for ``(±1)^i / (a*i + b)^c``, or for ``S(1, i) / (a*i + b)^c``."""
     (pole, weight, _), slot = letter.basis, letter.slot
     base = letter.term.monomial.bases.get(slot, ONE)
-    if pole is None or base not in (ONE, -ONE):
+    if pole is None or base not in ((ONE,) if with_harmonic else (ONE, -ONE)):
         return None
     if pole.degrees[slot] > 1:
         _ask_for_roots(pole, slot)
         return None
     slope = RationalFunction(pole.polynomial.derivative(slot))
     first = ONE - root(pole, slot)
+    if with_harmonic:
+        return _euler_sum(weight, first - 1) * slope**-weight
     if base == ONE:
         return hurwitz_element(weight, first) * slope**-weight
     halves = hurwitz_element(weight, (first + 1) / 2) - hurwitz_element(weight, first / 2)
