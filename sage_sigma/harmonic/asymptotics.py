@@ -133,8 +133,6 @@ def _in_first_slot(word: Word) -> Element:
 
 def _unreduced(word: Word) -> Element:
     """``C(word)`` in terms of convergent series, where it grows at most like logarithms."""
-    if word[0].slot:
-        return _in_first_slot(word)
     if not (part := harmonic_part(word)):
         return named("limit", word)
     if word[0].term == _harmonic_term(0):
@@ -154,6 +152,8 @@ def limit_constant(word: Word) -> Element:
     """
     if not word:
         return Element.of(1)
+    if word[0].slot:
+        return _in_first_slot(word)
     cut = _fastest_prefix(word)
     if not cut:
         value = constant_at_infinity(word)
@@ -163,7 +163,7 @@ def limit_constant(word: Word) -> Element:
     exponents = [growth.exponent.as_integer() for growth in crossings if growth.is_power]
     is_generic = any(as_algebraic(tail_growth((letter,)).base) is None for letter in word)
     if is_generic or any(exponent is not None and exponent >= 0 for exponent in exponents):
-        return _in_first_slot(word) if word[0].slot else named("limit", word)
+        return named("limit", word)
     return _from_product(word, cut) if rest else Element.of(0)
 
 

@@ -207,14 +207,15 @@ class Writer:
                 return CONSTANTS["pi"] ** self.fraction(fraction * exponent, {})
             power = self._element(Element.of(Term(fraction * exponent, monomial)), {})
             return exp(power) if base is None else self.fraction(base, {}) ** power
-        is_series = constant.name == "limit"
-        scale, value = (
-            self._series(*constant.arguments) if is_series else (ONE, self._constant(constant))
-        )
-        if constant.name in ("limit", "S", "polylog", "psi"):
-            term = Term(scale.inverse(), Monomial.of({constant: 1}))
-            self.reader.known[str(value)] = Element.of(term)
-        return (self.fraction(scale, {}) * value) ** _rational(exponent)
+        return self._constant(constant) ** _rational(exponent)
+
+    def _remembered(
+        self, value: Expression, constant: Constant, scale: RationalFunction = ONE
+    ) -> Expression:
+        """Let the reader take ``value`` for ``constant / scale``."""
+        term = Term(scale.inverse(), Monomial.of({constant: 1}))
+        self.reader.known[str(value)] = Element.of(term)
+        return value
 
     def _constant(self, constant: Constant) -> Expression:
         name, arguments = constant.name, constant.arguments
@@ -225,12 +226,16 @@ class Writer:
         if name == "opaque":
             return arguments[0].expression
         if name == "S":
-            return self._s_sum(arguments, CONSTANTS["oo"])
+            return self._remembered(self._s_sum(arguments, CONSTANTS["oo"]), constant)
+        if name == "limit":
+            scale, series = self._series(*arguments)
+            return self.fraction(scale, {}) * self._remembered(series, constant, scale)
         values = [self.expanded(ONE * argument, {}) for argument in arguments]
         if name == "psi" and not arguments[0]:
-            return psi1(values[1], hold=True)
+            return self._remembered(psi1(values[1], hold=True), constant)
         functions = {"zeta": zeta, "log": function_log, "polylog": polylog, "psi": psi2}
-        return (functions | _FUNCTIONS)[name](*values, hold=True)
+        value = (functions | _FUNCTIONS)[name](*values, hold=True)
+        return self._remembered(value, constant) if name in ("polylog", "psi") else value
 
     def _series(self, word: Word) -> tuple[RationalFunction, Expression]:
         """A ``limit`` atom as a factor times a convergent series."""
