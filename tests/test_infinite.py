@@ -117,6 +117,12 @@ def test_series_that_stay_beside_a_parameter(summand):
     assert agree(value_of_series(result.at(n=2), x="2/7"), expected, digits=10)
 
 
+def test_psi_prints_in_one_order_beside_its_derivatives():
+    result = evaluate_multi_sum("Sum(1/(k+x)^2+1/(k+x)-1/k,k,1,oo)")
+    assert str(result) == "-euler_gamma + psi(1, x + 1) - psi(0, x + 1)"
+    assert str(evaluate_multi_sum("Sum(1/(k+x)-1/k,k,1,oo)")) == "-euler_gamma - psi(x + 1)"
+
+
 def test_one_series_at_two_depths_cancels():
     series = "Sum(1/factorial(k)^2,k,0,oo)"
     text = f"Sum(Sum(1/(2^j*factorial(k)^2),k,0,oo),j,1,oo)-{series}"

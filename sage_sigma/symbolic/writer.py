@@ -59,6 +59,10 @@ def _is_named_number(atom: Any, exponent: Exponent) -> TypeGuard[Constant]:
     return isinstance(atom, Constant) and atom.name not in ("gamma", "power") and is_whole
 
 
+def _is_polygamma(atom: Any) -> bool:
+    return isinstance(atom, Constant) and atom.name == "psi" and bool(atom.arguments[0])
+
+
 @lru_cache(maxsize=20_000)
 def _written_sums(indices: tuple[Index, ...], name: str) -> list[Expression]:
     """A place for a symbol with this name and the S-sum up to it, which calls share."""
@@ -76,6 +80,7 @@ class Writer:
         self.uses_cardano = True
         self.named = dict(CONSTANTS)
         self._uses_pi = False
+        self._has_polygamma = False
         self._poles: dict[tuple[Factor, int], tuple[Variables, Expression]] = {}
         self._shapes: dict[Shape, tuple[Variables, Expression, Any]] = {}
         self._last_bound: tuple[Expression | None, str] = None, ""
@@ -86,6 +91,8 @@ class Writer:
         exponents = [monomial.powers.get(PI, 0) for monomial, _ in element.terms]
         has_catalan = any(Constant("catalan") in monomial.powers for monomial, _ in element.terms)
         self._uses_pi = self.prefers_pi or has_catalan or any(e % 2 for e in exponents)
+        atoms = (atom for monomial, _ in element.terms for atom in monomial.powers)
+        self._has_polygamma = any(map(_is_polygamma, atoms))
         return self._element(element, variables)
 
     def write_germ(self, germ: Germ, variables: Variables) -> Expression:
@@ -231,7 +238,8 @@ class Writer:
             scale, series = self._series(*arguments)
             return self.fraction(scale, {}) * self._remembered(series, constant, scale)
         values = [self.expanded(ONE * argument, {}) for argument in arguments]
-        if name == "psi" and not arguments[0]:
+        # Sage prints psi(x) and psi(n, x) in an order that varies, so the two are not mixed.
+        if name == "psi" and not arguments[0] and not self._has_polygamma:
             return self._remembered(psi1(values[1], hold=True), constant)
         functions = {"zeta": zeta, "log": function_log, "polylog": polylog, "psi": psi2}
         value = (functions | _FUNCTIONS)[name](*values, hold=True)
