@@ -88,7 +88,7 @@ def _annihilator(workspace, total):
 def large_recurrence(count: str) -> Job:
     """Solve a recurrence of a combination of alternating sums of weight 6, with initial values."""
     from sage_sigma import Recurrence, clear_caches, parse, sigma_reduce, solve_recurrence
-    from sage_sigma.symbolic.workspace import in_workspace
+    from sage_sigma.translation.workspace import in_workspace
 
     random, n = Random(1), parse("n")
     sums = random.sample([indices for indices in _indices(6) if len(indices) > 3], int(count))

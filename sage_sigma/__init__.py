@@ -12,6 +12,18 @@ EXAMPLES::
 from . import _bootstrap  # noqa: F401  (must run before any import from Sage or flint)
 
 # isort: split
+from . import _moved
+from .answers.closed_form import ClosedForm
+from .answers.recurrence import Recurrence
+from .answers.series import LaurentExpansion
+from .api.asymptotics import asymptotic_expansion
+from .api.combination import find_linear_combination
+from .api.creative_telescoping import generate_recurrence
+from .api.difference_ring import DifferenceRing
+from .api.evaluation import evaluate_multi_sum, series_for_product, sigma_reduce, to_s_sums
+from .api.identities import prove_identity
+from .api.solving import RecurrenceSolutions, guess_recurrence, solve_recurrence
+from .api.telescopers import parameterized_telescope, telescope
 from .arithmetic.number_field import clear_caches
 from .errors import (
     DivergentSumError,
@@ -23,6 +35,12 @@ from .errors import (
     UnsupportedError,
     VerificationError,
 )
+from .formats import expression_names, read_expression, write_expression
+from .formats.exports import to_sympy
+from .karr.parent import NewConstantsError, PiSigmaField
+from .notation.functions import Product, S, Sum, pochhammer
+from .notation.parser import parse
+from .notation.q_functions import qbinomial, qpochhammer
 from .production import (
     CompactExpression,
     JobError,
@@ -32,23 +50,6 @@ from .production import (
     process_each_sum,
     reduce_multi_sums,
 )
-from .symbolic.answers import ClosedForm
-from .symbolic.asymptotics import asymptotic_expansion
-from .symbolic.combination import find_linear_combination
-from .symbolic.creative_telescoping import generate_recurrence
-from .symbolic.difference_ring import DifferenceRing
-from .symbolic.evaluation import evaluate_multi_sum, series_for_product, sigma_reduce, to_s_sums
-from .symbolic.exports import to_sympy
-from .symbolic.formats import expression_names, read_expression, write_expression
-from .symbolic.functions import Product, S, Sum, pochhammer
-from .symbolic.identities import prove_identity
-from .symbolic.parser import parse
-from .symbolic.q_functions import qbinomial, qpochhammer
-from .symbolic.recurrence import Recurrence
-from .symbolic.series import LaurentExpansion
-from .symbolic.solving import RecurrenceSolutions, guess_recurrence, solve_recurrence
-from .symbolic.telescopers import parameterized_telescope, telescope
-from .telescoping.karr.parent import NewConstantsError, PiSigmaField
 
 __all__ = [
     "ClosedForm",
@@ -98,3 +99,7 @@ __all__ = [
     "to_sympy",
     "write_expression",
 ]
+
+
+def __getattr__(name: str) -> object:
+    return _moved.look_up("", name)

@@ -13,7 +13,11 @@ from typing import Any
 
 from sage.misc.latex import latex
 
+from .answers.series import LaurentExpansion
+from .api.evaluation import as_expansion, evaluate_multi_sum
 from .errors import NoClosedFormError, SigmaError, UnsupportedError
+from .formats import write_expression
+from .notation.parser import parse
 from .production import (
     CompactExpression,
     JobError,
@@ -26,10 +30,6 @@ from .production import (
 from .production.claims import LEASE_SECONDS
 from .production.directory import JOB_FILE, JobDirectory
 from .production.reduction import MERGES
-from .symbolic.evaluation import as_expansion, evaluate_multi_sum
-from .symbolic.formats import write_expression
-from .symbolic.parser import parse
-from .symbolic.series import LaurentExpansion
 
 EXIT_REFUSED = 1  # argparse takes 2, for a wrong command line
 EXIT_FAILED = 3

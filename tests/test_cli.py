@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from sage_sigma import CompactExpression, cli, parse, read_expression
-from sage_sigma.symbolic.functions import substitute
+from sage_sigma.notation.functions import substitute
 
 SUMS = "L F = sum1(j,1,n)*den(j+ep) + cf*sum1(j,2,n)*den(j+ep) + sum1(j,0,n)*bino(n,j);\n"
 

@@ -6,15 +6,23 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).resolve().parent.parent / "sage_sigma"
-OPEN_TO_ALL = {"_bootstrap", "errors", "limits"}
+OPEN_TO_ALL = {"_bootstrap", "_moved", "errors", "limits"}
 LAYERS = [
     "arithmetic",
     "rings",
-    "telescoping",
     "recurrences",
+    "karr",
+    "polylogs",
     "harmonic",
     "multisums",
-    "symbolic",
+    "differential",
+    "notation",
+    "formats",
+    "translation",
+    "answers",
+    "proofs",
+    "solvers",
+    "api",
     "production",
     "cli",
 ]
@@ -63,7 +71,7 @@ def test_module_keeps_to_its_layer(module):
     ("source", "expected"),
     [
         ("from ..arithmetic import x\nfrom . import y\nfrom .. import errors", set()),
-        ("from ..symbolic.parser import parse", {"sage_sigma.symbolic"}),
+        ("from ..notation.parser import parse", {"sage_sigma.notation"}),
         ("def f():\n    from .. import harmonic", {"sage_sigma.harmonic"}),
         ("import sage_sigma.cli", {"sage_sigma.cli"}),
         ("from sage_sigma import S", {"sage_sigma.S"}),

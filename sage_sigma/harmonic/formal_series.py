@@ -10,9 +10,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from flint import fmpq, fmpq_poly
-
 from ..arithmetic.factors import Factor
+from ..arithmetic.flint_types import fmpq, fmpq_poly
 from ..arithmetic.linear_forms import Form
 from ..arithmetic.number_field import field_cache
 from ..arithmetic.rational_functions import ONE, ZERO, RationalFunction

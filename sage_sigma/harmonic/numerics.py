@@ -10,10 +10,10 @@ from math import comb, factorial
 from operator import mul
 from typing import Any
 
-from flint import arb, arb_mat, ctx
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.rational_field import QQ
 
+from ..arithmetic.flint_types import arb, arb_mat, ctx
 from ..errors import DivergentSumError, PoleError, UnsupportedError
 from ..limits import limits
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..errors import DivergentSumError, LimitError, PoleError, SigmaError, UnsupportedError
-from .definite_words import OpenSum
+from .definite.closing import OpenSum
 from .tree import Node, Quantifier
 
 

@@ -5,8 +5,7 @@ from __future__ import annotations
 from hashlib import blake2b
 from typing import Any
 
-from flint import fmpq, fmpz, nmod, nmod_poly
-
+from ..arithmetic.flint_types import fmpq, fmpz, nmod, nmod_poly
 from ..arithmetic.linear_forms import Form
 from ..arithmetic.number_field import active, field_cache
 from ..arithmetic.polynomials import ALGEBRAIC_SLOT, INDEX_SLOTS, SLOTS, coefficients_in, is_number

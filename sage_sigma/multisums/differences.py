@@ -21,7 +21,7 @@ from ..rings.letters import Word
 from ..rings.monomials import Constant, Monomial
 from ..rings.products import Term
 from ..rings.shifts import evaluate
-from .definite_words import OpenSum
+from .definite.closing import OpenSum
 from .germs import Germ
 from .ranges import sum_head
 from .regions import Region

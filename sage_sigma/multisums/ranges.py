@@ -18,8 +18,8 @@ from ..rings.shifts import evaluate
 from .borders import at_bound
 from .certificates import TelescopingStep, journal
 from .checks import check_sum
-from .convolutions import Slots, convolution, split
-from .definite_words import resolve, resolve_words
+from .definite.closing import resolve, resolve_words
+from .definite.convolutions import Slots, convolution, split
 from .germs import Germ
 from .infinity import lasting_parts
 from .powers import OutsideTheRing

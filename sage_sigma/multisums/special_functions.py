@@ -27,7 +27,7 @@ from ..rings.elements import Element, sum_from_one
 from ..rings.products import Term, factorial, power, rising
 from ..rings.s_sums import Index, s_sum
 from .borders import at_bound
-from .definite_words import resolve
+from .definite.closing import resolve
 from .germs import ZERO_GERM, Germ
 from .regions import Region
 

@@ -25,7 +25,7 @@ from .certificates import (
     fingerprint,
     name_of,
 )
-from .definite_words import (
+from .definite.closing import (
     OpenSum,
     Relation,
     determining_region,

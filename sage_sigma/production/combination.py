@@ -10,18 +10,18 @@ from os import PathLike
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
+from ..answers.closed_form import ClosedForm
+from ..answers.series import LaurentExpansion
+from ..answers.validity import Validity
 from ..arithmetic.linear_forms import Form
 from ..errors import SigmaError
 from ..multisums.domains import Condition
-from ..symbolic.answers import ClosedForm
-from ..symbolic.functions import substitute
-from ..symbolic.parameters import Domain
-from ..symbolic.parser import parse
-from ..symbolic.problem import Expansion, Problem
-from ..symbolic.proof_text import Proof
-from ..symbolic.proofs import Certificate
-from ..symbolic.series import LaurentExpansion
-from ..symbolic.validity import Validity
+from ..notation.functions import substitute
+from ..notation.parser import parse
+from ..proofs.certificates import Certificate
+from ..proofs.text import Proof
+from ..solvers.words.problem import Expansion, Problem
+from ..translation.parameters import Domain
 from .compact import CompactExpression, Triple, as_compact
 from .directory import JobDirectory, tasks_of
 from .documents import JobError

@@ -13,8 +13,8 @@ from sage.structure.sage_object import SageObject
 from sage.symbolic.expression import Expression
 
 from ..errors import UnsupportedError
-from ..symbolic.construction import add_all
-from ..symbolic.parser import parse
+from ..notation.construction import add_all
+from ..notation.parser import parse
 from .documents import Document, digest
 
 Triple = tuple[str, ...]

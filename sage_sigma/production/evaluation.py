@@ -8,17 +8,17 @@ from typing import TypeVar
 
 from sage.symbolic.expression import Expression
 
+from ..answers.closed_form import ClosedForm
+from ..api.evaluation import solve_problem
 from ..arithmetic.linear_forms import Form
 from ..errors import NoClosedFormError, SigmaError, UnsupportedError
-from ..multisums.definite_words import OpenSum
+from ..multisums.definite.closing import OpenSum
 from ..multisums.domains import Cell, Condition, cells_of
 from ..multisums.powers import OutsideTheRing
-from ..symbolic.answers import ClosedForm
-from ..symbolic.evaluation import solve_problem
-from ..symbolic.parameters import Domain
-from ..symbolic.parser import parse
-from ..symbolic.problem import Problem, Solver
-from ..symbolic.workspace import Workspace, in_workspace
+from ..notation.parser import parse
+from ..solvers.words.problem import Problem, Solver
+from ..translation.parameters import Domain
+from ..translation.workspace import Workspace, in_workspace
 from .reading import SkeletonReader
 from .results import RELATIONS, Point, Result, Task
 from .skeletons import Skeleton, SkeletonParser

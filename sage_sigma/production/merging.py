@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ..arithmetic.linear_forms import Form, NeedsResidues
 from ..errors import DivergentSumError, LimitError, PoleError, UnsupportedError
-from ..multisums.definite_words import OpenSum
+from ..multisums.definite.closing import OpenSum
 from ..rings.elements import Words
 from ..rings.monomials import UNIT, Monomial
 from .boxes import Box, Unmergeable, common_box

@@ -11,8 +11,8 @@ from sage.symbolic.function import Function
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
-from ..symbolic.construction import multiply_all
-from ..symbolic.functions import Sum, free_symbols, quantifier_of
+from ..notation.construction import multiply_all
+from ..notation.functions import Sum, free_symbols, quantifier_of
 from .boxes import Unmergeable
 
 _ANY_SUMS = [Function.__call__(head, *map(SR.wild, range(4))) for head in (Sum, symbolic_sum)]

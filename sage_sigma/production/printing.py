@@ -14,7 +14,7 @@ from ..rings.constants import gamma_value
 from ..rings.elements import Element, Words
 from ..rings.monomials import UNIT, Monomial, Rising
 from ..rings.products import Term
-from ..symbolic.writer import Writer
+from ..translation.writer import Writer
 from .boxes import Box
 from .merging import Group
 from .piles import Pile

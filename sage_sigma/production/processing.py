@@ -9,9 +9,9 @@ from typing import Any
 
 from sage.parallel.decorate import parallel
 
+from ..api.evaluation import as_expansion
 from ..errors import UnsupportedError
 from ..multisums.progress import progress_bar
-from ..symbolic.evaluation import as_expansion
 from .claims import LEASE_SECONDS
 from .cluster import ClusterRun
 from .compact import CompactExpression, Triple, as_compact

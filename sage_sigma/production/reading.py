@@ -19,9 +19,9 @@ from ..errors import LimitError
 from ..multisums.germs import Germ
 from ..multisums.special_functions import FUNCTIONS
 from ..multisums.tree import Call, Node, Value, Variable
+from ..notation.syntax import Scope
 from ..rings.elements import Element
-from ..symbolic.reader import Reader
-from ..symbolic.syntax import Scope
+from ..translation.reader import Reader
 from .skeletons import is_hole
 
 

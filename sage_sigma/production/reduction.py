@@ -16,9 +16,9 @@ from ..multisums.domains import Cell, compose
 from ..multisums.progress import progress_bar
 from ..rings.elements import Element, Words
 from ..rings.monomials import UNIT
-from ..symbolic.parameters import Domain, as_triples, default_parameters
-from ..symbolic.workspace import Workspace, as_expression, in_workspace
-from ..symbolic.writer import Writer
+from ..translation.parameters import Domain, as_triples, default_parameters
+from ..translation.workspace import Workspace, as_expression, in_workspace
+from ..translation.writer import Writer
 from .boxes import Box, Level, Unmergeable
 from .compact import CompactExpression, Triple
 from .merging import OBSTACLES, Merger

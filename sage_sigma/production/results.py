@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from ..api.evaluation import as_expansion
 from ..arithmetic.linear_forms import Form
 from ..limits import limits
 from ..multisums.domains import Condition
-from ..symbolic.evaluation import as_expansion
-from ..symbolic.parameters import Domain
-from ..symbolic.problem import Expansion
+from ..solvers.words.problem import Expansion
+from ..translation.parameters import Domain
 from .compact import Triple, read_triple, triple_text
 from .documents import Document, JobError, digest
 

@@ -14,18 +14,18 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from flint import fmpq_mpoly, fmpq_mpoly_ctx
 from sage.symbolic.expression import Expression
 from sage.symbolic.function_factory import function_factory
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
+from ..arithmetic.flint_types import fmpq_mpoly, fmpq_mpoly_ctx
 from ..arithmetic.polynomials import Polynomial
 from ..errors import SigmaError
-from ..symbolic.formats.dialect import FileGrammar
-from ..symbolic.formats.native import NativeFileGrammar
-from ..symbolic.functions import quantifier_of
-from ..symbolic.grammar import Locator
+from ..formats.dialect import FileGrammar
+from ..formats.native import NativeFileGrammar
+from ..notation.functions import quantifier_of
+from ..notation.grammar import Locator
 
 # No text can spell this name. The arguments are the polynomial's number and its variables.
 HOLE = function_factory("polynomial:")

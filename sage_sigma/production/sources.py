@@ -10,12 +10,12 @@ from typing import Any
 from sage.symbolic.expression import Expression
 
 from ..errors import UnsupportedError
-from ..symbolic.formats import detect_format, iter_terms
-from ..symbolic.formats.detection import dialect_named
-from ..symbolic.formats.dialect import Dialect
-from ..symbolic.formats.statements import scan_terms
-from ..symbolic.vocabulary import CONSTANTS
-from ..symbolic.workspace import as_expression
+from ..formats import detect_format, iter_terms
+from ..formats.detection import dialect_named
+from ..formats.dialect import Dialect
+from ..formats.statements import scan_terms
+from ..notation.vocabulary import CONSTANTS
+from ..translation.workspace import as_expression
 from .skeletons import Skeleton, SkeletonParser
 
 Terms = Callable[[], Iterator[Skeleton]]

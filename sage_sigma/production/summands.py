@@ -14,7 +14,7 @@ from ..multisums.special_functions import integer_form
 from ..multisums.symbols import Symbols
 from ..multisums.tree import GUARDS, Call, Node
 from ..rings.elements import Element
-from ..symbolic.parameters import default_parameters
+from ..translation.parameters import default_parameters
 from .boxes import Unmergeable
 from .nests import Scope, Scoped
 from .piles import Factored

@@ -15,9 +15,8 @@ from itertools import islice
 from math import ceil
 from typing import Any, NamedTuple
 
-from flint import fmpq, fmpq_poly
-
 from ..arithmetic.factors import Factor
+from ..arithmetic.flint_types import fmpq, fmpq_poly
 from ..arithmetic.modular import Specialization, free_columns, multivariate, specializations
 from ..arithmetic.rational_functions import ZERO, RationalFunction
 from ..arithmetic.reconstruction import Reconstruction

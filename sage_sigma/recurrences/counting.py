@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from math import prod
 from random import Random
 
-from flint import nmod, nmod_mat, nmod_poly
-
+from ..arithmetic.flint_types import nmod, nmod_mat, nmod_poly
 from ..arithmetic.modular import Image
 from ..limits import limits
 

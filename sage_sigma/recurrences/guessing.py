@@ -13,8 +13,7 @@ from fractions import Fraction
 from math import isqrt, lcm, prod
 from typing import NamedTuple
 
-from flint import fmpz, fmpz_poly
-
+from ..arithmetic.flint_types import fmpz, fmpz_poly
 from ..arithmetic.modular import LARGE, Image, Univariate, multivariate, primes_from
 from ..arithmetic.rational_functions import RationalFunction
 from ..arithmetic.reconstruction import Reconstruction

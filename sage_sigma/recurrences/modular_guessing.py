@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import NamedTuple
 
-from flint import nmod_poly
-
+from ..arithmetic.flint_types import nmod_poly
 from ..arithmetic.modular import Image
 
 _WANTED = 3  # the common right divisor of this many annihilators is nearly always the least one

@@ -13,8 +13,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from flint import fmpq, nmod_mat
-
+from ..arithmetic.flint_types import fmpq, nmod_mat
 from ..arithmetic.rational_functions import ZERO, RationalFunction
 from ..rings.elements import Accumulator, Element
 from ..rings.letters import Letter

@@ -13,8 +13,7 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
-from flint import nmod_mpoly_ctx, nmod_poly
-
+from ..arithmetic.flint_types import nmod_mpoly_ctx, nmod_poly
 from ..arithmetic.modular import Image, specializations
 from .operators import Operator
 

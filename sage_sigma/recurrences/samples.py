@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from math import prod
 from typing import Any
 
-from flint import nmod, nmod_mat
-
+from ..arithmetic.flint_types import nmod, nmod_mat
 from ..arithmetic.modular import Specialization
 from ..arithmetic.rational_functions import RationalFunction
 from ..rings.monomials import UNIT

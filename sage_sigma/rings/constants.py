@@ -20,10 +20,10 @@ from fractions import Fraction
 from math import factorial
 from typing import Any
 
-from flint import fmpq, fmpz
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
+from ..arithmetic.flint_types import fmpq, fmpz
 from ..arithmetic.linear_forms import Form
 from ..arithmetic.number_field import active
 from ..arithmetic.polynomials import ALGEBRAIC_SLOT, CONTEXT, to_fraction

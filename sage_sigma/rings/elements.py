@@ -11,8 +11,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from flint import fmpq
-
+from ..arithmetic.flint_types import fmpq
 from ..arithmetic.linear_forms import Form
 from ..arithmetic.number_field import field_cache
 from ..arithmetic.polynomials import INDEX_SLOTS

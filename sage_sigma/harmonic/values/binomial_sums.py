@@ -23,12 +23,9 @@ from sage.rings.rational_field import QQ
 from ...arithmetic.linear_forms import Form
 from ...arithmetic.polynomials import coefficients_in
 from ...arithmetic.rational_functions import ONE, RationalFunction
-from ...rings.elements import Element
-from ...rings.letters import Letter, Word
-from ...rings.monomials import Rising
-from .atoms import rational
-from .integrals import divergence_constants
-from .root_forms import (
+from ...polylogs.atoms import rational
+from ...polylogs.integrals import divergence_constants
+from ...polylogs.root_forms import (
     FRACTIONS,
     HALF,
     NO_ROOT,
@@ -40,9 +37,12 @@ from .root_forms import (
     integrate,
     times,
 )
-from .root_periods import combined_periods, period_element
-from .value import Value
-from .words import collect, linear, without_leading
+from ...polylogs.root_periods import combined_periods, period_element
+from ...polylogs.value import Value
+from ...polylogs.words import collect, linear, without_leading
+from ...rings.elements import Element
+from ...rings.letters import Letter, Word
+from ...rings.monomials import Rising
 
 _HIGHEST_WEIGHT = 10
 

@@ -7,6 +7,7 @@ from operator import mul
 
 from ...arithmetic.number_field import field_cache
 from ...arithmetic.rational_functions import ONE, RationalFunction
+from ...polylogs.words import leading_run, lyndon_length
 from ...rings.constants import as_algebraic, named
 from ...rings.elements import Element
 from ...rings.letters import Letter, Word
@@ -15,7 +16,6 @@ from .binomial_sums import binomial_sum
 from .hypergeometric import hypergeometric_sum
 from .nested_sums import on_unit_circle, through_polylogarithms, turn_of
 from .poles import pole_sum
-from .words import leading_run, lyndon_length
 
 _HARMONIC = Index(1, 0, 1, ONE)
 

@@ -17,6 +17,7 @@ from ...arithmetic.linear_algebra import express
 from ...arithmetic.linear_forms import Form
 from ...arithmetic.rational_functions import ONE, ZERO, RationalFunction
 from ...arithmetic.residues import root
+from ...polylogs.polylogarithms import log
 from ...rings.constants import as_algebraic, constant_power, gamma_value
 from ...rings.elements import Element, sum_from_one
 from ...rings.letters import Word
@@ -24,7 +25,6 @@ from ...rings.monomials import UNIT, Monomial, Rising
 from ...rings.products import Term, factorial, power, rising
 from .nested_sums import all_roots
 from .poles import hurwitz_element
-from .polylogarithms import log
 
 _HIGHEST_ORDER = 4
 

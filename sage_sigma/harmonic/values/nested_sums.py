@@ -11,18 +11,18 @@ from sage.rings.qqbar import QQbar
 
 from ...arithmetic.number_field import field_cache
 from ...arithmetic.rational_functions import ONE, RationalFunction
+from ...polylogs.atoms import root_of_unity, to_element
+from ...polylogs.hurwitz import hurwitz
+from ...polylogs.integrals import at_roots_of_unity, common_slope, constant_term_parts, level_of
+from ...polylogs.names import named_value
+from ...polylogs.polylogarithms import PointWord, combination_element, exact_root, sum_as_integrals
+from ...polylogs.relations import UNITY
+from ...polylogs.tables import HIGHEST_WEIGHT
+from ...polylogs.value import Value
 from ...rings.constants import algebraic, as_algebraic
 from ...rings.elements import Element
 from ...rings.monomials import Constant
 from ...rings.s_sums import Index
-from .atoms import root_of_unity, to_element
-from .hurwitz import hurwitz
-from .integrals import at_roots_of_unity, common_slope, constant_term_parts, level_of
-from .names import named_value
-from .polylogarithms import PointWord, combination_element, exact_root, sum_as_integrals
-from .relations import UNITY
-from .tables import HIGHEST_WEIGHT
-from .value import Value
 
 # The Lyndon form of a longer word has hundreds of terms; the more letters, the sooner.
 _HIGHEST_NARROW_WEIGHT = 7

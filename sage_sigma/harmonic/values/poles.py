@@ -11,11 +11,11 @@ from ...arithmetic.factors import Factor
 from ...arithmetic.number_field import FieldTooSmall
 from ...arithmetic.rational_functions import ONE, RationalFunction
 from ...arithmetic.residues import root
+from ...polylogs.atoms import to_element
+from ...polylogs.hurwitz import hurwitz
 from ...rings.constants import as_algebraic, named
 from ...rings.elements import Element
 from ...rings.letters import Letter
-from .atoms import to_element
-from .hurwitz import hurwitz
 
 
 def hurwitz_element(weight: int, offset: RationalFunction) -> Element:

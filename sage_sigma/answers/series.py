@@ -1,0 +1,140 @@
+"""Truncated Laurent series whose coefficients are answers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from sage.misc.latex import latex
+from sage.structure.sage_object import SageObject
+from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
+
+from ..errors import UnsupportedError
+from ..formats.exports import Exports
+from ..notation.construction import add_all
+from ..notation.functions import substitute
+from .closed_form import ClosedForm, images_by_name
+from .operations import ExpansionArithmetic
+
+
+class LaurentExpansion(ExpansionArithmetic, Exports, SageObject):
+    """
+    The first coefficients of a Laurent series; ``series[i]`` is the ``ClosedForm`` at order ``i``.
+
+    Poles below the requested orders are kept, so ``lowest`` may be less than was asked for.
+
+    EXAMPLES::
+
+        sage: ep = var('ep')
+        sage: series = series_for_product(gamma(ep)*exp(euler_gamma*ep), (ep, 0, 1)); series
+        (1)*ep^-1 + (0) + (1/2*zeta(2))*ep + O(ep^2)
+        sage: series[1]
+        1/2*zeta(2)
+        sage: series[2]
+        Traceback (most recent call last):
+        ...
+        UnsupportedError: the expansion ends at ep^1; order 2 was not computed
+    """
+
+    def __init__(self, symbol: Expression, coefficients: Mapping[int, ClosedForm]) -> None:
+        self.symbol = symbol
+        self.coefficients = dict(sorted(coefficients.items()))
+        self.lowest, self.highest = min(coefficients), max(coefficients)
+
+    def __getitem__(self, order: int) -> ClosedForm:
+        if order not in self.coefficients:
+            end = f"ends at {self.symbol}^{self.highest}"
+            if order < self.lowest:
+                end = f"starts at {self.symbol}^{self.lowest}"
+            raise UnsupportedError(f"the expansion {end}; order {order} was not computed")
+        return self.coefficients[int(order)]
+
+    def __iter__(self) -> Iterator[ClosedForm]:
+        return iter(self.coefficients.values())
+
+    def __len__(self) -> int:
+        return len(self.coefficients)
+
+    @property
+    def expression(self) -> Expression:
+        """The truncated series."""
+        return add_all([c.expression * self.symbol**i for i, c in self.coefficients.items()])
+
+    @property
+    def assumptions(self) -> list[Expression]:
+        return self[self.highest].assumptions
+
+    @property
+    def caveats(self) -> list[str]:
+        return self[self.highest].caveats
+
+    def _symbolic_(self, ring: Any) -> Expression:
+        return ring(self.expression)
+
+    def restrictions(self) -> list[str]:
+        """What an exported file must say beside the expression."""
+        notes = [f"Order {i}: {x}" for i, c in self.coefficients.items() for x in c.restrictions()]
+        return [f"Up to O({self.symbol}^{self.highest + 1})", *notes]
+
+    def subs(self, /, *mappings: Any, **values: Any) -> Expression:
+        """
+        The truncated series after ``ClosedForm.subs`` in each coefficient.
+
+        EXAMPLES::
+
+            sage: n, k, ep = var('n k ep')
+            sage: evaluate_multi_sum(1/(k + ep), [(k, 1, n)], expand_in=(ep, 0, 1)).subs(n=2)
+            -5/4*ep + 3/2
+        """
+        images = images_by_name(mappings, values)
+        terms = [
+            c.subs(images) * substitute(self.symbol**i, images)
+            for i, c in self.coefficients.items()
+        ]
+        return add_all(terms)
+
+    def n(self, prec: int | None = None, digits: int | None = None) -> Expression:
+        """
+        The truncated series with numerical coefficients.
+
+        EXAMPLES::
+
+            sage: ep = var('ep')
+            sage: series_for_product(gamma(1 + ep), (ep, 0, 1)).n(digits=5)
+            -0.57722*ep + 1.0000
+        """
+        return add_all([c.n(prec, digits) * self.symbol**i for i, c in self.coefficients.items()])
+
+    numerical_approx = n
+
+    def verify(self) -> bool:
+        """
+        Whether every coefficient passes ``ClosedForm.verify``.
+
+        EXAMPLES::
+
+            sage: n, k, ep = var('n k ep')
+            sage: evaluate_multi_sum(1/(k + ep), [(k, 0, n)], expand_in=(ep, -1, 1)).verify()
+            True
+        """
+        return all(coefficient.verify() for coefficient in self)
+
+    def _repr_(self) -> str:
+        def power(order: int) -> str:
+            return {0: "1", 1: f"{self.symbol}"}.get(order, f"{self.symbol}^{order}")
+
+        terms = [
+            f"({c.expression}{c.validity.clauses(str, str)})" + f"*{power(order)}" * bool(order)
+            for order, c in self.coefficients.items()
+        ]
+        remarks = self[self.highest].remarks(str, str)
+        return " + ".join([*terms, f"O({power(self.highest + 1)})"]) + remarks
+
+    def _latex_(self) -> str:
+        symbol = latex(SR(self.symbol))
+        terms = [rf"\left({latex(c)}\right) {symbol}^{{{i}}}" for i, c in self.coefficients.items()]
+        return " + ".join([*terms, rf"O\left({symbol}^{{{self.highest + 1}}}\right)"])
+
+    def _repr_latex_(self) -> str:
+        return f"$${self._latex_()}$$"

@@ -1,0 +1,211 @@
+"""The public calls that turn sums into closed forms."""
+
+from __future__ import annotations
+
+from contextlib import nullcontext, suppress
+from dataclasses import replace
+from typing import Any
+
+from sage.symbolic.expression import Expression
+
+from ..answers.closed_form import ClosedForm
+from ..answers.derived import DerivedSource
+from ..answers.series import LaurentExpansion
+from ..errors import NoClosedFormError, SigmaError, UnsupportedError
+from ..limits import limits
+from ..multisums.definite.closing import OpenSum
+from ..multisums.powers import OutsideTheRing
+from ..multisums.progress import supervised
+from ..notation.construction import as_integer
+from ..notation.functions import Sum
+from ..rings.generators import COSTS, NATURAL, SHALLOWEST, Style
+from ..solvers.towers.evaluation import evaluate_in_tower
+from ..solvers.words.far_offsets import solve_with_far_offset
+from ..solvers.words.problem import Expansion, Problem, Solver
+from ..solvers.words.rationalizing import NewVariable, rationalizing
+from ..translation.parameters import Domain, as_triples
+from ..translation.workspace import Workspace, as_expression, as_symbol, in_workspace
+from .creative_telescoping import find_recurrence
+
+
+def as_expansion(expand_in: Any) -> Expansion:
+    """The argument ``(symbol, lowest, highest)``, checked."""
+    triples = as_triples(expand_in, "the expansion")
+    orders = [as_integer(order) for _, *ends in triples for order in ends]
+    if len(orders) != 2 or orders[0] is None or orders[1] is None or orders[0] > orders[1]:
+        raise UnsupportedError(
+            f"an expansion is (symbol, lowest, highest) with integer orders, not {expand_in}"
+        )
+    limits.check("expansion_order", max(abs(orders[0]), abs(orders[1])), "the order of expansion")
+    return Expansion(triples[0][0], orders[0], orders[1])
+
+
+def _no_closed_form(solver: Solver, signal: OpenSum) -> NoClosedFormError:
+    problem, workspace = solver.problem, solver.workspace
+    variable = workspace.parameters[signal.slot]
+    error = NoClosedFormError(
+        f"{solver.tree} is no combination of indefinite nested sums and products in {variable}: "
+        "its recurrence has no such solution with the right initial values"
+        + ("" if solver.tree.is_finite else ", if distinct constants and series are independent")
+    )
+    try:
+        error.recurrence = find_recurrence(problem.expression, variable, "open", problem.domain)
+    except SigmaError:
+        error.recurrence = None
+    error.simplified = solver.simplified_so_far()
+    return error
+
+
+def solve_problem(problem: Problem) -> dict[int, ClosedForm]:
+    def work(workspace: Workspace) -> dict[int, ClosedForm]:
+        solver = Solver(problem, workspace)
+        try:
+            with rationalizing(workspace) if problem.expansion is None else nullcontext():
+                return solver.solve()
+        except OpenSum as signal:
+            raise _no_closed_form(solver, signal) from None
+
+    if (answer := solve_with_far_offset(problem, solve_problem)) is not None:
+        return {0: answer}
+    try:
+        with suppress(OutsideTheRing):
+            return in_workspace(work, problem.domain.parameters, [problem.expression])
+    except NewVariable as change:
+        inner = solve_problem(replace(problem, expression=change.forward(problem.expression)))
+        return {0: DerivedSource(problem, inner[0], change.new, change.root).answer()}
+    return {0: evaluate_in_tower(problem)}
+
+
+def _as_summand(value: Any) -> Expression:
+    """An answer with exceptions stands for its input, as a range may run through them."""
+    if isinstance(value, ClosedForm) and value.validity.exceptions:
+        problem = getattr(value.source, "problem", value.source)
+        if isinstance(problem, Problem) and problem.expansion is None:
+            return problem.expression
+    return as_expression(value)
+
+
+def evaluate_multi_sum(
+    expr: Any,
+    ranges: Any = (),
+    domain: Any = (),
+    expand_in: Any = None,
+    *,
+    timeout: float | None = None,
+    progress: bool | None = None,
+) -> Any:
+    """
+    Turn a definite multi-sum into indefinite nested sums and products.
+
+    INPUT:
+
+    - ``expr`` -- the summand; it may hold ``Sum`` anywhere
+    - ``ranges`` -- ``(index, lower, upper)`` for each sum, the innermost first
+    - ``domain`` -- ``(symbol, lower, upper)`` for the integer parameters, the leading one first.
+      Symbols in bounds that it does not list are integers from 0 up; the others are generic.
+    - ``expand_in`` -- ``(symbol, lowest, highest)`` to get a Laurent expansion at zero
+    - ``timeout`` -- seconds after which ``LimitError`` is raised
+    - ``progress`` -- whether to show a progress bar; by default in a terminal or notebook
+
+    OUTPUT: a ``ClosedForm``, or with ``expand_in`` a ``LaurentExpansion``
+
+    EXAMPLES::
+
+        sage: n, m, k, ep = var('n m k ep')
+        sage: evaluate_multi_sum(binomial(n, k)^2, [(k, 0, n)])
+        binomial(2*n, n)
+        sage: domain = [(m, 0, n), (n, 0, oo)]
+        sage: evaluate_multi_sum(binomial(m, k)/binomial(n, k), [(k, 0, m)], domain)
+        -(n + 1)/(m - n - 1)
+        sage: evaluate_multi_sum(1/(k*(k + n)), [(k, 1, oo)], [(n, 0, oo)])
+        S(1, n)/n for n >= 1
+        sage: evaluate_multi_sum(1/(k + ep), [(k, 0, n)], expand_in=(ep, -1, 1))
+        (1)*ep^-1 + (S(1, n)) + (-S(2, n))*ep + O(ep^2)
+
+    A sum without a closed form comes back with its recurrence::
+
+        sage: try:
+        ....:     evaluate_multi_sum(binomial(n, k)^3, [(k, 0, n)])
+        ....: except NoClosedFormError as error:
+        ....:     error.recurrence
+        -8*(n + 1)^2*A(n) - (7*n^2 + 21*n + 16)*A(n + 1) + (n + 2)^2*A(n + 2) == 0 for n >= 0
+    """
+    triples = as_triples(ranges, "the ranges")
+    expression = _as_summand(expr) if triples else as_expression(expr)
+    for index, lower, upper in triples:
+        expression = Sum(expression, index, lower, upper)
+    region = Domain.of(domain, [expression])
+    expansion = None if expand_in is None else as_expansion(expand_in)
+    if expansion is not None and str(expansion.symbol) in map(str, region.parameters):
+        raise UnsupportedError(f"{expansion.symbol} is an integer parameter, so it cannot be small")
+    with supervised(progress, timeout):
+        answers = solve_problem(Problem(expression, region, expansion))
+    return answers[0] if expansion is None else LaurentExpansion(expansion.symbol, answers)
+
+
+def sigma_reduce(
+    expr: Any, n: Any, *, minimize: str = "depth", timeout: float | None = None
+) -> ClosedForm:
+    """
+    Write nested sums and products in ``n`` with algebraically independent ones.
+
+    Whatever is zero for all large ``n`` comes out as 0. Of the forms that summation by parts
+    gives, ``minimize`` picks the one with the least nesting ``"depth"``, the fewest ``"objects"``
+    in a summand, or the least ``"degree"`` of a summand in its sums.
+
+    EXAMPLES::
+
+        sage: n, k = var('n k')
+        sage: sigma_reduce(Sum(S(1, k)/k, k, 1, n), n)
+        1/2*S(1, n)^2 + 1/2*S(2, n)
+        sage: sigma_reduce(S(1, 2*n) + S(-1, 2*n) - S(1, n), n)
+        0
+        sage: sigma_reduce(Sum(1/((k - 3)*(k - 4)), k, 5, n), n)
+        (n - 4)/(n - 3) for n >= 4
+        sage: sigma_reduce(Sum(S(2, 1, k)/factorial(k), k, 1, n), n, minimize="objects")
+        Sum(S(2, 1, i3)/factorial(i3), i3, 1, n)
+    """
+    if minimize not in COSTS:
+        raise UnsupportedError(f"minimize must be one of {list(COSTS)}, not {minimize!r}")
+    with supervised(None, timeout):
+        return _reduce(expr, n, SHALLOWEST._replace(goal=minimize))
+
+
+def _reduce(expr: Any, n: Any, style: Style) -> ClosedForm:
+    expression = as_expression(expr)
+    domain = Domain.of((), [expression], as_symbol(n, "the variable"))
+    return solve_problem(Problem(expression, domain, style=style))[0]
+
+
+def to_s_sums(expr: Any, n: Any) -> Expression:
+    """
+    Write the sums in ``n`` as harmonic, generalized and cyclotomic sums in the customary basis.
+
+    Other sums stay as ``Sum``. The result equals ``expr`` for all large ``n``; ``sigma_reduce``
+    also tells from where on.
+
+    EXAMPLES::
+
+        sage: n, i, j = var('n i j')
+        sage: to_s_sums(Sum(Sum(1/j^2, j, 1, i)/i, i, 1, n), n)
+        S(2, n)*S(1, n) + S(3, n) - S(2, 1, n)
+        sage: to_s_sums(Sum(2^i/i + 1/(2*i + 1), i, 1, n), n)
+        S(((2, 1, 1),), (1,), n) + S((1,), (2,), n)
+    """
+    return _reduce(expr, n, NATURAL).expression
+
+
+def series_for_product(f: Any, expand_in: Any, domain: Any = ()) -> LaurentExpansion:
+    """
+    Expand a product of Gamma functions, binomials and powers in a small parameter.
+
+    ``domain`` lists the integer variables as for ``evaluate_multi_sum``; others are generic.
+
+    EXAMPLES::
+
+        sage: n, ep = var('n ep')
+        sage: series = series_for_product(gamma(ep - n)/gamma(1 + ep), (ep, -1, 0), [(n, 0, oo)])
+        sage: series[-1], series[0]
+        ((-1)^n/factorial(n), (-1)^n*S(1, n)/factorial(n))
+    """
+    return evaluate_multi_sum(f, (), domain, expand_in)  # type: ignore[no-any-return]

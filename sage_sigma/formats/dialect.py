@@ -1,0 +1,72 @@
+"""What a file format must provide, and how names pass between it and Sage."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
+
+from ..errors import UnsupportedError
+from ..notation.grammar import Grammar
+from ..notation.vocabulary import CONSTANTS, Argument, call_formal, reserved_functions
+
+
+def carry_name(name: str, reserved_here: Collection[str], reserved_there: Collection[str]) -> str:
+    """
+    Return what a user's name is called in another notation.
+
+    A name that is reserved there gains an underscore, and loses it again on the way back.
+    """
+    if name in reserved_there:
+        return name + "_"
+    stem = name.removesuffix("_")
+    return stem if stem in reserved_here and stem not in reserved_there else name
+
+
+class FileGrammar(Grammar):
+    """A grammar for the terms of one statement, in which earlier statements have values."""
+
+    def __init__(self, defined: Mapping[str, Expression], spellings: dict[str, str]) -> None:
+        super().__init__()
+        self.defined = defined
+        self._spellings = spellings
+
+    def user_symbol(self, spelling: str, name: str, reserved: Collection[str]) -> Expression:
+        """Return the symbol that the file writes as ``spelling``, which decodes to ``name``."""
+        name = carry_name(name, reserved, CONSTANTS)
+        self._claim(spelling, f"the symbol {name}")
+        return SR.symbol(name)
+
+    def user_call(
+        self, spelling: str, name: str, reserved: Collection[str], arguments: list[Argument]
+    ) -> Expression:
+        """Apply an opaque function, named like a symbol in ``user_symbol``."""
+        name = carry_name(name, reserved, reserved_functions(len(arguments)))
+        self._claim(spelling, f"the function {name}")
+        return call_formal(name, arguments)
+
+    def _claim(self, spelling: str, meaning: str) -> None:
+        other = self._spellings.setdefault(meaning, spelling)
+        if other != spelling:
+            raise UnsupportedError(f"{other} and {spelling} would both be {meaning}; rename one")
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """One file format."""
+
+    name: str
+    suffixes: tuple[str, ...]
+    grammar: type[FileGrammar]
+    blank_comments: Callable[[Iterable[str]], Iterator[str]]
+    head: re.Pattern[str]
+    """Matches the text before the ``=`` of a definition; its group is the name."""
+    render: Callable[[Expression, str | None], str]
+    """Returns the text of a file that holds an expression under a name."""
+    declaration: re.Pattern[str] | None = None
+    """Matches the start of a statement that has no effect on any expression."""
+    strict_statements: bool = False
+    """Whether every statement must be a definition or a declaration and end with ``;``."""

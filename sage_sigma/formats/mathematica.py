@@ -1,0 +1,239 @@
+"""Mathematica's input form, with the S-sums of the package HarmonicSums."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
+
+from ..errors import UnsupportedError
+from ..notation.construction import add_all, as_integer, multiply_all, power, reciprocal
+from ..notation.functions import Letter, plainest_indices
+from ..notation.grammar import token_pattern
+from ..notation.vocabulary import CONSTANTS, Argument, call_named, check_count, delta, refuse_tuples
+from .decoding import blank_block_comments
+from .dialect import Dialect, FileGrammar
+from .indices import signed_s_sum
+from .printing import Printer, wrap
+
+_NAME = r"(?:[^\W\d_]|\$|\\\[[A-Za-z]+\])(?:[^\W_]|\$|\\\[[A-Za-z]+\])*"
+_NAMED_CHARACTER = re.compile(r"\\\[([A-Za-z]+)\]")
+
+# Theirs: ours. Where two mean the same, the first is written.
+_CONSTANTS = {
+    "Pi": "pi",
+    "E": "e",
+    "I": "I",
+    "Infinity": "oo",
+    "EulerGamma": "euler_gamma",
+    "Catalan": "catalan",
+    r"\[Pi]": "pi",
+    r"\[ExponentialE]": "e",
+    r"\[ImaginaryI]": "I",
+    r"\[Infinity]": "oo",
+    "π": "pi",
+}
+_FUNCTIONS = {
+    "Abs": "abs",
+    "ArcTan": "arctan",
+    "Binomial": "binomial",
+    "Ceiling": "ceil",
+    "Cos": "cos",
+    "Cot": "cot",
+    "Exp": "exp",
+    "Factorial": "factorial",
+    "Floor": "floor",
+    "Gamma": "gamma",
+    "HarmonicNumber": "harmonic_number",
+    "KroneckerDelta": "kronecker_delta",
+    "Log": "log",
+    "Max": "max",
+    "Min": "min",
+    "Pochhammer": "pochhammer",
+    "PolyGamma": "psi",
+    "PolyLog": "polylog",
+    "Sin": "sin",
+    "Sqrt": "sqrt",
+    "Tan": "tan",
+    "UnitStep": "unit_step",
+    "Zeta": "zeta",
+    "SigmaBinomial": "binomial",
+    "SigmaFactorial": "factorial",
+    "SigmaPochhammer": "pochhammer",
+}
+_WITHOUT_VALUE = {"ComplexInfinity", "Indeterminate", "Null", "$Aborted", "$Failed"}
+
+
+def _iterated(name: str, arguments: list[Argument]) -> Expression:
+    body, *iterators = arguments
+    if not iterators:
+        raise UnsupportedError(f"{name} needs a range {{index, lower, upper}}")
+    for iterator in reversed(iterators):
+        match iterator:
+            case (index, upper):
+                body = call_named(name, [body, index, SR.one(), upper])
+            case (index, lower, upper, *step) if [*map(as_integer, step)] in ([], [1]):
+                body = call_named(name, [body, index, lower, upper])
+            case _:
+                raise UnsupportedError(f"a range of {name} is {{index, lower, upper}}")
+    return body
+
+
+def _s_sum(arguments: list[Argument]) -> Expression:
+    *indices, upper = arguments
+    bases = None
+    if len(indices) > 1 and isinstance(indices[-1], tuple):
+        bases = indices.pop()
+    if len(indices) == 1 and isinstance(indices[0], tuple):
+        indices = list(indices[0])
+    return signed_s_sum(indices, bases, upper)
+
+
+def _scalars(
+    name: str, constructor: Callable[..., Expression], *counts: int
+) -> Callable[[list[Argument]], Expression]:
+    def checked(arguments: list[Argument]) -> Expression:
+        refuse_tuples(name, arguments)
+        if counts:
+            check_count(name, arguments, *counts)
+        return constructor(*arguments)
+
+    return checked
+
+
+_SPECIAL_FORMS: dict[str, Callable[[list[Argument]], Expression]] = {
+    "S": _s_sum,
+    "Sum": partial(_iterated, "Sum"),
+    "SigmaSum": partial(_iterated, "Sum"),
+    "Product": partial(_iterated, "Product"),
+    "SigmaProduct": partial(_iterated, "Product"),
+    "Log": lambda arguments: call_named("log", arguments[::-1]),
+    "KroneckerDelta": _scalars("KroneckerDelta", delta, 1, 2),
+    "Plus": _scalars("Plus", lambda *terms: add_all(terms)),
+    "Times": _scalars("Times", lambda *factors: multiply_all(factors)),
+    "Power": _scalars("Power", power, 2),
+    "SigmaPower": _scalars("SigmaPower", power, 2),
+    "Rational": _scalars("Rational", lambda p, q: multiply_all([p, reciprocal(q)]), 2),
+    **{name: _scalars(name, SR, 1) for name in ("HoldForm", "Hold", "Defer", "ReleaseHold")},
+}
+_RESERVED_SYMBOLS = _CONSTANTS.keys() | _WITHOUT_VALUE
+_RESERVED_FUNCTIONS = _FUNCTIONS.keys() | _SPECIAL_FORMS.keys()
+
+
+def _decode(name: str) -> str:
+    def spelled(character: re.Match[str]) -> str:
+        word = character[1]
+        return word.removeprefix("Capital") if word[:7] == "Capital" != word else word.lower()
+
+    return _NAMED_CHARACTER.sub(spelled, name).replace("$", "_")
+
+
+class MathematicaGrammar(FileGrammar):
+    """Calls in square brackets, lists in braces, postfix ``!`` and products without ``*``."""
+
+    tokens = token_pattern(_NAME, floating=r"[0-9]+\.[0-9]*|\.[0-9]+")
+    names = re.compile(_NAME)
+    call_brackets = "[]"
+    list_brackets = "{}"
+
+    def symbol(self, name: str) -> Expression:
+        if name in self.defined:
+            return self.defined[name]
+        if name in _CONSTANTS:
+            return CONSTANTS[_CONSTANTS[name]]
+        if name in _WITHOUT_VALUE:
+            raise UnsupportedError(f"{name} has no value")
+        return self.user_symbol(name, _decode(name), _RESERVED_SYMBOLS)
+
+    def call(self, name: str, arguments: list[Argument]) -> Expression:
+        if name in _SPECIAL_FORMS:
+            return _SPECIAL_FORMS[name](arguments)
+        if name in _FUNCTIONS:
+            return call_named(_FUNCTIONS[name], arguments)
+        arguments = [*map(self._without_lists, arguments)]
+        if name == "Subscript" and len(arguments) > 1 and arguments[0].is_symbol():
+            numbers = [*map(as_integer, arguments[1:])]
+            if all(number is not None and number >= 0 for number in numbers):
+                spelling = f"Subscript[{', '.join(map(str, arguments))}]"
+                return self.user_symbol(spelling, "_".join(map(str, arguments)), ())
+        return self.user_call(name, _decode(name), _RESERVED_FUNCTIONS, arguments)
+
+    def _without_lists(self, argument: Argument) -> Expression:
+        return self.call("List", list(argument)) if isinstance(argument, tuple) else argument
+
+    def continues_product(self) -> bool:
+        if self.kind not in ("name", "integer", "float") and self.token != "(":
+            return self.token in ("*", "/")
+        before = self.text[max(0, self.start - 200) : self.start]
+        previous = before.rstrip()
+        if "\n" not in before[len(previous) :]:
+            return True
+        # Outside brackets a new line starts a new statement; between digits it may cut a number.
+        return self.depth > 0 and not (self.kind == "integer" and previous[-1:].isdigit())
+
+    def atom(self) -> Argument:
+        value = super().atom()
+        if self.token == "!":
+            value = self.build(self.start, call_named, "factorial", [value])
+            self.advance()
+        return value
+
+
+class MathematicaPrinter(Printer):
+    """Prints input for Mathematica, with sums and products held."""
+
+    format_name = "Mathematica"
+    call_brackets = "[]"
+    reserved_symbols = _RESERVED_SYMBOLS
+    reserved_functions = _RESERVED_FUNCTIONS
+    _is_held = False
+
+    def encode(self, name: str) -> str:
+        return name.replace("_", "$")
+
+    def constant(self, name: str) -> str:
+        return "Log[2]" if name == "log2" else _their_name(_CONSTANTS, name) or name
+
+    def known_call(self, name: str, arguments: Sequence[Expression]) -> str | None:
+        theirs = _their_name(_FUNCTIONS, name)
+        return theirs and self.call(theirs, arguments)
+
+    def s_sum(self, letters: Sequence[Letter], upper: Expression) -> str:
+        indices = plainest_indices(letters)
+        if isinstance(indices[0], tuple):
+            weights, bases = indices
+            if isinstance(weights[0], tuple):
+                weights = [self.listed([self.listed(triple, "{}") for triple in weights], "{}")]
+            indices = (*weights, self.listed(bases, "{}"))
+        return self.call("S", [*indices, upper])
+
+    def quantifier(self, name: str, operands: Sequence[Expression]) -> str:
+        was_held, self._is_held = self._is_held, True
+        text = self.call(name, [operands[0], self.listed(operands[1:], "{}")])
+        self._is_held = was_held
+        return text if was_held else f"HoldForm[{text}]"
+
+
+def _their_name(table: dict[str, str], name: str) -> str | None:
+    return next((theirs for theirs, ours in table.items() if ours == name), None)
+
+
+def _render(expr: Expression, name: str | None) -> str:
+    printer = MathematicaPrinter()
+    body = printer.text(expr)
+    # A line that ends in an operator tells Mathematica that the statement goes on.
+    statement = wrap(f"{printer.statement_name(name)} = {body};", "    ")
+    return f"(* Written by sage_sigma *)\n{statement}\n"
+
+
+MATHEMATICA = Dialect(
+    name="mathematica",
+    suffixes=(".m", ".wl", ".wls"),
+    grammar=MathematicaGrammar,
+    blank_comments=blank_block_comments,
+    head=re.compile(rf"({_NAME})\s*:?"),
+    render=_render,
+)

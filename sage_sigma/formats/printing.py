@@ -1,0 +1,197 @@
+"""The printer that the three formats share."""
+
+from __future__ import annotations
+
+import operator
+import re
+from collections.abc import Collection, Sequence
+from itertools import count
+from typing import Any, ClassVar
+
+from sage.rings.rational_field import QQ
+from sage.symbolic.expression import Expression
+from sage.symbolic.function import Function, SymbolicFunction
+from sage.symbolic.operators import add_vararg, mul_vararg
+from sage.symbolic.ring import SR
+
+from ..errors import UnsupportedError
+from ..notation.construction import as_rational
+from ..notation.functions import Letter, S, quantifier_of, s_sum_parts
+from ..notation.grammar import NAME
+from ..notation.vocabulary import CONSTANTS, reserved_functions
+from .dialect import carry_name
+
+BREAK = "\0"
+"""Marks a place in printed text where a line may end."""
+
+_WIDTH = 78
+_IDENTIFIER = re.compile(NAME)
+_CONSTANT_NAMES = {str(value): name for name, value in CONSTANTS.items() if name != "Infinity"}
+
+
+def wrap(text: str, indent: str) -> str:
+    """Break ``text`` at its marks into lines that are indented after the first."""
+    lines, line = [], ""
+    for word in text.split(BREAK):
+        if len(line) + len(word) > _WIDTH and line.strip():
+            lines.append(line.rstrip())
+            line = indent
+        line += word
+    return "\n".join([*lines, line])
+
+
+class Printer:
+    """Prints sums, products and powers; a subclass spells the names and the functions."""
+
+    format_name: ClassVar[str]
+    call_brackets: ClassVar[str] = "()"
+    reserved_symbols: ClassVar[Collection[str]]
+    reserved_functions: ClassVar[Collection[str]] = ()
+
+    def __init__(self) -> None:
+        self.symbols: dict[str, str] = {}
+        self.functions: dict[str, str] = {}
+        """The user's names that were printed, by their spelling."""
+
+    def encode(self, name: str) -> str:
+        """Spell an identifier with the characters that the format allows."""
+        return name
+
+    def constant(self, name: str) -> str:
+        """Print the constant that our notation calls ``name``."""
+        raise NotImplementedError
+
+    def known_call(self, name: str, arguments: Sequence[Expression]) -> str | None:
+        """Print the function that our notation calls ``name``, if the format has it."""
+        raise NotImplementedError
+
+    def s_sum(self, letters: Sequence[Letter], upper: Expression) -> str:
+        """Print an S-sum."""
+        raise NotImplementedError
+
+    def quantifier(self, name: str, operands: Sequence[Expression]) -> str:
+        """Print a ``Sum`` or ``Product`` of ``(body, index, lower, upper)``."""
+        raise NotImplementedError
+
+    def symbol(self, name: str) -> str:
+        """Print a user's symbol."""
+        return self._spell(name, carry_name(name, CONSTANTS, self.reserved_symbols), self.symbols)
+
+    def carry_function(self, name: str, ours: Collection[str]) -> str:
+        """Return the name of a user's function, given the names that our notation reserves."""
+        return carry_name(name, ours, self.reserved_functions)
+
+    def call(self, name: str, arguments: Sequence[Expression | str]) -> str:
+        """Print a call; an argument may be printed already."""
+        return name + self.listed(arguments, self.call_brackets)
+
+    def listed(self, items: Sequence[Any], brackets: str) -> str:
+        """Print items between brackets."""
+        texts = [item if isinstance(item, str) else self.text(SR(item)) for item in items]
+        return brackets[0] + f", {BREAK}".join(texts) + brackets[1]
+
+    def statement_name(self, name: str | None) -> str:
+        """Return the spelling of ``name``, or of a default, once the expression is printed."""
+        taken = self.symbols.keys() | self.functions.keys()
+        if name is None:
+            defaults = (f"expr{number or ''}" for number in count())
+            return next(default for default in defaults if default not in taken)
+        if name in taken or name in self.reserved_symbols or name in self.reserved_functions:
+            raise UnsupportedError(f"{name} is in use and cannot name the expression")
+        if not _IDENTIFIER.fullmatch(name) or self.encode(name) != name:
+            raise UnsupportedError(f"{name!r} cannot name an expression in {self.format_name}")
+        return name
+
+    def terms(self, expr: Expression) -> list[tuple[str, str]]:
+        """Return the sign and the text of each term."""
+        if expr.operator() is add_vararg:
+            return [term for operand in expr.operands() for term in self.terms(operand)]
+        if expr.is_numeric() and as_rational(expr) is None:
+            return self._complex_terms(expr)
+        if expr.is_negative_infinity():
+            return [("-", self.constant("oo"))]
+        return [self._product(expr.operands() if expr.operator() is mul_vararg else [expr])]
+
+    def text(self, expr: Expression) -> str:
+        """Print an expression."""
+        (sign, first), *others = self.terms(expr)
+        return sign.strip("+") + first + "".join(f" {s} {BREAK}{text}" for s, text in others)
+
+    def _complex_terms(self, number: Expression) -> list[tuple[str, str]]:
+        real, imaginary = as_rational(number.real_part()), as_rational(number.imag_part())
+        if real is None or imaginary is None:
+            raise UnsupportedError(f"{number} is no exact rational number and cannot be written")
+        unit = self.constant("I")
+        terms = self.terms(SR(real)) if real or not imaginary else []
+        if imaginary:
+            text = unit if abs(imaginary) == 1 else f"{abs(imaginary)}*{unit}"
+            terms.append(("-" if imaginary < 0 else "+", text))
+        return terms
+
+    def _product(self, factors: Sequence[Expression]) -> tuple[str, str]:
+        coefficient, above, below = QQ.one(), [], []
+        for factor in factors:
+            number = as_rational(factor)
+            base, exponent = (
+                factor.operands() if factor.operator() is operator.pow else (factor, SR.one())
+            )
+            order = as_rational(exponent)
+            if number is not None:
+                coefficient *= number
+            elif order is not None and order < 0 and order.denominator() == 1:
+                below.append((base, -exponent))
+            else:
+                above.append(self.power(base, exponent))
+        if abs(coefficient) != 1 or not (above or below):
+            above.insert(0, str(abs(coefficient)))
+        return "-" if coefficient < 0 else "+", self.quotient(above, below)
+
+    def quotient(self, above: list[str], below: list[tuple[Expression, Expression]]) -> str:
+        """Print the factors ``above`` over the powers ``(base, exponent)`` in ``below``."""
+        # Sage multiplies out 2*(n + 1), so each divisor has its own bar.
+        bars = "".join(f"/{BREAK}{self.power(*pair)}" for pair in below)
+        return f"*{BREAK}".join(above or ["1"]) + bars
+
+    def power(self, base: Expression, exponent: Expression) -> str:
+        """Print ``base^exponent``."""
+        text = self._operand(base)
+        return text if as_rational(exponent) == 1 else f"{text}^{self._operand(exponent)}"
+
+    def _operand(self, expr: Expression) -> str:
+        """Print something that needs no further brackets."""
+        head = expr.operator()
+        if expr.is_numeric():
+            text = self.text(expr)
+            return text if text.isdigit() or text == self.constant("I") else f"({text})"
+        if head in (add_vararg, mul_vararg, operator.pow):
+            return f"({self.text(expr)})"
+        if expr.is_symbol():
+            return self.symbol(str(expr))
+        if head is None and str(expr) in _CONSTANT_NAMES:
+            return self.constant(_CONSTANT_NAMES[str(expr)])
+        call = self._application(head, expr) if isinstance(head, Function) else None
+        if call is None:
+            raise UnsupportedError(f"{expr} cannot be written in {self.format_name}")
+        return call
+
+    def _application(self, head: Function, expr: Expression) -> str | None:
+        if isinstance(head, type(S)):
+            return self.s_sum(*s_sum_parts(expr))
+        quantifier, name, arguments = quantifier_of(expr), head.name(), expr.operands()
+        if quantifier is not None:
+            return self.quantifier(quantifier.name(), arguments)
+        if isinstance(head, SymbolicFunction):
+            carried = self.carry_function(name, reserved_functions(len(arguments)))
+            return self.call(self._spell(name, carried, self.functions), arguments)
+        if name == "dilog":
+            name, arguments = "polylog", [SR(2), *arguments]
+        return self.known_call(name, arguments)
+
+    def _spell(self, name: str, carried: str, seen: dict[str, str]) -> str:
+        if not _IDENTIFIER.fullmatch(name):
+            raise UnsupportedError(f"{name!r} is no identifier and cannot be written")
+        spelling = self.encode(carried)
+        other = seen.setdefault(spelling, name)
+        if other != name:
+            raise UnsupportedError(f"{other} and {name} would both be {spelling}; rename one")
+        return spelling

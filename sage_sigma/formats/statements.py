@@ -1,0 +1,84 @@
+"""Group the pieces of a file into statements."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from ..errors import ParseError
+from .decoding import read_chunks
+from .dialect import Dialect
+from .splitting import Piece, split_pieces
+
+
+def scan_terms(path: Path, dialect: Dialect) -> Iterator[tuple[int, str | None, Piece]]:
+    """
+    Yield ``(number, name, term)`` for each term of each statement that holds an expression.
+
+    Statements are numbered from 0. The name is ``None`` for a bare expression, which must be
+    alone in its file.
+    """
+    pieces = split_pieces(dialect.blank_comments(read_chunks(path)))
+    number, name, is_open = -1, None, False
+    for piece in pieces:
+        if piece.ending == "=":
+            if is_open:
+                term, piece = _split_off_head(piece, dialect)
+                yield number, name, term
+            if number >= 0 and name is None:
+                piece.fail("a definition cannot follow an expression without a name")
+            number, name, is_open = number + 1, _defined_name(piece, dialect), True
+            continue
+        if not is_open:
+            if piece.ending != "+" and not piece.text.strip():
+                continue
+            if dialect.declaration and dialect.declaration.match(piece.text):
+                _skip_statement(piece, pieces)
+                continue
+            if number >= 0 or (dialect.strict_statements and _is_command(piece)):
+                piece.fail(_not_a_definition(piece, dialect))
+            number = 0
+        if not piece.ending and dialect.strict_statements and name is not None:
+            piece.fail_at_end(f"the file ends before the ';' of {name}")
+        yield number, name, piece
+        is_open = piece.ending == "+"
+    if number < 0:
+        raise ParseError("the file holds no expression", 1, 1)
+
+
+def _defined_name(head: Piece, dialect: Dialect) -> str:
+    match = dialect.head.fullmatch(head.joined().strip())
+    if match is None:
+        head.fail(_not_a_definition(head, dialect))
+    return match[1]
+
+
+def _split_off_head(piece: Piece, dialect: Dialect) -> tuple[Piece, Piece]:
+    """Separate the last term of a statement without ``;`` from the name on a later line."""
+    cut = piece.text.rstrip().rfind("\n") + 1
+    term = replace(piece, text=piece.text[:cut], ending=";")
+    if not term.text.strip():
+        raise ParseError("unexpected '='", *piece.locate(len(piece.text)))
+    if dialect.strict_statements:
+        term.fail_at_end("expected ';' before the next statement")
+    return term, Piece(piece.text[cut:], *piece.locate(cut), "=")
+
+
+def _skip_statement(piece: Piece, pieces: Iterator[Piece]) -> None:
+    while piece.ending == "+":
+        piece = next(pieces)
+    if piece.ending != ";":
+        piece.fail_at_end("expected ';' at the end of the declaration")
+
+
+def _is_command(piece: Piece) -> bool:
+    """Tell a statement such as ``Multiply x`` or ``#do`` from the start of an expression."""
+    words = piece.text.split(maxsplit=2)
+    return words[0][0] == "#" or (len(words) > 1 and words[0].isalpha() and words[1][0].isalnum())
+
+
+def _not_a_definition(piece: Piece, dialect: Dialect) -> str:
+    found = " ".join(piece.text[:200].split())[:30]
+    advice = "; run the program and read what it prints" if dialect.strict_statements else ""
+    return f"expected a definition 'name = ...', found {found!r}{advice}"

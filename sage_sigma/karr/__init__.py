@@ -1,0 +1,1 @@
+"""ΠΣ*-fields, and telescoping and recurrences in them."""

@@ -1,0 +1,1 @@
+"""Sums whose summand holds a parameter of their bound."""

@@ -1,0 +1,1 @@
+"""Laurent expansion in a small parameter."""

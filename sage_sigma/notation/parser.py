@@ -1,0 +1,56 @@
+"""Read the notation in which sage_sigma prints its expressions."""
+
+from __future__ import annotations
+
+import re
+
+from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
+
+from ..errors import ParseError, UnsupportedError
+from .grammar import Grammar, locate_in
+from .vocabulary import CONSTANTS, Argument, call_named
+
+_COMMENT = re.compile(r"#.*")
+# Sage prints a^(1/sqrt(b)) without its brackets, and never prints an exponent 1.
+_LOST_BRACKETS = re.compile(r"\^1/sqrt\(")
+
+
+class NativeGrammar(Grammar):
+    """Python's syntax with ``^``, and the names of Sage."""
+
+    def symbol(self, name: str) -> Expression:
+        return CONSTANTS[name] if name in CONSTANTS else SR.symbol(name)
+
+    def call(self, name: str, arguments: list[Argument]) -> Expression:
+        return call_named(name, arguments)
+
+
+def parse(text: str) -> Expression:
+    """
+    Return the symbolic expression that ``text`` denotes. Nothing in it is run as code.
+
+    ``parse(str(e))`` gives ``e`` back. Unknown names are symbols or formal functions. Malformed
+    text raises ``ParseError``, a pole ``PoleError``, and a text past ``limits`` ``LimitError``.
+
+    EXAMPLES::
+
+        sage: from sage_sigma.notation.parser import parse
+        sage: parse('Sum(binomial(n,k)*S(1,k)^2, k, 0, n)').subs(n=2)
+        17/4
+        sage: parse('zeta(2)'), parse('binomial(n, n)')
+        (zeta(2), binomial(n, n))
+        sage: parse('n + 0.5')
+        Traceback (most recent call last):
+        ...
+        ParseError: line 1, column 5: 0.5 is a float; write an exact fraction such as 1/2
+    """
+    if not isinstance(text, str):
+        raise UnsupportedError(f"parse takes a string, not {type(text).__name__}")
+    code = _COMMENT.sub(lambda comment: " " * len(comment[0]), text)
+    if lost := _LOST_BRACKETS.search(code):
+        raise ParseError(
+            "a^1/sqrt(b) is ambiguous; write a^(1/sqrt(b)) or a/sqrt(b)",
+            *locate_in(code, lost.start()),
+        )
+    return NativeGrammar().parse(code)

@@ -1,0 +1,1 @@
+"""Iterated integrals: their algebra, changes of variable and values."""

@@ -1,0 +1,99 @@
+"""
+The named constants inside a ``Value``, and the conversion to an element.
+
+| atom | value |
+| --- | --- |
+| ``("pi",)``, ``("euler_gamma",)``, ``("catalan",)``, ``("zeta", s)`` | |
+| ``("log", d, x, y)`` | the principal logarithm of ``x + y*sqrt(d)`` |
+| ``("polylog", s, x)``, ``("psi", s, x)`` | for a rational ``x`` |
+| ``("S", letters)`` | a letter ``(a, b, c, turn)`` is ``exp(2*pi*I*turn*i)/(a*i + b)^c`` |
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from math import factorial
+from typing import Any
+
+from sage.rings.number_field.number_field import CyclotomicField
+from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
+
+from ..arithmetic.flint_types import fmpq
+from ..arithmetic.number_field import field_cache, flint_rational, sage_rational
+from ..arithmetic.rational_functions import RationalFunction
+from ..rings.constants import algebraic, named
+from ..rings.elements import Element
+from ..rings.s_sums import Index
+from .value import Value
+
+PI = Value.atom(("pi",))
+EULER_GAMMA = Value.atom(("euler_gamma",))
+
+
+def rational(number: Fraction | int) -> Any:
+    return QQ((number.numerator, number.denominator))
+
+
+def root_of_unity(turn: Fraction) -> Any:
+    """``exp(2*pi*I*turn)``, in the smallest cyclotomic field."""
+    root = QQ(-1) if turn.denominator == 2 else QQ(1)
+    return (root if turn.denominator <= 2 else CyclotomicField(turn.denominator).gen()) ** (
+        turn.numerator % turn.denominator
+    )
+
+
+def imaginary_unit() -> Any:
+    return root_of_unity(Fraction(1, 4))
+
+
+def zeta_value(weight: int) -> Value:
+    if weight % 2:
+        return Value.atom(("zeta", weight))
+    return PI**weight * (
+        abs(sage_rational(fmpq.bernoulli(weight))) * 2**weight / factorial(weight) / 2
+    )
+
+
+def over_qqbar(value: Value) -> Value:
+    """The value with coefficients that mix with those of any other field."""
+    return Value({atoms: QQ(c) if c in QQ else QQbar(c) for atoms, c in value.terms.items()})
+
+
+def as_coefficient(number: Any) -> RationalFunction:
+    """A Sage number in the active field; may raise ``FieldTooSmall``."""
+    if number in QQ:
+        return RationalFunction.number(flint_rational(QQ(number)))
+    return algebraic(QQbar(number))
+
+
+def quadratic_number(radicand: Any, x: Any, y: Any) -> RationalFunction:
+    return as_coefficient(x + y * QQbar(radicand).sqrt() if y else x)
+
+
+def has_nested_sums(value: Value) -> bool:
+    return any(atom[0] == "S" for atoms in value.terms for atom in atoms)
+
+
+@field_cache
+def atom_element(atom: tuple[Any, ...]) -> Element:
+    match atom:
+        case ("log", *coordinates):
+            return named("log", quadratic_number(*coordinates))
+        case ("polylog" | "psi" as name, order, argument):
+            return named(name, order, RationalFunction.number(argument))
+        case ("S", letters):
+            bases = [as_coefficient(root_of_unity(turn)) for *_, turn in letters]
+            return named("S", *(Index(a, b, c, x) for (a, b, c, _), x in zip(letters, bases)))
+    return named(*atom)
+
+
+def to_element(value: Value, convert: Callable[[Any], Element] = atom_element) -> Element:
+    terms = []
+    for atoms, coefficient in value.terms.items():
+        term = Element.of(as_coefficient(coefficient))
+        for atom in atoms:
+            term *= convert(atom)
+        terms.append(term)
+    return Element.sum(terms)

@@ -1,0 +1,144 @@
+"""Values of iterated integrals with square roots, by a substitution that makes them rational."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
+
+from ..rings.elements import Element
+from .atoms import atom_element, has_nested_sums, over_qqbar, quadratic_number, to_element
+from .charts import chart_value
+from .logarithms import algebraic_log, quadratic_coordinates
+from .polylogarithms import integral
+from .root_forms import FRACTIONS, NO_ROOT, BasicForm, FormWord, Root, Z
+from .tables import HIGHEST_WEIGHT
+from .value import Value
+from .words import Combination, concatenations, lyndon_length, shuffle
+
+
+class _Cover(NamedTuple):
+    """``z`` and its roots in a variable that runs from 0 to ``end`` in a straight line."""
+
+    z: Any
+    roots: dict[Root, Any]
+    end: Any  # None for infinity
+
+
+def _cover(roots: set[Root], x: Any) -> _Cover:
+    """The smallest cover on which these roots are rational."""
+    sine, cosine = QQbar(x).sqrt(), QQbar(1 - x).sqrt()
+    if not roots:
+        return _Cover(Z, {}, QQbar(x))
+    if roots == {(1, 0)}:
+        return _Cover(Z**2, {(1, 0): Z}, sine)
+    if roots == {(0, 1)}:
+        return _Cover(1 - (1 - Z) ** 2, {(0, 1): 1 - Z}, 1 - cosine)
+    if roots == {(1, 1)}:
+        return _Cover(Z**2 / (1 + Z**2), {(1, 1): Z / (1 + Z**2)}, sine / cosine if x < 1 else None)
+    s, c = 2 * Z / (1 + Z**2), (1 - Z**2) / (1 + Z**2)
+    return _Cover(s**2, {(1, 0): s, (0, 1): c, (1, 1): s * c}, sine / (1 + cosine))
+
+
+def _residues(form: BasicForm, cover: _Cover) -> list[tuple[Any, Any]]:
+    """The poles and residues of a form, with the path scaled to run from 0 to 1."""
+    pulled = (
+        sum(f(cover.z) / cover.roots.get(root, 1) for root, f in form.parts) * cover.z.derivative()
+    )
+    end = cover.end
+    if end is None:
+        pulled, end = FRACTIONS(pulled(Z / (1 - Z)) / (1 - Z) ** 2), 1
+    above, below = pulled.numerator(), pulled.denominator()
+    poles = below.roots(QQbar, multiplicities=False)
+    return [(pole / end, above(pole) / below.derivative()(pole)) for pole in poles]
+
+
+def _lyndon_period(word: FormWord, x: Any) -> Value | None:
+    cover = _cover({form.root for form in word} - {NO_ROOT}, x)
+    points: list[Any] = []
+    letters, scale = [], QQbar(1)
+    for form in word:
+        residues = _residues(form, cover)
+        points += [point for point, _ in residues if point not in points]
+        unit = residues[0][1]
+        letters.append({points.index(point): QQ(residue / unit) for point, residue in residues})
+        scale *= unit
+    value = _logarithms(letters[0], points) if len(word) == 1 else None
+    if value is None:
+        value = _rational_period(concatenations(letters), points)
+    return None if value is None else over_qqbar(value * scale)
+
+
+def _rational_period(combination: Combination, points: list[Any]) -> Value | None:
+    value = chart_value(combination, dict(enumerate(points)), max(HIGHEST_WEIGHT))
+    if (value is None or has_nested_sums(value)) and _is_classical(combination, points):
+        coordinates = [quadratic_coordinates(point) for point in points]
+        if None not in coordinates:
+            return Value.sum(
+                Value.atom(("integral", *(coordinates[letter] for letter in word))) * c
+                for word, c in combination.items()
+            )
+    return value
+
+
+def _is_classical(combination: Combination, points: list[Any]) -> bool:
+    """Whether ``integral`` writes the words in real logarithms and polylogarithms."""
+    others = [point for point in points if point]
+    highest = 3 if len(others) == 1 else 2
+    is_outside = all(point.imag() == 0 and abs(point) >= 1 for point in others)
+    return is_outside and all(len(word) <= highest for word in combination)
+
+
+def period_element(value: Value) -> Element:
+    """Like ``to_element``; the atom ``("integral", *letters)`` is a word of quadratic numbers."""
+
+    def convert(atom: tuple[Any, ...]) -> Element:
+        if atom[0] == "integral":
+            return integral(tuple(quadratic_number(*letter) for letter in atom[1:]))
+        return atom_element(atom)
+
+    return to_element(value, convert)
+
+
+def _logarithms(form: dict[int, Any], points: list[Any]) -> Value | None:
+    total = Value.number(0)
+    for letter, residue in form.items():
+        logarithm = algebraic_log(1 - 1 / points[letter])
+        if logarithm is None:
+            return None
+        total += over_qqbar(logarithm) * residue
+    return total
+
+
+@lru_cache(maxsize=5000)
+def period(word: FormWord, x: Any) -> Value | None:
+    """
+    The integral from 0 to a rational ``x <= 1`` of a word that converges at 0.
+
+    ``None`` if it diverges at ``x``, or if no table holds it.
+    """
+    if not word:
+        return Value.number(1)
+    if word[0].pole == x and (x < 1 or word[0].root == NO_ROOT):
+        return None
+    ranks = [(f != (NO_ROOT, 0), f.pole == x, f.root == NO_ROOT, repr(f)) for f in word]
+    cut = lyndon_length(ranks)
+    if cut == len(word):
+        return _lyndon_period(word, x)
+    smaller = dict(shuffle(word[:cut], word[cut:]))
+    count = smaller.pop(word)
+    head, tail = period(word[:cut], x), period(word[cut:], x)
+    if head is None or tail is None or (others := combined_periods(smaller, x)) is None:
+        return None
+    return over_qqbar((head * tail - others) * QQ((1, count)))
+
+
+def combined_periods(combination: dict[FormWord, Any], x: Any) -> Value | None:
+    terms = []
+    for word, coefficient in combination.items():
+        if (value := period(word, x)) is None:
+            return None
+        terms.append(value * coefficient)
+    return Value.sum(terms)

@@ -1,1 +1,0 @@
-"""Recurrences whose coefficients contain nested sums and products."""

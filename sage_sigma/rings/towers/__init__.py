@@ -1,1 +1,0 @@
-"""Towers of sums and products: their shift, their values, and where they do not vanish."""

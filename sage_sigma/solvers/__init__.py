@@ -1,0 +1,1 @@
+"""Driving a problem through an engine."""

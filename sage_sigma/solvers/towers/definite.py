@@ -1,0 +1,132 @@
+"""
+Definite sums: a recurrence by creative telescoping, and its solution with the sum's values.
+
+The certificate is used only on the part of the range where none of its denominators vanishes.
+The terms before and after that part are added one by one.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+
+from ...arithmetic.linear_algebra import primitive
+from ...arithmetic.linear_forms import Form
+from ...errors import LimitError, PoleError, UnsupportedError, VerificationError
+from ...karr.pairs import Pair
+from ...karr.telescoping import telescopers
+from ...multisums.evaluator import Chart
+from ...multisums.regions import Region
+from ...multisums.tree import Quantifier
+from ...notation.functions import Sum
+from .guards import regular
+from .level import Known, Level
+from .reading import Reading, at_point
+from .relations import Relation, Unresolved
+from .steps import CreativeStep, RecurrenceStep
+from .words import sum_of_all
+from .writing import Scribe
+
+MOST_ORDER = 6
+_N, _K = Form.variable(0), Form.variable(1)
+
+
+def _creative_step(level: Level, summands: list[Pair]) -> CreativeStep | None:
+    for weights, certificate in telescopers(level.tower, summands):
+        coprime = primitive(weights)
+        scale = Pair.of(coprime[-1] / weights[-1])
+        return CreativeStep(summands, list(coprime), certificate * scale)
+    return None
+
+
+def _as_written(inner: Reading, certificate: Pair) -> Region:
+    """Where the certificate is the expression from which its upper border term is taken."""
+    workspace = inner.level.setting.workspace
+    n, k = workspace.parameters[0], workspace.writer.index(1, "k")
+    written = Scribe(inner.level, {0: n, 1: k}).write(certificate)
+    total = inner.level.setting.read(Sum(written, k, 0, n))  # so that k is read as an integer
+    body = total.body if isinstance(total, Quantifier) else total
+    value, region = inner.convert(body, {str(n): _N, str(k): _K})
+    if value != certificate:
+        raise VerificationError("a certificate changed when it was written out")
+    return region
+
+
+def _telescoper(
+    inner: Reading, node: Quantifier, chart: Chart, lower: Form
+) -> tuple[CreativeStep, Region]:
+    """The relation of least order among the terms ``k`` places above the lower bound."""
+    level, summands = inner.level, list[Known]()
+    for step in range(MOST_ORDER + 1):
+        shifted = at_point({**chart, node.index: lower + _K}, 0, _N + step)
+        summands.append(inner.convert(node.body, shifted))
+        values = [summand.value for summand in summands]
+        found = level.journal.telescoper(level, values, partial(_creative_step, level, values))
+        if found is not None:
+            own = regular(level, found.certificate)
+            if level.journal.is_proof:
+                own.include(_as_written(inner, found.certificate))
+            return found, Region(own, own.substitute(1, _K + 1), *(f.region for f in summands))
+    raise LimitError(f"no recurrence of order up to {MOST_ORDER} was found")
+
+
+def _last_regular(region: Region, length: Form) -> Form:
+    """The last ``k`` up to ``length`` in the region, for large ``n``."""
+    for form in (form for form in region.forms if form.slope(1) < 0):
+        margin = form.substitute(1, length)
+        if margin.slopes and margin.sign < 0:
+            raise UnsupportedError("a line of zeros or poles crosses the range of summation")
+        if margin.sign < 0:
+            length += margin.constant // -form.slope(1)
+    return length
+
+
+def _certificate_at(reading: Reading, inner: Level, certificate: Pair, place: Form) -> Known:
+    """At a place that depends on ``n``, the generators are sums and products in ``n``."""
+    workspace = inner.setting.workspace
+    if not place.slopes:
+        value = inner.lowered(inner.tower.value(certificate, place.constant))
+        return Known(value, regular(reading.level, value))
+    variables = {0: workspace.parameters[0]}
+    variables[1] = workspace.writer.form(place, variables)
+    written = Scribe(inner, variables).write(certificate)
+    try:
+        return reading.convert(inner.setting.read(written), {workspace.names[0]: _N})
+    except PoleError:
+        raise UnsupportedError("the certificate has a pole at the end of the range") from None
+
+
+def relation_of(reading: Reading, node: Quantifier, chart: Chart) -> Relation:
+    """A recurrence for a sum whose range grows with the variable of an outermost level."""
+    lower, upper, bounded = reading.bounds(node, chart)
+    inner = Level(reading.level.setting, reading.level)
+    found, region = _telescoper(Reading(inner, reading.definite), node, chart, lower)
+    weights, certificate = found.weights, found.certificate
+    first, last = region.least(1), _last_regular(region, upper - lower)
+    ends = [_certificate_at(reading, inner, certificate, k) for k in (Form((), first), last + 1)]
+    inner.release()
+    region = Region(region.along(1, first, last), bounded)
+    region.require(last + 1 - first)
+    coefficients = [inner.lowered(weight) for weight in weights]
+    parts = [Known(-ends[0].value, ends[0].region), ends[1]]
+    for step, coefficient in enumerate(coefficients):
+        shifted = at_point(chart, 0, _N + step)
+        bottom, top = (end.substitute(0, _N + step) for end in (lower, upper))
+        for start, count in ((bottom, first), (bottom + last + 1, (top - bottom - last).constant)):
+            border = reading.terms(node, shifted, start, count)
+            parts.append(Known(coefficient * border.value, border.region))
+    rhs, needed = sum_of_all(parts)
+    below, above = (end.value for end in ends)
+    summed = RecurrenceStep(first, last, upper - lower, below, above, coefficients, rhs)
+    inner.journal.note(reading.level, summed)
+    return Relation(
+        coefficients,
+        rhs,
+        Region(region, needed, *(regular(reading.level, c) for c in coefficients)),
+    )
+
+
+def closed_form(reading: Reading, node: Quantifier, chart: Chart) -> Known:
+    relation = relation_of(reading, node, chart)
+    if (found := reading.matching([node], chart, relation)) is None:
+        raise Unresolved(node, relation)
+    return found

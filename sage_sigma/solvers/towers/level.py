@@ -1,0 +1,205 @@
+"""
+The tower of one integer variable, which grows as the input is read.
+
+The variable lies in the same slot as for the ring of words. The generators of the levels of
+outer variables are constants here, and so is a symbol that stands for the sign of each.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from sage.symbolic.constants import pi
+from sage.symbolic.expression import Expression
+
+from ...arithmetic.linear_forms import Form
+from ...arithmetic.number_field import active
+from ...arithmetic.polynomials import INDEX_SLOTS
+from ...arithmetic.rational_functions import ONE, RationalFunction
+from ...errors import LimitError, UnsupportedError
+from ...karr.pairs import ONE_PAIR, Pair
+from ...karr.tower import Generator, Tower
+from ...multisums.regions import Region
+from ...multisums.tree import Node
+from ...notation.construction import as_rational
+from ...rings.constants import PI
+from ...rings.elements import Element
+from ...rings.monomials import UNIT, Constant, Monomial
+from ...rings.products import Term
+from ...translation.workspace import Workspace
+from .steps import Definition, Journal
+
+MOST_LEVELS = 3
+
+
+class Known(NamedTuple):
+    """An element whose values are those of some input throughout ``region``."""
+
+    value: Pair
+    region: Region
+
+
+class Power(NamedTuple):
+    """An irreducible constant to the power of a polynomial in the integer variables."""
+
+    base: RationalFunction
+    exponent: RationalFunction
+
+
+class Meaning(NamedTuple):
+    """Where a generator has values, and what it is in the ring of words or as a power."""
+
+    region: Region
+    element: Element | None = None
+    power: Power | None = None
+
+
+@dataclass(frozen=True)
+class _Borrowed:
+    """The name of a generic symbol's slot that serves for generators."""
+
+    place: int
+
+
+def _roots_of_pi(expression: Expression) -> Iterator[tuple[str, Element]]:
+    """Once ``pi`` has become a symbol, its roots cannot be found from their base any more."""
+    operands = expression.operands()
+    if expression.operator() is operator.pow and str(operands[0]) == "pi":
+        if (exponent := as_rational(operands[1])) is not None and exponent.denominator() > 1:
+            fraction = Fraction(int(exponent.numerator()), int(exponent.denominator()))
+            yield str(expression), Element.of(Term(ONE, Monomial.of({PI: fraction})))
+    elif expression.has(pi):
+        for operand in operands:
+            yield from _roots_of_pi(operand)
+
+
+class Setting:
+    """What the levels of one call share. ``assumed`` has what is taken not to vanish, and where."""
+
+    def __init__(self, workspace: Workspace, journal: Journal) -> None:
+        if active.field.modulus is not None:
+            raise UnsupportedError(
+                "irrational algebraic numbers cannot be combined with sums or products in "
+                "denominators, products over sums, or q-products"
+            )
+        self.workspace, self.journal = workspace, journal
+        self.levels: list[Level] = []
+        self.assumed: dict[str, tuple[Expression, str]] = {}
+        self.free_slots = list(range(MOST_LEVELS, INDEX_SLOTS))
+        self.free_slots += sorted(set(workspace.symbols.slots.values()) - self.symbol_slots)
+
+    @property
+    def symbol_slots(self) -> set[int]:
+        """The slots of the generic symbols, without those that were borrowed for generators."""
+        slots = self.workspace.symbols.slots
+        return {s for name, s in slots.items() if not isinstance(name, _Borrowed)}
+
+    def read(self, expression: Expression) -> Node:
+        self.workspace.reader.known.update(_roots_of_pi(expression))
+        return self.workspace.reader.read(expression)
+
+    def new_slot(self) -> int:
+        if self.free_slots:
+            return self.free_slots.pop(0)
+        symbols = self.workspace.symbols
+        try:
+            return symbols.slot(_Borrowed(len(symbols.slots)))
+        except LimitError:
+            raise LimitError("too many different sums, products and symbols occur") from None
+
+    def with_constants_as_symbols(self, element: Element) -> Element:
+        for monomial, _ in element.terms:
+            for atom in monomial.constant_part.powers:
+                assert isinstance(atom, Constant)
+                if atom.name == "power" and atom.arguments[0] and atom.arguments[1:] == (UNIT, ONE):
+                    raise UnsupportedError("a root of a symbol occurs; name the root instead")
+        self.workspace.symbols.promote(element)
+        return self.workspace.symbols.absorb(element)
+
+    def constant(self, element: Element) -> Pair:
+        fraction = self.with_constants_as_symbols(element).as_rational()
+        if fraction is None:
+            raise UnsupportedError("a constant cannot be written as a symbol")
+        return Pair.of(fraction)
+
+
+class Level:
+    def __init__(self, setting: Setting, outer: Level | None = None) -> None:
+        self.setting, self.outer, self.journal = setting, outer, setting.journal
+        self.number = len(setting.levels)
+        setting.levels.append(self)
+        self.slot: int = 0 if outer is None else outer.slot + 1
+        if self.slot >= MOST_LEVELS:
+            raise LimitError(f"more than {MOST_LEVELS} integer variables occur in one tower")
+        self.variable = Form.variable(self.slot)
+        self.tower = Tower(Tower(), Generator.sum(self.slot, ONE_PAIR))
+        self.meanings = {
+            self.slot: Meaning(Region(), Element.of(RationalFunction.variable(self.slot)))
+        }
+        self.sign_slot: int | None = None
+        self.cache: dict[Hashable, Any] = {}
+
+    def chain(self) -> Iterator[Level]:
+        """This level and the outer ones."""
+        yield self
+        yield from () if self.outer is None else self.outer.chain()
+
+    def owner(self, slot: int) -> Level | None:
+        """The level with this generator or sign; ``None`` for a generic symbol."""
+        return next((v for v in self.chain() if slot in v.meanings or slot == v.sign_slot), None)
+
+    def meaning(self, slot: int) -> Meaning | None:
+        owner = self.owner(slot)
+        return None if owner is None else owner.meanings.get(slot)
+
+    def power(self, slot: int) -> Power | None:
+        meaning = self.meaning(slot)
+        return None if meaning is None else meaning.power
+
+    def is_rational(self, slots: frozenset[int]) -> bool:
+        """Whether there are only integer variables and generic symbols."""
+        return all(slot <= self.slot or self.owner(slot) is None for slot in slots)
+
+    def adjoin(self, generator: Generator, meaning: Meaning) -> Pair:
+        self.tower = Tower(self.tower, generator)
+        self.meanings[generator.slot] = meaning
+        self.journal.define(
+            Definition(self.number, generator.slot, generator, meaning.element, meaning.power)
+        )
+        return generator.element
+
+    def release(self) -> None:
+        """Give back the slots of a level that is not needed any more."""
+        self.setting.free_slots += [slot for slot in self.meanings if slot != self.slot]
+
+    def lifted(self, known: Known) -> Known:
+        """An element of the outer level as a constant."""
+        plain, alternating = known.value.parts()
+        if alternating:
+            assert self.outer is not None
+            if self.outer.sign_slot is None:
+                self.journal.name_sign(self.outer)
+            assert self.outer.sign_slot is not None
+            plain += alternating * RationalFunction.variable(self.outer.sign_slot)
+        return Known(Pair.of(plain), known.region)
+
+    def lowered(self, constant: RationalFunction) -> Pair:
+        """A constant as an element of the outer level."""
+        if self.outer is None or (slot := self.outer.sign_slot) is None:
+            return Pair.of(constant)
+        try:
+            return Pair(constant.substitute(slot, ONE), constant.substitute(slot, -ONE))
+        except ZeroDivisionError:
+            raise UnsupportedError("a denominator vanishes for one parity of a parameter") from None
+
+
+def levels_of(workspace: Workspace, journal: Journal) -> Level:
+    """One level for each integer parameter; the result is that of the leading one."""
+    level = Level(Setting(workspace, journal))
+    for _ in workspace.parameters[1:]:
+        level = Level(level.setting, level)
+    return level

@@ -1,0 +1,286 @@
+"""
+From trees to the elements of a level.
+
+The ring of words takes each subtree that it can. A sum or product beyond it is known by its
+difference or quotient, and by one value.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from ...arithmetic.linear_forms import Form, NeedsResidues
+from ...arithmetic.rational_functions import RationalFunction
+from ...errors import PoleError, UnsupportedError, VerificationError
+from ...karr.pairs import ZERO_PAIR, Pair
+from ...limits import limits
+from ...multisums import tree
+from ...multisums.blame import blaming
+from ...multisums.definite.closing import OpenSum
+from ...multisums.evaluator import Chart
+from ...multisums.germs import Germ
+from ...multisums.powers import OutsideTheRing, as_coefficient, general_power
+from ...multisums.regions import Region
+from ...multisums.special_functions import integer_form
+from ...multisums.tree import Multiplication, Node, Quantifier
+from ...rings.elements import Element
+from ...rings.shifts import evaluate, shift
+from .guards import anchor_of, anchored, nonzero, up_to
+from .level import Known, Level
+from .products import proved_product
+from .relations import Relation, Unresolved, added, can_be_added, matching_solution, scaled
+from .rewriting import direction_of, separated
+from .steps import BorderStep
+from .sums import sum_with
+from .words import from_words, product_of_all, sum_of_all
+from .writing import write
+
+DefiniteSummer = Callable[["Reading", Quantifier, Chart], Known]
+
+
+def at_point(chart: Chart, slot: int, image: Form) -> dict[str, Form]:
+    return {name: form.substitute(slot, image) for name, form in chart.items()}
+
+
+def within(known: Known, *regions: Region) -> Known:
+    return Known(known.value, Region(known.region, *regions))
+
+
+class Reading:
+    """Converts trees on charts in the variables of ``level`` and of the outer levels."""
+
+    def __init__(self, level: Level, definite: DefiniteSummer) -> None:
+        self.level, self.definite = level, definite
+        self._evaluator = level.setting.workspace.evaluator
+        self._outer = None if level.outer is None else Reading(level.outer, definite)
+
+    def convert(self, node: Node, chart: Chart) -> Known:
+        forms = tuple(chart[name] for name in node.variables)
+        if (node, forms) not in self.level.cache:
+            is_constant = not any(form.slope(self.level.slot) for form in forms)
+            convert = self._constant if is_constant else self._moving
+            self.level.cache[node, forms] = convert(node, chart)
+        return self.level.cache[node, forms]  # type: ignore[no-any-return]
+
+    def _constant(self, node: Node, chart: Chart) -> Known:
+        if self._outer is not None:
+            return self.level.lifted(self._outer.convert(node, chart))
+        germ = self._in_words(node, chart)
+        return Known(self.level.setting.constant(germ.element), germ.region)
+
+    def _in_words(self, node: Node, chart: Chart) -> Germ:
+        try:
+            return self._evaluator.closed(node, chart)
+        except OpenSum:
+            raise UnsupportedError(f"{node} has no closed form") from None
+
+    def _moving(self, node: Node, chart: Chart) -> Known:
+        is_exponential = isinstance(node, tree.Call) and node.name == "exp"
+        is_leaf = isinstance(node, tree.Call | tree.SSum | tree.Variable) and not is_exponential
+        try:
+            germ = self._in_words(node, chart)
+        except (UnsupportedError, NeedsResidues):
+            if is_leaf:
+                raise
+        else:
+            return within(from_words(self.level, germ.element), germ.region)
+        if isinstance(node, tree.Add | tree.Multiply):
+            return self._combined(node, chart)
+        with blaming(node):
+            if isinstance(node, Quantifier):
+                return self._quantifier(node, chart)
+            return self._power(
+                None if is_exponential else node.children[0], node.children[-1], chart
+            )
+
+    def _combined(self, node: tree.Add | tree.Multiply, chart: Chart) -> Known:
+        """Sums without closed forms hand on their recurrences, since they may cancel."""
+        parts, signals = list[Known](), list[Unresolved]()
+        for child in node.children:
+            try:
+                parts.append(self.convert(child, chart))
+            except Unresolved as signal:
+                is_usable = signal.subject is child and can_be_added(signal.relation)
+                if self.level.outer is not None or not is_usable:
+                    raise
+                signals.append(signal)
+        known = (sum_of_all if isinstance(node, tree.Add) else product_of_all)(parts)
+        if not signals:
+            return known
+        first, *others = signals
+        if isinstance(node, tree.Add) and others:
+            relation = added(self.level, [signal.relation for signal in signals])
+            if found := self.matching([signal.subject for signal in signals], chart, relation):
+                return sum_of_all([known, found])
+        elif isinstance(node, tree.Multiply) and not others and known.value.is_unit:
+            first.subject, first.relation = node, scaled(self.level, first.relation, known)
+        raise first
+
+    def matching(self, terms: list[Node], chart: Chart, relation: Relation) -> Known | None:
+        """The sum of the terms, which satisfies the recurrence, if it is d'Alembertian."""
+
+        def value_at(point: int) -> RationalFunction:
+            there = at_point(chart, 0, Form((), point))
+            return sum_of_all(self.convert(term, there) for term in terms).value.even
+
+        def window(first: int) -> tuple[int, list[RationalFunction]]:
+            return first, [value_at(first + i) for i in range(len(relation.coefficients) - 1)]
+
+        return matching_solution(self.level, relation, window)
+
+    def inverse(self, known: Known) -> Known:
+        if not known.value.is_unit:
+            raise PoleError("a denominator vanishes for all large arguments of one parity or both")
+        return Known(known.value**-1, Region(known.region, nonzero(self.level, known.value)))
+
+    def _power(self, base: Node | None, exponent: Node, chart: Chart) -> Known:
+        degree = self._in_words(exponent, chart)
+        fraction = degree.element.as_rational()
+        if (
+            base is not None
+            and fraction is not None
+            and (whole := fraction.as_integer()) is not None
+        ):
+            limits.check("exponent", abs(whole), "an exponent")
+            known = self.convert(base, chart)
+            value, region = self.inverse(known) if whole < 0 else known
+            return Known(value ** abs(whole), Region(region, degree.region))
+        germs = [degree] if base is None else [degree, self._in_words(base, chart)]
+        known = self._exponential(germs[1].element if germs[1:] else None, degree.element)
+        return within(known, *(germ.region for germ in germs))
+
+    def _exponential(self, base: Element | None, exponent: Element) -> Known:
+        """A constant to the power of a polynomial is the product of its power to the difference."""
+        level, symbols = self.level, self.level.setting.workspace.symbols
+        with suppress(OutsideTheRing):
+            germ = general_power(base, exponent, symbols)
+            return within(from_words(level, germ.element), germ.region)
+        poles = as_coefficient(exponent, symbols, "an exponent").denominator
+        if any(level.owner(slot) for factor in poles for slot in factor.slots):
+            raise UnsupportedError("an exponent is no polynomial in the integer variables")
+        if self._outer is not None and level.slot not in exponent.slots:
+            return level.lifted(self._outer._exponential(base, exponent))
+        quotient = self._exponential(base, shift(exponent, level.slot) - exponent)
+
+        def value_at(point: int) -> Known:
+            return self._exponential(base, evaluate(exponent, level.slot, point))
+
+        shape = proved_product(level, quotient.value)
+        return anchored(level, shape, quotient.region, value_at, True)
+
+    def bounds(self, node: Quantifier, chart: Chart) -> tuple[Form, Form, Region]:
+        if node.upper is None:
+            raise UnsupportedError(
+                "an infinite sum or product needs a summand in the ring of words"
+            )
+        germs = [self._in_words(end, chart) for end in (node.lower, node.upper)]
+        symbols = self.level.setting.workspace.symbols
+        lower, upper = (integer_form(as_coefficient(g.element, symbols, "a bound")) for g in germs)
+        return lower, upper, Region(*(germ.region for germ in germs))
+
+    def terms(self, node: Quantifier, chart: Chart, first: Form, count: int) -> Known:
+        """The sum or product of ``count`` terms; a negative count undoes those before ``first``."""
+        limits.check("evaluated_terms", abs(count), "the number of terms")
+        places = range(min(count, 0), max(count, 0))
+        parts = [self.convert(node.body, {**chart, node.index: first + i}) for i in places]
+        if isinstance(node, Multiplication):
+            if count < 0 and not all(part.value.is_unit for part in parts):
+                raise UnsupportedError("a product over a shrinking range has factors zero")
+            return self.inverse(product_of_all(parts)) if count < 0 else product_of_all(parts)
+        value, region = sum_of_all(parts)
+        return Known(-value if count < 0 else value, region)
+
+    def _quantifier(self, node: Quantifier, chart: Chart) -> Known:
+        lower, upper, region = self.bounds(node, chart)
+        count = upper - lower + 1
+        if not count.slopes:
+            return within(self.terms(node, chart, lower, max(count.constant, 0)), region)
+        if count.sign < 0:
+            region.require(-count)
+            return within(self.terms(node, chart, lower, 0), region)
+        region.require(count)
+        direction = direction_of(self._evaluator, node, chart, self.level.slot)
+        if direction is not None:
+            return self._indefinite(node, chart, direction, region)
+        if (parts := separated(node, distribute=self.level.outer is not None)) is not None:
+            return self._rewritten(node, parts, chart, region)
+        if self._outer is not None and len(node.variables) == 1:
+            return self._through_first_level(node, chart)
+        if isinstance(node, Multiplication) or self.level.outer is not None:
+            raise UnsupportedError("the body depends on a parameter in a way that is not supported")
+        return within(self.definite(self, node, chart), region)
+
+    def _through_first_level(self, node: Quantifier, chart: Chart) -> Known:
+        """A definite sum in one variable is solved in the outermost level, and read again here."""
+        first, [name] = self, node.variables
+        while first._outer is not None:
+            first = first._outer
+        level, setting, place = first.level, self.level.setting, chart[name]
+        if place.sign < 0:
+            raise UnsupportedError("a definite sum is taken at a negative argument")
+        try:
+            value, region = first.convert(node, {name: level.variable})
+        except Unresolved:
+            raise UnsupportedError("an inner sum has no closed form") from None
+        closed, parameter = setting.read(write(level, value)), setting.workspace.names[0]
+        again, readable = first.convert(closed, {parameter: level.variable})
+        if again != value:
+            raise VerificationError("an inner sum changed when it was written out")
+        region = Region(region, readable).substitute(level.slot, place)
+        region.require(place)
+        return within(self.convert(closed, {parameter: place}), region)
+
+    def _rewritten(self, node: Node, equal: Node, chart: Chart, region: Region) -> Known:
+        try:
+            return within(self.convert(equal, chart), region)
+        except Unresolved as signal:
+            if signal.subject is equal:
+                needed = Region(signal.relation.region, region)
+                signal.subject, signal.relation = node, signal.relation._replace(region=needed)
+            raise
+
+    def _last_change(self, node: Quantifier, chart: Chart, direction: int) -> Known:
+        """The difference or quotient of the values at ``k`` and at ``k - 1``."""
+        slot = self.level.slot
+        lower, upper, _ = self.bounds(node, chart)
+        rise, fall = (end.slope(slot) - direction for end in (upper, lower))
+        ends = [
+            self.terms(node, chart, upper + 1 - rise, rise),
+            self.terms(node, chart, lower, -fall),
+        ]
+        combine = product_of_all if isinstance(node, Multiplication) else sum_of_all
+        return combine(ends)
+
+    def _with_change(
+        self, change: Pair, step: Region, value_at: Callable[[int], Known], is_product: bool
+    ) -> Known:
+        level = self.level
+        if is_product:
+            shape = proved_product(level, change)
+        else:
+            shape = level.journal.primitive(level, change, lambda: sum_with(level, change))
+        known = anchored(level, shape, step, value_at, is_product)
+        first = anchor_of(level, shape, step, is_product)
+        border = value_at(first).value
+        level.journal.note(level, BorderStep(change, is_product, first, border, known.value))
+        return known
+
+    def _indefinite(self, node: Quantifier, chart: Chart, direction: int, valid: Region) -> Known:
+        """The body stays the same if the variable grows by one and the index by ``direction``."""
+        level, slot, is_product = self.level, self.level.slot, isinstance(node, Multiplication)
+        change, step = self._last_change(node, chart, direction)
+        if is_product and change.is_unit:
+            step.include(nonzero(level, change))
+        change = level.tower.shift(change)
+        step = Region(valid, Region(step, valid).substitute(slot, level.variable + 1))
+
+        def value_at(point: int) -> Known:
+            return self.convert(node, at_point(chart, slot, Form((), point)))
+
+        if not is_product or change.is_unit:
+            return self._with_change(change, step, value_at, is_product)
+        start = step.least(slot)
+        region = Region(up_to(level, step, start), value_at(start).region)
+        region.require(level.variable - start - 2)
+        return Known(ZERO_PAIR, region)

@@ -1,0 +1,121 @@
+"""Sequences that are known by a recurrence: their multiples, their sums, their closed forms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ...arithmetic.linear_algebra import express
+from ...arithmetic.rational_functions import ONE, ZERO, RationalFunction
+from ...errors import UnsupportedError
+from ...karr.dalembertian import dalembertian_solutions
+from ...karr.pairs import ZERO_PAIR, Pair
+from ...karr.right_factors import NeedsAlgebraicNumbers
+from ...karr.telescoping import weighted
+from ...multisums.regions import Region
+from ...multisums.tree import Node, Quantifier
+from .guards import nonzero, regular
+from .level import Known, Level
+from .steps import CombinationStep, SolutionStep, Window
+from .sums import Growth
+
+Coordinates = dict[tuple[int, int], RationalFunction]
+
+
+class Relation(NamedTuple):
+    """``sum(coefficients[i] * A(n+i)) = rhs`` throughout ``region``."""
+
+    coefficients: list[Pair]
+    rhs: Pair
+    region: Region
+
+
+class Unresolved(UnsupportedError):
+    """
+    The sum ``node`` is no d'Alembertian sequence. A larger expression may still be one.
+
+    ``subject`` is the largest expression around the sum whose ``relation`` is known.
+    """
+
+    def __init__(self, node: Quantifier, relation: Relation) -> None:
+        super().__init__("a definite sum has no closed form")
+        self.node, self.relation = node, relation
+        self.subject: Node = node
+
+
+def scaled(level: Level, relation: Relation, factor: Known) -> Relation:
+    """The recurrence of the sequence times a unit."""
+    terms = enumerate(relation.coefficients)
+    coefficients = [c / level.tower.shift(factor.value, i) for i, c in terms]
+    region = Region(relation.region, factor.region, nonzero(level, factor.value))
+    return Relation(coefficients, relation.rhs, region)
+
+
+def _shifts(level: Level, relation: Relation) -> Iterator[tuple[list[Pair], Pair]]:
+    """Each ``A(n+j)`` as a combination of the first shifts, plus a term without ``A``."""
+    *lower, leading = relation.coefficients
+    weights, rest = [Pair.of(ZERO if i else ONE) for i in range(len(lower))], ZERO_PAIR
+    while True:
+        yield weights, rest
+        *moved, top = [ZERO_PAIR, *map(level.tower.shift, weights)]
+        weights = [weight - top * c / leading for weight, c in zip(moved, lower)]
+        rest = level.tower.shift(rest) + top * relation.rhs / leading
+
+
+def can_be_added(relation: Relation) -> bool:
+    return len(relation.coefficients) > 1 and all(c.is_plain for c in relation.coefficients)
+
+
+def added(level: Level, relations: Sequence[Relation]) -> Relation:
+    """A recurrence for the sum of the sequences."""
+    columns, rests = list[Coordinates](), list[Pair]()
+    for parts in zip(*(_shifts(level, relation) for relation in relations)):
+        rows = enumerate(weights for weights, _ in parts)
+        column = {(i, j): c.even for i, row in rows for j, c in enumerate(row) if c}
+        rests.append(Pair.sum(rest for _, rest in parts))
+        if columns and (found := express([column], columns)) is not None:
+            break
+        columns.append(column)
+    assert found is not None
+    weights = [*(-weight for weight in found[0]), ONE]
+    coefficients, rhs = [*map(Pair.of, weights)], weighted(weights, rests)
+    level.journal.note(level, CombinationStep(coefficients, rhs))
+    region = Region(
+        *(relation.region for relation in relations),
+        *(nonzero(level, relation.coefficients[-1]) for relation in relations),
+        *(regular(level, c) for c in (*coefficients, rhs)),
+    )
+    return Relation(coefficients, rhs, region)
+
+
+def _fitted(level: Level, relation: Relation, window: Window) -> SolutionStep | None:
+    coefficients, rhs, region = relation
+    homogeneous, particular, is_complete = dalembertian_solutions(Growth(level), coefficients, rhs)
+    if particular is not None:
+        region = Region(region, *(regular(level, y) for y in (particular, *homogeneous)))
+        start, values = window(region.least(0))
+        points = range(start, start + len(values))
+        gaps = {n: value - level.tower.value(particular, n) for n, value in zip(points, values)}
+        found = express([gaps], [{n: level.tower.value(h, n) for n in points} for h in homogeneous])
+        if found is not None:
+            solution = particular + weighted(found[0], homogeneous)
+            return SolutionStep(coefficients, rhs, start, list(values), solution)
+    if not is_complete:
+        raise NeedsAlgebraicNumbers
+    return None
+
+
+def matching_solution(level: Level, relation: Relation, window: Window) -> Known | None:
+    """
+    The d'Alembertian solution with given values, or ``None`` if there is none.
+
+    ``window(first)`` gives a start from ``first`` on, and as many values from there as the order.
+    """
+    region = Region(relation.region, nonzero(level, relation.coefficients[-1]))
+    relation = relation._replace(region=region)
+    step = level.journal.solution(level, relation, window, lambda: _fitted(level, relation, window))
+    if step is None:
+        return None
+    region = Region(region, regular(level, step.solution))
+    region.require(level.variable - step.first)
+    return Known(step.solution, region)

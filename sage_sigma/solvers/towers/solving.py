@@ -1,0 +1,208 @@
+"""``solve_recurrence`` and ``find_linear_combination`` in towers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
+
+from ...answers.closed_form import ClosedForm
+from ...answers.recurrence import Recurrence
+from ...arithmetic.linear_forms import Form
+from ...arithmetic.polynomials import content
+from ...arithmetic.rational_functions import RationalFunction
+from ...errors import NoClosedFormError, UnsupportedError, VerificationError
+from ...karr.dalembertian import dalembertian_solutions, image_of
+from ...karr.pairs import Pair
+from ...karr.right_factors import NeedsAlgebraicNumbers
+from ...multisums.regions import Region
+from ...multisums.tree import Node
+from ...proofs.text import Paragraph
+from ...rings.elements import Element
+from ...translation.parameters import Domain
+from ..words.problem import Problem
+from .claims import Claim, Truth
+from .evaluation import ExpressionClaim
+from .gauge import Gauge, rational_form
+from .level import Known
+from .narration import sequence_statement
+from .relations import Relation, matching_solution
+from .session import Session, in_session
+from .sums import Growth
+
+Solved = tuple[list[Expression], Expression | None, int, list[str]]
+
+
+def _inputs(recurrence: Recurrence) -> list[Expression]:
+    return [*recurrence.coefficients, recurrence.rhs]
+
+
+def _relation(session: Session, recurrence: Recurrence) -> Relation:
+    *coefficients, rhs = parts = [session.convert(session.read(e)) for e in _inputs(recurrence)]
+    while coefficients and not coefficients[-1].value:
+        coefficients.pop()
+    if not coefficients:
+        raise UnsupportedError("all coefficients of the recurrence are zero")
+    region = Region(*(part.region for part in parts))
+    region.require(Form.variable(0) - recurrence.valid_from)
+    return Relation([c.value for c in coefficients], rhs.value, region)
+
+
+def _without_number(element: Pair) -> Pair:
+    return element / Pair.of(
+        RationalFunction.number(content((element.even or element.odd).numerator))
+    )
+
+
+def _solved(session: Session, recurrence: Recurrence) -> Solved | Gauge:
+    coefficients, rhs, region = relation = _relation(session, recurrence)
+    kernel, particular, is_complete = dalembertian_solutions(
+        Growth(session.level), coefficients, rhs
+    )
+    if not is_complete:
+        if (gauge := rational_form(session, relation)) is None or session.caveats:
+            raise NeedsAlgebraicNumbers
+        return gauge
+    elements = [*map(_without_number, kernel), *([] if particular is None else [particular])]
+    pairs = [session.written(y) for y in elements]
+    written, first = [y for y, _ in pairs], Region(region, *(own for _, own in pairs)).least(0)
+    trees = [session.read(c) for c in recurrence.coefficients]
+    for y, side in zip(written, [*[SR(0)] * len(kernel), recurrence.rhs]):
+        if session.residual(trees, session.read(side), session.read(y), first) != Element.of(0):
+            raise VerificationError("a solution differs from direct evaluation")
+    return (
+        written[: len(kernel)],
+        None if particular is None else written[-1],
+        first,
+        session.caveats,
+    )
+
+
+def solve_in_tower(recurrence: Recurrence, solve_rational: Callable[[Recurrence], Any]) -> Solved:
+    """The homogeneous solutions, a particular one, from where on they hold, and caveats."""
+    found = in_session(lambda s: _solved(s, recurrence), [recurrence.variable], _inputs(recurrence))
+    if not isinstance(found, Gauge):
+        return found
+    inner = solve_rational(found.recurrence)
+    particular = None if inner.particular is None else found.factor * inner.particular
+    return [found.factor * y for y in inner.homogeneous], particular, inner.valid_from, []
+
+
+class _Unrolled:
+    """The given values of a sequence, and those that its recurrence then determines."""
+
+    def __init__(
+        self, session: Session, recurrence: Recurrence, given: Mapping[int, Expression]
+    ) -> None:
+        self._session, self._valid_from = session, recurrence.valid_from
+        self._trees = [session.read(expression) for expression in _inputs(recurrence)]
+        self._given = {point: session.read(value) for point, value in given.items()}
+        self._values: dict[int, RationalFunction | None] = {}
+        self.at(max(given))
+
+    def _evaluate(self, node: Node, point: int) -> RationalFunction | None:
+        value = self._session.value(node, point)
+        return None if value is None else self._session.level.setting.constant(value).even
+
+    def _next(self, point: int) -> RationalFunction | None:
+        start = point - len(self._trees) + 2
+        earlier = [self._values.get(place) for place in range(start, point)]
+        if start < self._valid_from or None in earlier:
+            return None
+        parts = [
+            value for tree in self._trees if (value := self._evaluate(tree, start)) is not None
+        ]
+        if len(parts) < len(self._trees) or not parts[-2]:
+            return None
+        return (
+            parts[-1] - RationalFunction.sum(c * y for c, y in zip(parts, earlier) if y)
+        ) / parts[-2]
+
+    def at(self, point: int) -> RationalFunction | None:
+        for place in range(min(self._given) + len(self._values), point + 1):
+            value = self._next(place)
+            if place in self._given:
+                stated = self._evaluate(self._given[place], place)
+                if value is not None and value != stated:
+                    raise UnsupportedError(f"the value at {place} does not satisfy the recurrence")
+                value = stated
+            self._values[place] = value
+        return self._values.get(point)
+
+    def element_at(self, point: int) -> Element | None:
+        value = self.at(point)
+        return None if value is None else Element.of(value)
+
+    def window(self, first: int, order: int) -> tuple[int, list[RationalFunction]]:
+        for start in range(first, max(first, *self._given) + 2):
+            values = [y for i in range(order) if (y := self.at(start + i)) is not None]
+            if len(values) == order:
+                return start, values
+        raise UnsupportedError(
+            f"the values do not determine the sequence: {order} consecutive ones are needed, "
+            f"and also those that the recurrence leaves open before {first + order}"
+        )
+
+
+class _SequenceClaim(Claim):
+    """The sequence that a recurrence and some values define."""
+
+    def __init__(self, recurrence: Recurrence, given: Mapping[int, Expression]) -> None:
+        domain = Domain((recurrence.variable,), (Form.variable(0) - min(given),))
+        super().__init__(domain, [*_inputs(recurrence), *given.values()])
+        self.recurrence, self.given = recurrence, given
+
+    def derive(self, session: Session) -> tuple[Known, Truth]:
+        relation = _relation(session, self.recurrence)
+        table, order = _Unrolled(session, self.recurrence, self.given), len(relation[0]) - 1
+        known = matching_solution(session.level, relation, lambda first: table.window(first, order))
+        if known is None:
+            session.refuse_caveats()
+            message = "no solution in nested sums and products has the values of the sequence"
+            raise NoClosedFormError(message, self.recurrence)
+        return known, table.element_at
+
+    def finished(self, answer: ClosedForm) -> ClosedForm:
+        answer.assumptions += self.recurrence.assumptions
+        answer.caveats += ["the recurrence was guessed, not proved"] * self.recurrence.guessed
+        return answer
+
+    def statement(self, expression: Expression) -> Paragraph:
+        return [*sequence_statement(self.recurrence, self.given), "is", ("A", expression)]
+
+    def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
+        def work(session: Session) -> Expression:
+            if known is None:
+                value = _Unrolled(session, self.recurrence, self.given).element_at(*point)
+            else:
+                value = session.value(session.read(known), *point)
+            if value is None:
+                raise UnsupportedError(f"the values do not determine the term at {point[0]}")
+            return session.workspace.writer.write(value, {})
+
+        return in_session(work, [self.recurrence.variable], _inputs(self.recurrence))
+
+
+def fit_values_in_tower(recurrence: Recurrence, given: Mapping[int, Expression]) -> ClosedForm:
+    return _SequenceClaim(recurrence, given).solve()
+
+
+class _SolutionClaim(ExpressionClaim):
+    """An expression that also has to satisfy a recurrence."""
+
+    def __init__(self, recurrence: Recurrence, target: Expression) -> None:
+        super().__init__(Problem(target, Domain((recurrence.variable,), (Form.variable(0),))))
+        self.recurrence, self.inputs = recurrence, [*_inputs(recurrence), target]
+
+    def derive(self, session: Session) -> tuple[Known, Truth]:
+        coefficients, rhs, _ = _relation(session, self.recurrence)
+        known, truth = super().derive(session)
+        if image_of(session.level.tower, coefficients, known.value) != rhs:
+            raise UnsupportedError(f"{self.problem.expression} does not satisfy the recurrence")
+        return known, truth
+
+
+def fit_sum_in_tower(recurrence: Recurrence, target: Expression) -> ClosedForm:
+    return _SolutionClaim(recurrence, target).solve()

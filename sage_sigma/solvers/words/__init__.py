@@ -1,0 +1,1 @@
+"""Problems in the ring of words."""

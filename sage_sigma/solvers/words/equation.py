@@ -1,0 +1,252 @@
+"""A recurrence as an operator and an element, and the values that it determines."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
+from typing import Any, TypeVar
+
+from sage.symbolic.expression import Expression
+
+from ...answers.recurrence import Recurrence
+from ...arithmetic.flint_types import fmpq, fmpz
+from ...arithmetic.linear_forms import Form, NeedsResidues
+from ...arithmetic.modular import univariate
+from ...arithmetic.number_field import active
+from ...arithmetic.rational_functions import ONE, RationalFunction, common_denominator
+from ...errors import PoleError, UnsupportedError, VerificationError
+from ...multisums.definite.closing import OpenSum
+from ...multisums.expansion.laurent import by_order, expand, fraction_taylor, pole_order
+from ...multisums.powers import OutsideTheRing, as_coefficient
+from ...multisums.regions import Region
+from ...notation.construction import as_integer, as_rational
+from ...recurrences.operators import Operator
+from ...rings.elements import Element
+from ...rings.shifts import evaluate, last_integer_pole, shift
+from ...translation.workspace import Workspace, as_expression, in_workspace
+from .problem import Expansion
+
+Result = TypeVar("Result")
+_ZERO = Element.of(0)
+_LONG_TABLE = 30
+
+
+def _as_number(value: Expression) -> fmpq | None:
+    number = as_rational(value)
+    return None if number is None else fmpq(int(number.numerator()), int(number.denominator()))
+
+
+class Equation:
+    """A recurrence inside a workspace; both sides are defined from ``first`` on."""
+
+    def __init__(self, recurrence: Recurrence, workspace: Workspace) -> None:
+        self.recurrence, self.workspace = recurrence, workspace
+        self.first = recurrence.valid_from
+        try:
+            parts = [self.element(c) for c in (*recurrence.coefficients, recurrence.rhs)]
+        except NeedsResidues as signal:
+            if signal.modulus != 2:
+                raise
+            raise OutsideTheRing("the recurrence has another form for each parity") from None
+        fractions = [as_coefficient(c, workspace.symbols, "a coefficient") for c in parts[:-1]]
+        while fractions and not fractions[-1]:
+            fractions.pop()
+        if not fractions:
+            raise UnsupportedError("all coefficients of the recurrence are zero")
+        self.operator, self.rhs = Operator(fractions, 0), parts[-1]
+
+    def element(self, expression: Expression, strict: bool = False) -> Element:
+        """An expression as an element; ``first`` moves on to where the two agree."""
+        workspace = self.workspace
+        try:
+            evaluator = workspace.strict if strict else workspace.evaluator
+            germ = evaluator.closed(workspace.reader.read(expression), workspace.chart)
+        except OpenSum:
+            raise UnsupportedError(f"{expression} has no closed form") from None
+        self.first = max(self.first, germ.region.least(0))
+        return germ.element
+
+    def write(self, element: Element) -> Expression:
+        expression = self.workspace.writer.write(element, self.workspace.variables)
+        if self.element(expression, strict=True) != element:
+            raise VerificationError("a solution changed when it was written out")
+        return expression
+
+    def value(self, expression: Expression, point: int, strict: bool = False) -> Element:
+        workspace = self.workspace
+        evaluator = workspace.strict if strict else workspace.evaluator
+        chart = {workspace.names[0]: Form((), point)}
+        return evaluator.closed(workspace.reader.read(expression), chart).element
+
+    @property
+    def determined_from(self) -> int:
+        """From where on the recurrence gives each next value."""
+        region = Region()
+        region.require_nonzero(self.operator.coefficients[-1].factored()[1])
+        return max(self.first, region.least(0))
+
+    def next_value(self, values: Mapping[int, Element], point: int) -> Element | None:
+        """The value at ``point`` as the recurrence gives it, if it does."""
+        start = point - self.operator.order
+        if start < self.recurrence.valid_from or any(i not in values for i in range(start, point)):
+            return None
+        try:
+            if start >= self.first:
+                weights = [c.substitute(0, ONE * start) for c in self.operator.coefficients]
+                rhs = evaluate(self.rhs, 0, start)
+            else:
+                parts = [self.value(c, start) for c in self.recurrence.coefficients]
+                weights = [
+                    as_coefficient(c, self.workspace.symbols, "a coefficient") for c in parts
+                ]
+                rhs = self.value(self.recurrence.rhs, start)
+        except PoleError:
+            return None
+        *lower, leading = weights[: self.operator.order + 1]
+        if not leading:
+            return None
+        known = Element.sum(values[start + i] * weight for i, weight in enumerate(lower))
+        return (rhs - known) * leading.inverse()
+
+    def _confirmed(self, numbers: Mapping[int, fmpq]) -> set[int]:
+        """The points whose values follow from those before; in integers, long tables are quick."""
+        order, rhs = self.operator.order, self.rhs.as_rational()
+        if rhs is None or len(numbers) < _LONG_TABLE or active.field.modulus is not None:
+            return set()
+        fractions = [*self.operator.coefficients, rhs]
+        if any(fraction.slots - {0} for fraction in fractions):
+            return set()
+        poles = RationalFunction.of_factors(common_denominator(fractions))
+        *weights, side = (univariate((fraction * poles).numerator, 0) for fraction in fractions)
+        scale = reduce(fmpz.lcm, (number.q for number in numbers.values()))
+        whole = {point: number.p * (scale // number.q) for point, number in numbers.items()}
+        return {
+            n + order
+            for n in whole
+            if n >= self.first
+            and all(n + i in whole for i in range(order + 1))
+            and sum(c(n) * whole[n + i] for i, c in enumerate(weights)) == side(n) * scale
+        }
+
+    def unroll(self, given: Mapping[int, Expression], last: int) -> dict[int, Element]:
+        """The given values, checked, and those that follow from them up to ``last``."""
+        values: dict[int, Element] = {}
+        numbers = {p: x for p, y in given.items() if (x := _as_number(y)) is not None}
+        confirmed = self._confirmed(numbers)
+        for point in range(min(given), max(last, *given) + 1):
+            if point in confirmed:
+                values[point] = Element.of(numbers[point])
+                continue
+            value = self.next_value(values, point)
+            if point in given:
+                stated = self.value(given[point], point)
+                if value is not None and value != stated:
+                    raise UnsupportedError(f"the value at {point} does not satisfy the recurrence")
+                value = stated
+            if value is not None:
+                values[point] = value
+        return values
+
+    def initial_window(
+        self, given: Mapping[int, Expression], first: int
+    ) -> tuple[int, dict[int, Element]]:
+        """A start from ``first`` on at which the values determine the sequence, and all values."""
+        order = self.operator.order
+        first = max(first, self.determined_from, min(given))
+        values = self.unroll(given, max(first, *given) + order)
+        for start in range(first, max(values) + 2):
+            if all(start + i in values for i in range(order)):
+                return start, values
+        raise UnsupportedError(
+            f"the values do not determine the sequence: {order} consecutive ones are needed, "
+            f"and also those that the recurrence leaves open before {first + order}"
+        )
+
+
+class SequenceEquation:
+    """
+    The equations for the sequence with ``given`` values, or for the orders of its expansion.
+
+    With ``L = sum(ep^j * L[j])``, the coefficient ``A[t]`` of a solution satisfies
+    ``head(A[t]) = rhs[t] - sum(L[j](A[t - j]) for j >= 1)``, where ``head = L[0]``. Without an
+    expansion all is at order 0. Each equation determines its next value from ``first`` on.
+    """
+
+    def __init__(
+        self, equation: Equation, given: Mapping[int, Expression], expansion: Expansion | None
+    ) -> None:
+        self.equation, self.given = equation, given
+        self._slot: int | None = None
+        self.head, self._rhs, self.orders = equation.operator, {0: equation.rhs}, range(1)
+        self._layers: list[Sequence[RationalFunction]] = []
+        if expansion is None:
+            self.first, self._values = equation.initial_window(given, 0)
+        else:
+            self._expand(expansion)
+
+    def _expand(self, expansion: Expansion) -> None:
+        equation, (symbol, lowest, highest) = self.equation, expansion
+        self._slot = slot = equation.workspace.reader.generic_slot(symbol)
+        pole = max(pole_order(c, slot) for c in equation.operator.coefficients if c)
+        scale = RationalFunction.variable(slot) ** pole
+        coefficients = [c * scale for c in equation.operator.coefficients]
+        rhs = expand(equation.rhs * scale, slot, highest)
+        self._rhs, region = by_order(rhs.element), Region(rhs.region)
+        heads = [fraction_taylor(c, slot, 1)[0] for c in coefficients]
+        if not heads[-1]:
+            raise UnsupportedError("the leading coefficient vanishes where the expansion is taken")
+        region.require_nonzero(heads[-1].factored()[1])
+        for coefficient in coefficients:
+            region.include(expand(Element.of(coefficient), slot, 0).region)
+        self.head = Operator(heads, 0)
+        self.first, self._values = equation.initial_window(self.given, region.least(0))
+        values = [y for point, y in self._values.items() if point < self.first + self.head.order]
+        poles = [order for y in values for order in by_order(expand(y, slot, lowest).element)]
+        self.orders = range(min([lowest, *self._rhs, *poles]), highest + 1)
+        self._layers = [fraction_taylor(c, slot, len(self.orders)) for c in coefficients]
+
+    def rhs(self, order: int, lower: Mapping[int, Element]) -> Element:
+        """The right side for one order, from the solutions of the ``lower`` ones."""
+        rhs = self._rhs.get(order, _ZERO)
+        for earlier, solution in lower.items():
+            for step, layer in enumerate(self._layers):
+                rhs -= shift(solution, 0, step) * layer[order - earlier]
+        return rhs
+
+    def value(self, order: int, point: int) -> Element | None:
+        if point > max(self._values, default=point - 1):
+            self._values = self.equation.unroll(self.given, point)
+        value = self._values.get(point)
+        if value is None or self._slot is None:
+            return value
+        return by_order(expand(value, self._slot, order).element).get(order, _ZERO)
+
+    def window(self, order: int, solutions: Sequence[Element]) -> list[Element]:
+        """The values from ``first`` on, after that has moved past the poles of the solutions."""
+        poles = (last_integer_pole(solution, 0) for solution in solutions)
+        self.first = max(self.first, self.equation.first, *(pole + 1 for pole in poles))
+        values = (self.value(order, self.first + i) for i in range(self.head.order))
+        return [value for value in values if value is not None]
+
+
+def as_recurrence(rec: Any) -> Recurrence:
+    return rec if isinstance(rec, Recurrence) else Recurrence(rec)
+
+
+def with_equation(
+    recurrence: Recurrence, work: Callable[[Equation], Result], others: Sequence[Expression] = ()
+) -> Result:
+    """Call ``work(equation)`` in a workspace of its own."""
+    inputs = [*recurrence.coefficients, recurrence.rhs, *others]
+    return in_workspace(
+        lambda workspace: work(Equation(recurrence, workspace)), [recurrence.variable], inputs, True
+    )
+
+
+def as_values(values: Any) -> dict[int, Expression]:
+    """A mapping from integers to expressions; a list counts from 0."""
+    pairs = values.items() if isinstance(values, Mapping) else enumerate(values)
+    table = {as_integer(as_expression(point)): as_expression(value) for point, value in pairs}
+    if not table or None in table:
+        raise UnsupportedError("values must be given as {integer: value}")
+    return {point: value for point, value in table.items() if point is not None}

@@ -1,1 +1,0 @@
-"""Symbolic functions, conversion to and from Sage's symbolic ring, and the public solvers."""

@@ -1,1 +1,0 @@
-"""Karr's algorithm, and ΠΣ*-fields as Sage parents."""

@@ -1,0 +1,195 @@
+"""The integer parameters of an input, their domain, and the part of it where an answer holds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
+
+from ..arithmetic.linear_forms import Form
+from ..errors import UnsupportedError
+from ..multisums.domains import Cell, Condition, cells_of
+from ..notation.construction import as_integer
+from ..notation.functions import NestedSumFunction, free_symbols, quantifier_of, s_sum_parts
+from ..notation.syntax import function_name
+from .workspace import as_expression, as_symbol
+
+
+def _integer_symbols(expr: Expression, bound: frozenset[str]) -> Iterator[tuple[int, Expression]]:
+    """The symbols in bounds: with rank 0 those in lower bounds, with rank 1 the others."""
+    operands, ends = expr.operands(), []
+    if operands and quantifier_of(expr) is not None:
+        body, index, lower, upper = operands
+        ends, operands = [(0, lower), (1, upper)], []
+        yield from _integer_symbols(body, bound | {str(index)})
+    elif isinstance(expr.operator(), NestedSumFunction):
+        ends, operands = [(1, s_sum_parts(expr)[1])], []
+    elif function_name(expr) == "harmonic_number" and len(operands[0].variables()) == 1:
+        ends = [(1, operands[0])]
+    for rank, end in ends:
+        yield from ((rank, symbol) for symbol in free_symbols(end) if str(symbol) not in bound)
+    for operand in operands:
+        yield from _integer_symbols(operand, bound)
+
+
+def default_parameters(
+    expressions: Iterable[Expression], leading: Expression | None = None
+) -> list[Expression]:
+    """The integer parameters, the leading one first; a lower bound leads its upper bound."""
+    ranks: dict[str, tuple[float, Expression]] = {}
+    found = [pair for expr in expressions for pair in _integer_symbols(expr, frozenset())]
+    for rank, symbol in [*found, *([] if leading is None else [(0.5, leading)])]:
+        if str(symbol) not in ranks or rank < ranks[str(symbol)][0]:
+            ranks[str(symbol)] = rank, symbol
+    return [ranks[name][1] for name in sorted(ranks, key=lambda name: (ranks[name][0], name))]
+
+
+def as_triples(entries: Any, role: str) -> list[tuple[Expression, Expression, Expression]]:
+    """A list of ``(symbol, lower, upper)``; one triple may stand for the list."""
+    if isinstance(entries, tuple | list) and entries and not isinstance(entries[0], tuple | list):
+        entries = [entries]
+    if not isinstance(entries, tuple | list) or any(
+        not isinstance(entry, tuple | list) or len(entry) != 3 for entry in entries
+    ):
+        raise UnsupportedError(f"{role} must be a list of (symbol, lower, upper), not {entries}")
+    return [
+        (
+            as_symbol(symbol, f"the first entry in {role}"),
+            as_expression(lower),
+            as_expression(upper),
+        )
+        for symbol, lower, upper in entries
+    ]
+
+
+def linear_form(expr: Expression, parameters: Sequence[Expression]) -> Form:
+    expanded = expr.expand()
+    slopes = [as_integer(expanded.coefficient(parameter, 1)) or 0 for parameter in parameters]
+    rest = expanded - sum(a * x for a, x in zip(slopes, parameters, strict=True))
+    constant = as_integer(rest.expand())
+    if constant is None:
+        raise UnsupportedError(f"the bound {expr} of the domain is not integer-linear")
+    return Form.of(slopes, constant)
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """The integer ``parameters``, outermost first, where none of ``constraints`` is negative."""
+
+    parameters: tuple[Expression, ...]
+    constraints: tuple[Form, ...]
+
+    @staticmethod
+    def of(
+        given: Any, expressions: Sequence[Expression], leading: Expression | None = None
+    ) -> Domain:
+        """The user's domain, and from 0 up for the other integer parameters of the expressions."""
+        if isinstance(given, Domain):
+            return given
+        triples = as_triples(given, "the domain")
+        names = [str(symbol) for symbol, _, _ in triples]
+        if len(set(names)) < len(names):
+            raise UnsupportedError("the domain lists a parameter twice")
+        in_bounds = [s for _, *ends in triples for end in ends for s in free_symbols(end)]
+        for symbol in [*in_bounds, *default_parameters(expressions, leading)]:
+            if str(symbol) not in names:
+                names.append(str(symbol))
+                triples.append((symbol, SR(0), as_expression("oo")))
+        parameters = tuple(symbol for symbol, _, _ in reversed(triples))
+        constraints = []
+        for slot, (_, lower, upper) in enumerate(reversed(triples)):
+            if not lower.is_negative_infinity():
+                constraints.append(Form.variable(slot) - linear_form(lower, parameters))
+            if not upper.is_positive_infinity():
+                constraints.append(linear_form(upper, parameters) - Form.variable(slot))
+        domain = Domain(parameters, tuple(constraints))
+        if domain.is_empty():
+            raise UnsupportedError("the domain is empty")
+        return domain
+
+    def is_empty(self) -> bool:
+        return not self._admits([])
+
+    def cells(self) -> Iterator[Cell]:
+        """Cells that cover the domain. They ignore constant upper bounds, to get a formula."""
+        loose = [f for f in self.constraints if f.sign > 0 or sum(map(bool, f.slopes)) > 1]
+        return cells_of(loose, len(self.parameters))
+
+    def point(self, values: Mapping[str, Any]) -> tuple[int, ...]:
+        point = []
+        for parameter in self.parameters:
+            if str(parameter) not in values:
+                raise UnsupportedError(f"a value for the parameter {parameter} is missing")
+            value = as_integer(as_expression(values[str(parameter)]))
+            if value is None:
+                raise UnsupportedError(
+                    f"{parameter} must be an integer, not {values[str(parameter)]}"
+                )
+            point.append(value)
+        return tuple(point)
+
+    def contains(self, point: Sequence[int]) -> bool:
+        return all(form.at(point) >= 0 for form in self.constraints)
+
+    def _admits(self, conditions: Iterable[Condition]) -> bool:
+        """False only if no point of the domain meets the conditions."""
+        forms = list(self.constraints)
+        for form, relation, _ in conditions:
+            forms += {">=": [form], "==": [form, -form], "%": []}[relation]
+        return next(cells_of(forms, len(self.parameters)), None) is not None
+
+    def is_covered(self, part: Sequence[Condition], others: Sequence[Sequence[Condition]]) -> bool:
+        """True only if each point of ``part`` lies in one of the other parts."""
+        if not self._admits(part) or any(set(other) <= set(part) for other in others):
+            return True
+        for place, other in enumerate(others):
+            if all(c.relation != "%" for c in other) and self._admits([*part, *other]):
+                signs = [
+                    (c.form, s) for c in other for s in ((-1,) if c.relation == ">=" else (1, -1))
+                ]
+                beyond = ([*part, Condition(form * sign - 1, ">=")] for form, sign in signs)
+                return all(self.is_covered(rest, others[place + 1 :]) for rest in beyond)
+        return False
+
+    def merged(self, parts: list[list[Condition]]) -> list[list[Condition]]:
+        """The same union, with half-spaces where they serve and without needless parts."""
+        halves = {c: None for part in parts for c in part if c.relation == ">="}
+        parts = parts + [[half] for half in halves if self.is_covered([half], parts)]
+        for part in list(parts):
+            if self.is_covered(part, others := [other for other in parts if other is not part]):
+                parts = others
+        return parts
+
+    def describe(self, cell: Cell) -> list[Condition] | None:
+        """The fewest conditions that cut a cell out of the domain; ``None`` if it lies outside."""
+        conditions = list(dict.fromkeys(cell.conditions()))
+        if not self._admits(conditions):
+            return None
+        for condition in list(conditions):
+            others = [other for other in conditions if other != condition]
+            if condition.relation == ">=" and not self._admits(
+                [*others, Condition(-condition.form - 1, ">=")]
+            ):
+                conditions = others
+        return conditions
+
+    def relation(self, condition: Condition) -> Expression:
+        """A condition with no minus sign on either side."""
+        form, relation, _ = condition
+        terms = list(zip(form.slopes, self.parameters, strict=False))
+        positive = sum((a * x for a, x in terms if a > 0), SR(0))
+        negative = sum((-a * x for a, x in terms if a < 0), SR(0))
+        if relation != ">=":
+            return positive == negative - form.constant
+        if positive.is_trivial_zero():
+            return negative <= SR(form.constant)
+        return positive >= negative - form.constant
+
+    def text(self, condition: Condition) -> str:
+        relation = str(self.relation(condition))
+        if condition.relation == "%":
+            return f"{relation} mod {condition.modulus}"
+        return relation

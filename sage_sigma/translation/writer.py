@@ -1,0 +1,331 @@
+"""From elements to Sage's symbolic ring, with independent sums and factored coefficients."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from itertools import count
+from typing import Any, TypeGuard
+
+from sage.functions.gamma import gamma1, psi1, psi2
+from sage.functions.log import exp, function_log, polylog
+from sage.functions.other import binomial, factorial
+from sage.functions.transcendental import zeta
+from sage.rings.rational_field import QQ
+from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
+
+from ..arithmetic.factors import Factor
+from ..arithmetic.linear_forms import Form
+from ..arithmetic.number_field import active, sage_rational
+from ..arithmetic.polynomials import ALGEBRAIC_SLOT, INDEX_SLOTS, Polynomial, content
+from ..arithmetic.rational_functions import ONE, RationalFunction
+from ..arithmetic.shapes import Shape
+from ..errors import UnsupportedError
+from ..harmonic.asymptotics import harmonic_part, tail_growth
+from ..multisums.germs import DefiniteWord, Germ
+from ..multisums.infinity import vanishing
+from ..notation.construction import add_all, apply_function, multiply_all
+from ..notation.functions import Product as SymbolicProduct
+from ..notation.functions import Sum, pochhammer, s_sum
+from ..notation.vocabulary import CONSTANTS
+from ..rings.constants import PI
+from ..rings.customary import Symbol, customary_form
+from ..rings.elements import Element
+from ..rings.generators import NATURAL, SHALLOW, Generator, Product, in_generators
+from ..rings.letters import Word
+from ..rings.monomials import Constant, Exponent, Monomial
+from ..rings.multiples import with_multiples
+from ..rings.products import Term
+from ..rings.s_sums import Index, index_of
+from .coordinates import multiplied_out, powers_of_parameters, simpler_side
+from .radicals import FieldBasis
+from .reader import Reader
+
+Variables = Mapping[int, Expression]
+_FUNCTIONS = {"binomial": binomial, "factorial": factorial, "gamma": gamma1}
+_FACTORED_TERMS, _FACTORED_DEGREE = 3000, 250  # past these, factoring takes more than it gives
+
+
+def _rational(value: Exponent) -> Any:
+    return QQ((value.numerator, value.denominator))
+
+
+def _is_named_number(atom: Any, exponent: Exponent) -> TypeGuard[Constant]:
+    """Whether a constant is written with the sums, as ``zeta(3)`` is, and not with the products."""
+    is_whole = exponent.denominator == 1
+    return isinstance(atom, Constant) and atom.name not in ("gamma", "power") and is_whole
+
+
+def _is_polygamma(atom: Any) -> bool:
+    return isinstance(atom, Constant) and atom.name == "psi" and bool(atom.arguments[0])
+
+
+@lru_cache(maxsize=20_000)
+def _written_sums(indices: tuple[Index, ...], name: str) -> list[Expression]:
+    """A place for a symbol with this name and the S-sum up to it, which calls share."""
+    return []
+
+
+class Writer:
+    """Writes the elements of a computation whose input went through ``reader``."""
+
+    def __init__(self, reader: Reader, taken: Iterable[str], prefers_pi: bool = False) -> None:
+        self.reader = reader
+        self.prefers_pi = prefers_pi
+        self._taken = set(taken)
+        self.style = SHALLOW
+        self.uses_cardano = True
+        self.named = dict(CONSTANTS)
+        self._uses_pi = False
+        self._has_polygamma = False
+        self._poles: dict[tuple[Factor, int], tuple[Variables, Expression]] = {}
+        self._shapes: dict[Shape, tuple[Variables, Expression, Any]] = {}
+        self._last_bound: tuple[Expression | None, str] = None, ""
+        self._sums: dict[tuple[Generator, str], Expression] = {}
+
+    def write(self, element: Element, variables: Variables) -> Expression:
+        """The element, with an expression for each index slot."""
+        exponents = [monomial.powers.get(PI, 0) for monomial, _ in element.terms]
+        has_catalan = any(Constant("catalan") in monomial.powers for monomial, _ in element.terms)
+        self._uses_pi = self.prefers_pi or has_catalan or any(e % 2 for e in exponents)
+        atoms = (atom for monomial, _ in element.terms for atom in monomial.powers)
+        self._has_polygamma = any(map(_is_polygamma, atoms))
+        return self._element(element, variables)
+
+    def write_germ(self, germ: Germ, variables: Variables) -> Expression:
+        """Like ``write``, with the pending words as definite sums."""
+        parts = [self.write(germ.element, variables)]
+        for part, coefficient in germ.pending.items():
+            upper = CONSTANTS["oo"] if part.top is None else self.form(part.top, variables)
+            if isinstance(part, DefiniteWord):
+                value = self._word(part.word, variables, upper)
+            else:
+                index = self.index(part.slot, "j")
+                body = self.write_germ(part.summand, {**variables, part.slot: index})
+                value = Sum(body, index, part.first, upper)
+            parts.append(self.write(coefficient, variables) * value)
+        return add_all(parts)
+
+    def index(self, depth: int, stem: str = "i") -> Expression:
+        """The bound index of a sum with ``depth - 1`` sums inside it."""
+        letter = next(x for x in (stem * n for n in count(1)) if self._is_free(x))
+        return SR.symbol(f"{letter}{depth}")
+
+    def _is_free(self, letter: str) -> bool:
+        return not any(name.rstrip("0123456789") == letter != name for name in self._taken)
+
+    def _element(self, element: Element, variables: Variables) -> Expression:
+        polynomial = in_generators(element, self.style)
+        if self.style != NATURAL:
+            polynomial = with_multiples(polynomial)
+        return self._polynomial(polynomial, variables)
+
+    def _polynomial(self, polynomial: dict[Product, Element], variables: Variables) -> Expression:
+        groups: dict[Monomial, list[tuple[RationalFunction, Expression]]] = defaultdict(list)
+        for product, part in polynomial.items():
+            sums = [self._sum(generator, variables) for generator in product]
+            for (monomial, _), coefficient in part.terms.items():
+                numbers = {a: e for a, e in monomial.powers.items() if _is_named_number(a, e)}
+                factors = [self._constant_power(a, e) for a, e in numbers.items()]
+                products = monomial * Monomial.of(numbers) ** -1
+                groups[products].append((coefficient, multiply_all([*factors, *sums])))
+        return add_all([self._group(m, entries, variables) for m, entries in groups.items()])
+
+    def _group(
+        self,
+        monomial: Monomial,
+        entries: Sequence[tuple[RationalFunction, Expression]],
+        variables: Variables,
+    ) -> Expression:
+        scale, bases, symbols = customary_form(monomial, [c for c, _ in entries])
+        factors = [self._symbol(symbol, variables) for symbol in symbols]
+        shift, powers = powers_of_parameters(bases, variables)
+        factors += [self.fraction(base, {}) ** exponent for base, exponent in powers]
+        scale *= shift
+        inner = [self.fraction(c * scale, variables) * rest for c, rest in entries]
+        return multiply_all([add_all(inner), *factors])
+
+    def _symbol(self, symbol: Symbol, variables: Variables) -> Expression:
+        name, arguments, exponent = symbol
+        if name == "constant":
+            return self._constant_power(arguments[0], exponent)
+        if name == "product":
+            index, length = self.index(0), RationalFunction.of_form(arguments[1])
+            body = self.polynomial(arguments[0].polynomial, {0: index})
+            return SymbolicProduct(body, index, 1, self.expanded(length, variables)) ** exponent
+        values = [self.expanded(argument, variables) for argument in arguments]
+        if name == "binomial" and max(arguments[0].slots, default=INDEX_SLOTS) < INDEX_SLOTS:
+            values[1] = simpler_side(*values)
+        value = (
+            pochhammer(*values)
+            if name == "pochhammer"
+            else apply_function(_FUNCTIONS[name], values)
+        )
+        return value**exponent
+
+    def _sum(self, generator: Generator, variables: Variables) -> Expression:
+        slot = generator.letter.slot
+        key = generator, self._text(variables[slot])
+        if key not in self._sums:
+            word = generator.as_word()
+            if word is not None and all(map(index_of, word)):
+                upper, multiple = variables[slot], generator.multiple
+                upper = upper if multiple == 1 else multiple * upper
+                self._sums[key] = self._word(word, variables, upper)
+            else:
+                index = self.index(generator.depth)
+                summand = {generator.factors: Element.of(generator.letter.term)}
+                body = self._polynomial(summand, {**variables, slot: index})
+                self._sums[key] = Sum(body, index, 1, variables[slot])
+        return self._sums[key]
+
+    def _text(self, bound: Expression) -> str:
+        """Printing is slow, and most sums have the bound of the one before."""
+        if self._last_bound[0] is not bound:
+            self._last_bound = bound, str(bound)
+        return self._last_bound[1]
+
+    def _word(self, word: Word, variables: Variables, upper: Expression) -> Expression:
+        slot = word[0].slot
+        indices = [index for index in map(index_of, word) if index is not None]
+        if len(indices) == len(word):
+            return self._s_sum(indices, upper)
+        index = self.index(len(word))
+        body = self._element(Element.of(word[0].term, word[1:]), {**variables, slot: index})
+        return Sum(body, index, 1, upper)
+
+    def _s_sum(self, indices: Sequence[Any], upper: Expression) -> Expression:
+        is_plain = upper.is_symbol() and all(index.base.value is not None for index in indices)
+        known = _written_sums(tuple(indices), self._text(upper)) if is_plain else []
+        if not known or not known[0].is_trivially_equal(upper):
+            letters = [(a, b, c, self.fraction(x, {})) for a, b, c, x in indices]
+            known[:] = upper, s_sum(letters, upper)
+        return known[1]
+
+    def _constant_power(self, constant: Constant, exponent: Exponent) -> Expression:
+        if constant == PI and not self._uses_pi and exponent % 2 == 0:
+            return (6 * zeta(2, hold=True)) ** (exponent // 2)
+        if constant.name == "power":
+            base, monomial, fraction = constant.arguments
+            if base is None and monomial is Monomial.of({Constant("log_pi"): 1}):
+                return CONSTANTS["pi"] ** self.fraction(fraction * exponent, {})
+            power = self._element(Element.of(Term(fraction * exponent, monomial)), {})
+            return exp(power) if base is None else self.fraction(base, {}) ** power
+        return self._constant(constant) ** _rational(exponent)
+
+    def _remembered(
+        self, value: Expression, constant: Constant, scale: RationalFunction = ONE
+    ) -> Expression:
+        """Let the reader take ``value`` for ``constant / scale``."""
+        term = Term(scale.inverse(), Monomial.of({constant: 1}))
+        self.reader.known[str(value)] = Element.of(term)
+        return value
+
+    def _constant(self, constant: Constant) -> Expression:
+        name, arguments = constant.name, constant.arguments
+        if name == "log_pi":
+            return function_log(CONSTANTS["pi"])
+        if not arguments:
+            return self.named[name]
+        if name == "opaque":
+            return arguments[0].expression
+        if name == "S":
+            return self._remembered(self._s_sum(arguments, CONSTANTS["oo"]), constant)
+        if name == "limit":
+            scale, series = self._series(*arguments)
+            return self.fraction(scale, {}) * self._remembered(series, constant, scale)
+        values = [self.expanded(ONE * argument, {}) for argument in arguments]
+        # Sage prints psi(x) and psi(n, x) in an order that varies, so the two are not mixed.
+        if name == "psi" and not arguments[0] and not self._has_polygamma:
+            return self._remembered(psi1(values[1], hold=True), constant)
+        functions = {"zeta": zeta, "log": function_log, "polylog": polylog, "psi": psi2}
+        value = (functions | _FUNCTIONS)[name](*values, hold=True)
+        return self._remembered(value, constant) if name in ("polylog", "psi") else value
+
+    def _series(self, word: Word) -> tuple[RationalFunction, Expression]:
+        """A ``limit`` atom as a factor times a convergent series."""
+        if part := harmonic_part(word):
+            slot, index, scale = word[0].slot, self.index(len(word)), ONE
+            body = Element.of(word[0].term) - part
+            if (fraction := body.as_rational()) is not None:
+                scale = RationalFunction(fraction.numerator).coefficients(slot)[-1]
+            summand = self._element((body * scale.inverse()).times_word(word[1:]), {slot: index})
+            return scale, Sum(summand, index, 1, CONSTANTS["oo"])
+        if any(vanishing(tail_growth(word[: cut + 1])) is None for cut in range(len(word))):
+            raise UnsupportedError("the answer needs the finite part of a divergent series")
+        return ONE, self._word(word, {}, CONSTANTS["oo"])
+
+    def expanded(self, fraction: RationalFunction, variables: Variables) -> Expression:
+        """Like ``fraction``, but a polynomial is not factored."""
+        if fraction.denominator:
+            return self.fraction(fraction, variables)
+        return self.polynomial(fraction.numerator, variables)
+
+    def fraction(self, fraction: RationalFunction, variables: Variables) -> Expression:
+        if fraction.value is not None:
+            return SR(sage_rational(fraction.value))
+        if fraction.slots <= {ALGEBRAIC_SLOT}:
+            return self.polynomial(fraction.numerator, variables)
+        if (shape := fraction.find_shape()) is None:
+            product, unit = self._factored(fraction, variables)
+            return product * sage_rational(unit)
+        known = self._shapes.get(shape)
+        if known is None or known[0] is not variables:
+            known = variables, *self._factored(RationalFunction.of_shape(shape), variables)
+            self._shapes[shape] = known
+        return known[1] * sage_rational(known[2] * fraction.scale)
+
+    def _factored(self, fraction: RationalFunction, variables: Variables) -> tuple[Expression, Any]:
+        """A product of powers of primitive polynomials, and the rational number that is left."""
+        numerator = fraction.numerator
+        if len(numerator) > _FACTORED_TERMS or numerator.total_degree() > _FACTORED_DEGREE:
+            unit, parts = content(numerator), [(numerator / content(numerator), 1)]
+        else:
+            unit, parts = numerator.factor()
+        factors = [self.polynomial(part, variables) ** int(e) for part, e in parts]
+        factors += [self._pole(f, e, variables) for f, e in fraction.denominator.items()]
+        return multiply_all(factors), unit
+
+    def _pole(self, factor: Factor, order: int, variables: Variables) -> Expression:
+        known = self._poles.get((factor, order))
+        if known is None or known[0] is not variables:
+            known = variables, self.polynomial(factor.polynomial, variables) ** -order
+            self._poles[factor, order] = known
+        return known[1]
+
+    def form(self, form: Form, variables: Variables) -> Expression:
+        return self.polynomial(form.polynomial, variables)
+
+    def polynomial(self, polynomial: Polynomial, variables: Variables) -> Expression:
+        slots = [s for s, degree in enumerate(polynomial.degrees()[:ALGEBRAIC_SLOT]) if degree > 0]
+        values = [variables[s] if s < INDEX_SLOTS else self._generic(s) for s in slots]
+        terms = []
+        for exponents, coefficient in polynomial.terms():
+            term = SR(sage_rational(coefficient))
+            for slot, value in zip(slots, values, strict=True):
+                if exponents[slot]:
+                    term *= value ** int(exponents[slot])
+            if exponents[ALGEBRAIC_SLOT]:
+                coordinates = self._basis.generator_power(int(exponents[ALGEBRAIC_SLOT]))
+                pairs = zip(coordinates, self._basis.expressions, strict=True)
+                terms += [term * number * coordinate for coordinate, number in pairs]
+            else:
+                terms.append(term)
+        indices = [variables[slot] for slot in slots if slot < INDEX_SLOTS]
+        return multiplied_out(add_all(terms), polynomial, indices)
+
+    @cached_property
+    def _basis(self) -> FieldBasis:
+        return FieldBasis(active.field, self.reader.radicals, self.uses_cardano)
+
+    def _generic(self, slot: int) -> Expression:
+        symbols = self.reader.symbols
+        name = next(name for name, place in symbols.slots.items() if place == slot)
+        if isinstance(name, Constant):
+            if name.name == "opaque" and name.arguments[0].has_parameter:
+                raise UnsupportedError(f"{name.arguments[0].text} stands in a base or denominator")
+            return self._constant_power(name, Fraction(1, symbols.root_orders[name]))
+        return self.reader.generic[str(name)]
