@@ -21,8 +21,8 @@ _ROOT = "sage_sigma."
 # (former package, today's package): the modules, as former=today's where the name has changed.
 _MOVES = {
     ("harmonic.values", "polylogs"): """
-        atoms cache charts hurwitz integrals logarithms names polylogarithms relations
-        root_forms root_periods tables value words
+        atoms cache charts=moebius_maps hurwitz integrals logarithms names polylogarithms relations
+        root_forms root_periods tables value=periods words
     """,
     ("multisums", "multisums.definite"): """
         convolutions definite_words=closing holonomic recurrence_finding word_systems

@@ -100,7 +100,7 @@ def test_sage_t_runs_the_examples_of_a_module(tmp_path):
     if sage is None:
         pytest.skip("there is no sage command")
     options = ["--force-lib", "--optional=sage", "--environment=doctest_environment"]
-    command = [sage, "-t", *options, ROOT / "sage_sigma" / "symbolic" / "evaluation.py"]
+    command = [sage, "-t", *options, ROOT / "sage_sigma" / "api" / "evaluation.py"]
     # A system Sage finds python-flint in the environment that runs this test.
     sites = [entry for entry in sys.path if entry.startswith(sys.prefix)]
     assert "All tests passed" in run(command, tmp_path, [ROOT, ROOT / "tests", *sites])

@@ -11,7 +11,7 @@ from ..errors import LimitError
 from ..multisums.domains import Condition, compose
 from ..translation.parameters import Domain
 
-Part = Sequence[Condition]
+Stratum = Sequence[Condition]
 # Deciding what covers what enumerates values and classes, and printing must stay quick.
 _LARGEST_NUMBER = 30
 _MOST_CONDITIONS = 60
@@ -20,11 +20,11 @@ _MOST_PARAMETERS = 4
 _WIDENED_FIRST = ("%", "==", ">=")
 
 
-def _size(parts: Sequence[Part]) -> int:
+def _size(parts: Sequence[Stratum]) -> int:
     return sum(map(len, parts))
 
 
-def _on_class(part: Part, images: Sequence[Form]) -> Part | None:
+def _on_class(part: Stratum, images: Sequence[Form]) -> Stratum | None:
     """The conditions on a residue class that decides all congruences; ``None`` if one fails."""
     moved = [condition._replace(form=compose(condition.form, images)) for condition in part]
     if any(c.relation == "%" and c.form.constant % c.modulus for c in moved):
@@ -42,7 +42,7 @@ class _Classes:
             constraints = tuple(compose(form, images) for form in domain.constraints)
             self._classes.append((images, Domain(domain.parameters, constraints)))
 
-    def is_covered(self, part: Part, others: Sequence[Part]) -> bool:
+    def is_covered(self, part: Stratum, others: Sequence[Stratum]) -> bool:
         for images, domain in self._classes:
             inner, *outer = (_on_class(each, images) for each in (part, *others))
             present = [other for other in outer if other is not None]
@@ -50,7 +50,7 @@ class _Classes:
                 return False
         return True
 
-    def widened(self, part: Part, union: Sequence[Part]) -> Part:
+    def widened(self, part: Stratum, union: Sequence[Stratum]) -> Stratum:
         """A part with fewer or weaker conditions that still lies in the union."""
         for condition in sorted(part, key=lambda c: _WIDENED_FIRST.index(c.relation)):
             rest = [other for other in part if other != condition]
@@ -71,7 +71,7 @@ def _weaker(condition: Condition) -> Iterator[Condition]:
         yield Condition(condition.form + 1, ">=")
 
 
-def shortened(domain: Domain, parts: Sequence[Part]) -> Sequence[Part]:
+def shortened(domain: Domain, parts: Sequence[Stratum]) -> Sequence[Stratum]:
     """Parts with the same points of the domain in their union, and no more conditions in all."""
     conditions = [condition for part in parts for condition in part]
     forms = [*domain.constraints, *(condition.form for condition in conditions)]
@@ -93,8 +93,8 @@ def shortened(domain: Domain, parts: Sequence[Part]) -> Sequence[Part]:
     return result if _size(result) < _size(parts) else parts
 
 
-def _widest_parts(classes: _Classes, parts: Sequence[Part]) -> list[Part]:
-    result: list[Part] = []
+def _widest_parts(classes: _Classes, parts: Sequence[Stratum]) -> list[Stratum]:
+    result: list[Stratum] = []
     for part in parts:
         if not classes.is_covered(part, result):
             result.append(classes.widened(part, [*result, *parts]))

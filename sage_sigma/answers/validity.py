@@ -12,7 +12,7 @@ from ..arithmetic.linear_forms import Form
 from ..multisums.domains import Condition
 from ..notation.functions import substitute
 from ..translation.parameters import Domain
-from .exceptional_sets import Part, shortened
+from .exceptional_sets import Stratum, shortened
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +20,7 @@ class Validity:
     """A domain without some exceptional sets, and without the zeros of some polynomials."""
 
     domain: Domain
-    exceptions: Sequence[Part] = ()
+    exceptions: Sequence[Stratum] = ()
     nonzero: Sequence[Expression] = ()
 
     def contains(self, point: Sequence[int]) -> bool:
@@ -47,11 +47,11 @@ class Validity:
         ]
 
     @cached_property
-    def _printed(self) -> Sequence[Part]:
+    def _printed(self) -> Sequence[Stratum]:
         is_short = not self.exceptions or self._as_lower_bound(self.exceptions)
         return self.exceptions if is_short else shortened(self.domain, self.exceptions)
 
-    def _as_lower_bound(self, parts: Sequence[Part]) -> Condition | None:
+    def _as_lower_bound(self, parts: Sequence[Stratum]) -> Condition | None:
         """The exceptions as one lower bound, if they are the first values of one parameter."""
         single = [part[0] for part in parts if len(part) == 1]
         if len(single) == len(parts) == 1 and single[0].relation == ">=":

@@ -12,31 +12,29 @@ from ..arithmetic.polynomials import GENERIC_SLOTS
 from ..errors import UnsupportedError, VerificationError
 from ..multisums.definite.closing import OpenSum
 from ..multisums.powers import OutsideTheRing
-from ..multisums.tree import Call, Node, Quantifier, SSum
+from ..multisums.tree import Call, Iteration, Node, SSum
 from ..rings.elements import Element
 from ..rings.shifts import shift
 from ..rings.telescoping import sums_of, telescopers
-from ..solvers.towers.telescopers import telescope_in_tower
+from ..solvers.towers.telescopers import WrittenTelescoper, telescope_in_tower
 from ..translation.parameters import default_parameters
 from ..translation.workspace import Workspace, as_expression, as_symbol, in_workspace
 
-Certificate = tuple[list[Expression], Expression]
-
 
 def _outermost_sums(node: Node) -> Iterator[Node]:
-    if isinstance(node, Quantifier | SSum) or (isinstance(node, Call) and node.name == "psi"):
+    if isinstance(node, Iteration | SSum) or (isinstance(node, Call) and node.name == "psi"):
         yield node
     else:
         for child in node.children:
             yield from _outermost_sums(child)
 
 
-def _solve(summands: Any, k: Any, monic: bool) -> list[Certificate]:
+def _solve(summands: Any, k: Any, monic: bool) -> list[WrittenTelescoper]:
     expressions, variable = [as_expression(f) for f in summands], as_symbol(k, "the variable")
     others = [s for s in default_parameters(expressions) if str(s) != str(variable)]
     slot = len(others)
 
-    def work(workspace: Workspace) -> list[Certificate]:
+    def work(workspace: Workspace) -> list[WrittenTelescoper]:
         def element(node: Node) -> Element:
             try:
                 return workspace.evaluator.closed(node, workspace.chart).element
@@ -65,7 +63,7 @@ def _solve(summands: Any, k: Any, monic: bool) -> list[Certificate]:
     return telescope_in_tower(expressions, parameters, monic)
 
 
-def parameterized_telescope(summands: Any, k: Any) -> list[Certificate]:
+def parameterized_telescope(summands: Any, k: Any) -> list[WrittenTelescoper]:
     """
     A basis of the ``(constants, g)`` with ``sum(c[i] * summands[i]) == g(k+1) - g(k)``.
 

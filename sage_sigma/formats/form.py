@@ -13,7 +13,7 @@ from sage.symbolic.ring import SR
 
 from ..errors import UnsupportedError
 from ..notation.construction import as_integer, power, reciprocal
-from ..notation.functions import Letter, free_symbols, plainest_indices
+from ..notation.functions import SumLetter, free_symbols, plainest_indices
 from ..notation.grammar import Locator, token_pattern
 from ..notation.vocabulary import CONSTANTS, Argument, call_named, check_count, delta, refuse_tuples
 from .decoding import blank_line_comments
@@ -206,7 +206,7 @@ class FormPrinter(Printer):
         theirs = next((theirs for theirs, ours in _FUNCTIONS.items() if ours == name), None)
         return theirs and self.call(theirs, arguments)
 
-    def s_sum(self, letters: Sequence[Letter], upper: Expression) -> str:
+    def s_sum(self, letters: Sequence[SumLetter], upper: Expression) -> str:
         indices = plainest_indices(letters)
         if not isinstance(indices[0], tuple):
             return self.call("S", [self.call("R", indices), upper])

@@ -11,7 +11,7 @@ from sage.symbolic.ring import SR
 
 from ..errors import UnsupportedError
 from ..notation.construction import add_all, as_integer, multiply_all, power, reciprocal
-from ..notation.functions import Letter, plainest_indices
+from ..notation.functions import SumLetter, plainest_indices
 from ..notation.grammar import token_pattern
 from ..notation.vocabulary import CONSTANTS, Argument, call_named, check_count, delta, refuse_tuples
 from .decoding import blank_block_comments
@@ -201,7 +201,7 @@ class MathematicaPrinter(Printer):
         theirs = _their_name(_FUNCTIONS, name)
         return theirs and self.call(theirs, arguments)
 
-    def s_sum(self, letters: Sequence[Letter], upper: Expression) -> str:
+    def s_sum(self, letters: Sequence[SumLetter], upper: Expression) -> str:
         indices = plainest_indices(letters)
         if isinstance(indices[0], tuple):
             weights, bases = indices

@@ -8,7 +8,7 @@ from functools import partial
 
 from sage.symbolic.expression import Expression
 
-from ..notation.functions import Letter, plainest_indices
+from ..notation.functions import SumLetter, plainest_indices
 from ..notation.grammar import NAME
 from ..notation.parser import NativeGrammar
 from ..notation.vocabulary import CONSTANTS, reserved_functions
@@ -39,7 +39,7 @@ class NativePrinter(Printer):
     def known_call(self, name: str, arguments: Sequence[Expression]) -> str | None:
         return self.call(name, arguments) if name in reserved_functions(len(arguments)) else None
 
-    def s_sum(self, letters: Sequence[Letter], upper: Expression) -> str:
+    def s_sum(self, letters: Sequence[SumLetter], upper: Expression) -> str:
         return self.call("S", [*map(self._index, plainest_indices(letters)), upper])
 
     def quantifier(self, name: str, operands: Sequence[Expression]) -> str:

@@ -16,7 +16,7 @@ from sage.symbolic.ring import SR
 
 from ..errors import UnsupportedError
 from ..notation.construction import as_rational
-from ..notation.functions import Letter, S, quantifier_of, s_sum_parts
+from ..notation.functions import S, SumLetter, quantifier_of, s_sum_parts
 from ..notation.grammar import NAME
 from ..notation.vocabulary import CONSTANTS, reserved_functions
 from .dialect import carry_name
@@ -65,7 +65,7 @@ class Printer:
         """Print the function that our notation calls ``name``, if the format has it."""
         raise NotImplementedError
 
-    def s_sum(self, letters: Sequence[Letter], upper: Expression) -> str:
+    def s_sum(self, letters: Sequence[SumLetter], upper: Expression) -> str:
         """Print an S-sum."""
         raise NotImplementedError
 

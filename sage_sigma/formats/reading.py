@@ -13,7 +13,7 @@ from sage.symbolic.expression import Expression
 from ..errors import UnsupportedError
 from ..notation.construction import add_all, check_number_size
 from .detection import detect_format, dialect_named
-from .splitting import Piece
+from .splitting import Fragment
 from .statements import scan_terms
 
 # Text that the first pass keeps, so that small statements need no second one.
@@ -24,7 +24,7 @@ _PIECE_OVERHEAD = 150
 @dataclass
 class _Statement:
     name: str | None
-    kept_terms: list[Piece] | None = field(default_factory=list)
+    kept_terms: list[Fragment] | None = field(default_factory=list)
     uses: dict[str, int] = field(default_factory=dict)
     """The earlier statements that it mentions: their numbers by name."""
 
@@ -90,12 +90,12 @@ class _File:
         for piece in self._statements[number].kept_terms or self._rescan(number):
             yield grammar.parse(piece.joined(), piece.locate_joined)
 
-    def _rescan(self, number: int) -> Iterator[Piece]:
+    def _rescan(self, number: int) -> Iterator[Fragment]:
         scanned = takewhile(lambda term: term[0] <= number, scan_terms(self._path, self._dialect))
         return (piece for current, _, piece in scanned if current == number)
 
 
-def _weight(piece: Piece) -> int:
+def _weight(piece: Fragment) -> int:
     return len(piece.text) + _PIECE_OVERHEAD
 
 

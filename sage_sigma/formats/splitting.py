@@ -19,7 +19,7 @@ _SHORTEST_BROKEN_NUMBER = 10
 
 
 @dataclass(frozen=True, slots=True)
-class Piece:
+class Fragment:
     """
     A stretch of the text and where it starts.
 
@@ -86,7 +86,7 @@ class _Splitter:
         self._start = (1, 1)
         self._open: list[int] = []  # offsets, within the piece, of the unclosed brackets
 
-    def feed(self, chunk: str) -> Iterator[Piece]:
+    def feed(self, chunk: str) -> Iterator[Fragment]:
         begin = position = 0  # chunk[begin:position] belongs to the current piece
         while match := (_MARK_INSIDE if self._open else _MARK_OUTSIDE).search(chunk, position):
             mark, at, position = match[0], match.start(), match.end()
@@ -110,8 +110,8 @@ class _Splitter:
         self._parts.append(chunk[begin:])
         self._length += len(chunk) - begin
 
-    def cut(self, rest: str, ending: str) -> Piece:
-        piece = Piece("".join([*self._parts, rest]), *self._start, ending)
+    def cut(self, rest: str, ending: str) -> Fragment:
+        piece = Fragment("".join([*self._parts, rest]), *self._start, ending)
         if self._open:
             offset = self._open[-1]
             raise ParseError(f"this {piece.text[offset]!r} is never closed", *piece.locate(offset))
@@ -133,7 +133,7 @@ class _Splitter:
         )
 
 
-def split_pieces(chunks: Iterable[str]) -> Iterator[Piece]:
+def split_pieces(chunks: Iterable[str]) -> Iterator[Fragment]:
     """Cut text without comments at every ``=``, ``;`` and sign that lies outside all brackets."""
     splitter = _Splitter()
     for chunk in chunks:

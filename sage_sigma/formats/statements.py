@@ -9,10 +9,10 @@ from pathlib import Path
 from ..errors import ParseError
 from .decoding import read_chunks
 from .dialect import Dialect
-from .splitting import Piece, split_pieces
+from .splitting import Fragment, split_pieces
 
 
-def scan_terms(path: Path, dialect: Dialect) -> Iterator[tuple[int, str | None, Piece]]:
+def scan_terms(path: Path, dialect: Dialect) -> Iterator[tuple[int, str | None, Fragment]]:
     """
     Yield ``(number, name, term)`` for each term of each statement that holds an expression.
 
@@ -47,14 +47,14 @@ def scan_terms(path: Path, dialect: Dialect) -> Iterator[tuple[int, str | None, 
         raise ParseError("the file holds no expression", 1, 1)
 
 
-def _defined_name(head: Piece, dialect: Dialect) -> str:
+def _defined_name(head: Fragment, dialect: Dialect) -> str:
     match = dialect.head.fullmatch(head.joined().strip())
     if match is None:
         head.fail(_not_a_definition(head, dialect))
     return match[1]
 
 
-def _split_off_head(piece: Piece, dialect: Dialect) -> tuple[Piece, Piece]:
+def _split_off_head(piece: Fragment, dialect: Dialect) -> tuple[Fragment, Fragment]:
     """Separate the last term of a statement without ``;`` from the name on a later line."""
     cut = piece.text.rstrip().rfind("\n") + 1
     term = replace(piece, text=piece.text[:cut], ending=";")
@@ -62,23 +62,23 @@ def _split_off_head(piece: Piece, dialect: Dialect) -> tuple[Piece, Piece]:
         raise ParseError("unexpected '='", *piece.locate(len(piece.text)))
     if dialect.strict_statements:
         term.fail_at_end("expected ';' before the next statement")
-    return term, Piece(piece.text[cut:], *piece.locate(cut), "=")
+    return term, Fragment(piece.text[cut:], *piece.locate(cut), "=")
 
 
-def _skip_statement(piece: Piece, pieces: Iterator[Piece]) -> None:
+def _skip_statement(piece: Fragment, pieces: Iterator[Fragment]) -> None:
     while piece.ending == "+":
         piece = next(pieces)
     if piece.ending != ";":
         piece.fail_at_end("expected ';' at the end of the declaration")
 
 
-def _is_command(piece: Piece) -> bool:
+def _is_command(piece: Fragment) -> bool:
     """Tell a statement such as ``Multiply x`` or ``#do`` from the start of an expression."""
     words = piece.text.split(maxsplit=2)
     return words[0][0] == "#" or (len(words) > 1 and words[0].isalpha() and words[1][0].isalnum())
 
 
-def _not_a_definition(piece: Piece, dialect: Dialect) -> str:
+def _not_a_definition(piece: Fragment, dialect: Dialect) -> str:
     found = " ".join(piece.text[:200].split())[:30]
     advice = "; run the program and read what it prints" if dialect.strict_statements else ""
     return f"expected a definition 'name = ...', found {found!r}{advice}"

@@ -22,8 +22,8 @@ from ..rings.letters import Word
 from ..rings.monomials import Constant
 from ..rings.products import Term
 from .formal_series import (
+    AsymptoticSeries,
     Growth,
-    Series,
     formal_sum,
     monomial_growth,
     multiply,
@@ -46,7 +46,7 @@ def tail_growth(word: Word) -> Growth:
 
 
 @field_cache
-def _tail_series(word: Word, depth: int) -> tuple[Term, Series]:
+def _tail_series(word: Word, depth: int) -> tuple[Term, AsymptoticSeries]:
     if not word:
         return Term(ONE), {(0, 0): ONE}
     letter, slot = word[0].term, word[0].slot
@@ -56,7 +56,7 @@ def _tail_series(word: Word, depth: int) -> tuple[Term, Series]:
     return constant * inner_constant, formal_sum(growth, multiply(series, inner, depth), depth)
 
 
-class Piece(NamedTuple):
+class AsymptoticTerm(NamedTuple):
     """``term * others * T(tail) * C(constant)``, which grows at most like ``growth`` and logs."""
 
     term: Term
@@ -75,12 +75,14 @@ class Piece(NamedTuple):
         return {key: Element({(monomial, self.others): c * scale}) for key, c in series.items()}
 
 
-def pieces(element: Element, slot: int) -> Iterator[Piece]:
+def pieces(element: Element, slot: int) -> Iterator[AsymptoticTerm]:
     for term, words in element:
         word, others = take_word(words, slot)
         growth = term_growth(term, slot)
         for cut in range(len(word) + 1):
-            yield Piece(term, others, word[:cut], word[cut:], growth * tail_growth(word[:cut]))
+            yield AsymptoticTerm(
+                term, others, word[:cut], word[cut:], growth * tail_growth(word[:cut])
+            )
 
 
 def explodes(growth: Growth) -> bool:

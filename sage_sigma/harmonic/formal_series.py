@@ -21,7 +21,7 @@ from ..rings.elements import Element
 from ..rings.monomials import Monomial, Rising
 from ..rings.products import Term, factorial, power, shift_quotient
 
-Series = dict[tuple[int, int], RationalFunction]  # (i, p) -> a[i, p]
+AsymptoticSeries = dict[tuple[int, int], RationalFunction]  # (i, p) -> a[i, p]
 
 
 class Growth(NamedTuple):
@@ -59,7 +59,7 @@ def monomial_growth(monomial: Monomial, slot: int) -> Growth:
     return Growth(base, factorials, exponent - factorials)
 
 
-def multiply(left: Series, right: Series, depth: int) -> Series:
+def multiply(left: AsymptoticSeries, right: AsymptoticSeries, depth: int) -> AsymptoticSeries:
     parts = defaultdict(list)
     for (i, p), a in left.items():
         for (j, q), b in right.items():
@@ -69,7 +69,7 @@ def multiply(left: Series, right: Series, depth: int) -> Series:
     return {key: total for key, total in totals if total}
 
 
-def _of_list(coefficients: Sequence[RationalFunction]) -> Series:
+def _of_list(coefficients: Sequence[RationalFunction]) -> AsymptoticSeries:
     return {(i, 0): c for i, c in enumerate(coefficients) if c}
 
 
@@ -83,7 +83,7 @@ def exponential(logarithm: Sequence[RationalFunction]) -> list[RationalFunction]
 
 
 @field_cache
-def _reciprocal_series(factor: Factor, slot: int, depth: int) -> Series:
+def _reciprocal_series(factor: Factor, slot: int, depth: int) -> AsymptoticSeries:
     leading, *lower = reversed(RationalFunction(factor.polynomial).coefficients(slot))
     result = [leading.inverse()]
     for i in range(1, depth):
@@ -92,7 +92,7 @@ def _reciprocal_series(factor: Factor, slot: int, depth: int) -> Series:
     return _of_list(result)
 
 
-def fraction_series(fraction: RationalFunction, slot: int, depth: int) -> Series:
+def fraction_series(fraction: RationalFunction, slot: int, depth: int) -> AsymptoticSeries:
     """The series of a rational function, after its leading power of ``x``."""
     poles = {f: e for f, e in fraction.denominator.items() if slot in f.slots}
     fixed = {f: e for f, e in fraction.denominator.items() if f not in poles}
@@ -156,7 +156,7 @@ def monomial_series(
     return constant, logarithm
 
 
-def term_series(term: Term, slot: int, depth: int) -> tuple[Term, Series]:
+def term_series(term: Term, slot: int, depth: int) -> tuple[Term, AsymptoticSeries]:
     """A factor free of ``x`` and a series, whose product times its growth is the term."""
     series = fraction_series(term.coefficient, slot, depth)
     constant, logarithm = monomial_series(term.monomial, slot, depth)
@@ -166,7 +166,7 @@ def term_series(term: Term, slot: int, depth: int) -> tuple[Term, Series]:
 
 
 @field_cache
-def _previous(exponent: RationalFunction, logs: int, depth: int) -> Series:
+def _previous(exponent: RationalFunction, logs: int, depth: int) -> AsymptoticSeries:
     """``x^exponent * L^logs`` at ``x - 1``, over ``x^exponent``."""
     if not logs:
         coefficients = [ONE]
@@ -181,12 +181,12 @@ def summed_growth(growth: Growth) -> Growth:
     return growth.raised(1) if growth.is_power else growth
 
 
-def formal_sum(growth: Growth, series: Series, depth: int) -> Series:
+def formal_sum(growth: Growth, series: AsymptoticSeries, depth: int) -> AsymptoticSeries:
     """The series ``T`` of ``summed_growth`` and no constant term, given ``T(x) - T(x-1)``."""
     base, factorials, _ = growth
     exponent, gain = summed_growth(growth).exponent, int(growth.is_power)
     rest = {(i + gain, p): c for (i, p), c in series.items()}
-    result: Series = {}
+    result: AsymptoticSeries = {}
     while rest:
         i, p = min(rest, key=lambda key: (key[0], -key[1]))
         coefficient = rest[i, p]

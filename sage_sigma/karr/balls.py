@@ -15,7 +15,7 @@ from .tower import Tower
 _BITS = 256
 _MOST_TERMS_EVALUATED = 150_000
 
-_Terms = list[tuple[arb, list[tuple[int, int]]]]
+_BallTerms = list[tuple[arb, list[tuple[int, int]]]]
 
 
 class Undecided(Exception):
@@ -31,7 +31,7 @@ def working_precision() -> Iterator[None]:
         ctx.prec = previous
 
 
-def _terms(polynomial: Polynomial) -> _Terms:
+def _terms(polynomial: Polynomial) -> _BallTerms:
     return [
         (arb(number), [(slot, int(e)) for slot, e in enumerate(exponents) if e])
         for exponents, number in polynomial.terms()
@@ -44,13 +44,13 @@ def _power(ball: arb, exponent: int) -> arb:
     return result if exponent > 0 else 1 / result
 
 
-class Specialization:
+class Enclosures:
     """Raises ``Undecided`` where a value may not exist, and once its budget of work is spent."""
 
     def __init__(self, tower: Tower, constants: Mapping[int, fmpq]) -> None:
         self.tower, self.constants = tower, constants
         self._known: dict[int, list[arb]] = {}
-        self._compiled: dict[RationalFunction, list[tuple[_Terms, int]]] = {}
+        self._compiled: dict[RationalFunction, list[tuple[_BallTerms, int]]] = {}
         self._budget = _MOST_TERMS_EVALUATED
 
     def element(self, fraction: RationalFunction) -> RationalFunction:
@@ -86,7 +86,7 @@ class Specialization:
             raise Undecided
         return result
 
-    def _polynomial(self, terms: _Terms, point: int) -> arb:
+    def _polynomial(self, terms: _BallTerms, point: int) -> arb:
         self._budget -= len(terms)
         total = arb(0)
         for term, powers in terms:

@@ -22,7 +22,7 @@ from ..arithmetic.residues import root
 from ..errors import LimitError
 from .equivalence import place_of
 from .fields import Field, end_coefficient
-from .operators import Operator, end_operator, trimmed, twisted
+from .operators import TowerOperator, end_operator, trimmed, twisted
 
 _MOST_DIVISORS = 100_000
 
@@ -37,7 +37,7 @@ class Candidates:
     def __init__(self) -> None:
         self.may_be_algebraic = False
 
-    def of(self, field: Field, operator: Operator) -> Iterator[RationalFunction]:
+    def of(self, field: Field, operator: TowerOperator) -> Iterator[RationalFunction]:
         operator = trimmed(operator)[1]
         if len(operator) == 2:
             yield -operator[0] / operator[1]
@@ -46,13 +46,13 @@ class Candidates:
             level = field.holding(frozenset().union(*(c.slots for c in operator)))
             yield from self._above(level, operator) if level.height else self._roots(operator)
 
-    def _roots(self, operator: Operator) -> Iterator[RationalFunction]:
+    def _roots(self, operator: TowerOperator) -> Iterator[RationalFunction]:
         spare = min(set(range(ALGEBRAIC_SLOT)).difference(*(c.slots for c in operator)))
         factors = RationalFunction.from_coefficients(operator, spare).factored()[1]
         self.may_be_algebraic |= any(factor.degrees[spare] > 1 for factor in factors)
         return (root(factor, spare) for factor in factors if factor.degrees[spare] == 1)
 
-    def _above(self, level: Field, operator: Operator) -> Iterator[RationalFunction]:
+    def _above(self, level: Field, operator: TowerOperator) -> Iterator[RationalFunction]:
         growths = _growths(level, operator)
         for slope in _slopes(operator, level.slot):
             top = end_operator(twisted(level, operator, level.generator**slope), level.slot)[1]
@@ -67,7 +67,7 @@ def _may_split(level: Field, factor: Factor) -> bool:
     return all(factor.degrees[slot] != 1 for slot in level.slots)
 
 
-def _slopes(operator: Operator, slot: int) -> list[int]:
+def _slopes(operator: TowerOperator, slot: int) -> list[int]:
     """The degrees of a quotient at which the highest powers of two terms meet."""
     degrees = {i: c.degree(slot) for i, c in enumerate(operator) if c}
     pairs = ((i, j) for i in degrees for j in degrees if i < j)
@@ -79,7 +79,7 @@ def _slopes(operator: Operator, slot: int) -> list[int]:
     return slopes
 
 
-def _growths(level: Field, operator: Operator) -> dict[Factor, range]:
+def _growths(level: Field, operator: TowerOperator) -> dict[Factor, range]:
     """For each shift class the total exponents that it may have in a quotient."""
     first, last = Counter[Factor](), Counter[Factor]()
     for counts, coefficient in ((first, operator[0]), (last, operator[-1])):

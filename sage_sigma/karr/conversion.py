@@ -17,7 +17,7 @@ def _symbols_of(constants: Any) -> tuple[str, ...]:
     return () if constants is QQ else tuple(constants.variable_names())
 
 
-class Variables:
+class SageVariables:
     """The symbols of ``constants`` and then the generators ``names``, in consecutive slots."""
 
     def __init__(self, constants: Any, names: tuple[str, ...] = ()) -> None:
@@ -38,8 +38,8 @@ class Variables:
             raise UnsupportedError(f"the constants must be rational functions over QQ, not {ring}")
         return PolynomialRing(QQ, list(_symbols_of(field))).fraction_field()
 
-    def extended(self, name: str) -> Variables:
-        return Variables(self.constants, (*self.names, name))
+    def extended(self, name: str) -> SageVariables:
+        return SageVariables(self.constants, (*self.names, name))
 
     def to_sage(self, value: RationalFunction) -> Any:
         if not self.slots:

@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 from ..arithmetic.rational_functions import ONE, ZERO, RationalFunction
 from ..errors import UnsupportedError, VerificationError
 from .alternating_factors import right_quotient, without_right_factor
-from .operators import Operator, twisted
+from .operators import TowerOperator, twisted
 from .pairs import ONE_PAIR, ZERO_PAIR, Pair
 from .right_factors import factor
 from .solver import separated, solve
@@ -28,7 +28,7 @@ class GrowingTower(Protocol):
         """A ``g`` with ``sigma(g) - g = summand``."""
 
 
-class Solutions(NamedTuple):
+class TowerSolutions(NamedTuple):
     """
     A basis of the d'Alembertian kernel, and one solution, or ``None`` if there is none.
 
@@ -40,7 +40,9 @@ class Solutions(NamedTuple):
     is_complete: bool = True
 
 
-def _in_field(tower: Tower, operator: Operator, side: RationalFunction) -> RationalFunction | None:
+def _in_field(
+    tower: Tower, operator: TowerOperator, side: RationalFunction
+) -> RationalFunction | None:
     for (weight,), value in separated(solve(tower.plain, operator, [side]))[1]:
         return value / weight
     return None
@@ -70,14 +72,14 @@ def _is_double_step(monic: Sequence[Pair]) -> bool:
     return len(monic) == 3 and monic[0].is_unit and not monic[1]
 
 
-def _interlaced(builder: GrowingTower, quotient: Pair, rhs: Pair) -> Solutions:
+def _interlaced(builder: GrowingTower, quotient: Pair, rhs: Pair) -> TowerSolutions:
     """The solutions of ``sigma^2(y) = quotient*y + rhs``, one parity at a time."""
     kernel, particular = [], ZERO_PAIR
     for indicator in (Pair(ONE, ZERO), Pair(ZERO, ONE)):
         product = builder.product(indicator * (quotient - ONE_PAIR) + ONE_PAIR)
         kernel.append(indicator * product)
         particular += kernel[-1] * builder.sum(indicator * rhs / (quotient * product))
-    return Solutions(kernel, particular)
+    return TowerSolutions(kernel, particular)
 
 
 def _solve_rest(tower: Tower, rest: Sequence[Pair], rhs: Pair) -> Pair | None:
@@ -106,7 +108,7 @@ def image_of(tower: Tower, coefficients: Sequence[Pair], element: Pair) -> Pair:
 
 def dalembertian_solutions(
     builder: GrowingTower, coefficients: Sequence[Pair], rhs: Pair
-) -> Solutions:
+) -> TowerSolutions:
     """The ``y`` with ``sum(coefficients[i] * sigma^i(y)) = rhs``."""
     places = [i for i, coefficient in enumerate(coefficients) if coefficient]
     step, leading = places[0], coefficients[places[-1]]
@@ -126,4 +128,4 @@ def dalembertian_solutions(
     checks = [*((y, ZERO_PAIR) for y in kernel), *((y, rhs) for y in special)]
     if any(image_of(builder.tower, coefficients, y) != side for y, side in checks):
         raise VerificationError("a solution does not satisfy the recurrence")
-    return Solutions(kernel, special[0] if special else None, is_complete)
+    return TowerSolutions(kernel, special[0] if special else None, is_complete)

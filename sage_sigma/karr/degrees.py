@@ -11,14 +11,14 @@ from ..limits import limits
 from ..rings.products import multiply_all
 from .candidates import Candidates
 from .fields import Field, cached_in_field, combination, order_at_zero
-from .operators import DIFFERENCE, Operator, Solution, combined, end_operator, shifts_of
+from .operators import DIFFERENCE, TowerOperator, TowerSolution, combined, end_operator, shifts_of
 from .quotients import product_exponents
 
-Solver = Callable[[Field, Operator, Sequence[RationalFunction]], list[Solution]]
+GroundSolver = Callable[[Field, TowerOperator, Sequence[RationalFunction]], list[TowerSolution]]
 
 
 @cached_in_field
-def _free_product_powers(level: Field, end: Operator) -> list[int]:
+def _free_product_powers(level: Field, end: TowerOperator) -> list[int]:
     """All ``d``, and perhaps more, for which ``end(u * t^d) = 0`` with ``u`` in the field below."""
     found = (product_exponents(level, quotient) for quotient in Candidates().of(level.below, end))
     return [int(e[level]) for e in found if e and all(x.denominator == 1 for x in e.values())]
@@ -28,7 +28,7 @@ def _binomial(top: RationalFunction, bottom: int) -> RationalFunction:
     return multiply_all((top - i) / (i + 1) for i in range(bottom))
 
 
-def _independent_values(field: Field, solutions: list[Solution]) -> list[Solution]:
+def _independent_values(field: Field, solutions: list[TowerSolution]) -> list[TowerSolution]:
     """A basis of the same space in which the values that are not zero are independent."""
     result = list(solutions)
     for relation in field.constant_relations([solution.value for solution in solutions]):
@@ -36,7 +36,7 @@ def _independent_values(field: Field, solutions: list[Solution]) -> list[Solutio
     return result
 
 
-class _Series:
+class _LeadingTerms:
     """
     The solutions ``sum(y[i] * t^(d - i))`` of a homogeneous equation, for a sum ``t``.
 
@@ -44,7 +44,7 @@ class _Series:
     of ``conditions``, which are linear over ``K(d)``; the slot of ``t`` stands for ``d`` there.
     """
 
-    def __init__(self, level: Field, operator: Operator, solve: Solver) -> None:
+    def __init__(self, level: Field, operator: TowerOperator, solve: GroundSolver) -> None:
         self._level, self._solve = level, solve
         scale = RationalFunction.of_factors(common_denominator(operator))
         self._columns = [(c * scale).coefficients(level.slot) for c in operator]
@@ -55,7 +55,7 @@ class _Series:
         self.layers = [[s.value for s in solve(level.below, self._part(0, 0), [])]]
         self.conditions: list[Vector] = []
 
-    def _part(self, drop: int, power: int) -> Operator:
+    def _part(self, drop: int, power: int) -> TowerOperator:
         """The coefficient of ``t^(degree - drop)``, term ``i`` times ``(sigma^i(t) - t)^power``."""
         place = self._degree - drop
         return tuple(
@@ -95,7 +95,9 @@ class _Series:
 
 
 @cached_in_field
-def _free_sum_powers(level: Field, operator: Operator, solve: Solver) -> tuple[list[int], int]:
+def _free_sum_powers(
+    level: Field, operator: TowerOperator, solve: GroundSolver
+) -> tuple[list[int], int]:
     """
     An ``s``, and the degrees of a ``y`` for which ``s + 1`` powers of ``operator(y)`` may cancel.
 
@@ -103,7 +105,7 @@ def _free_sum_powers(level: Field, operator: Operator, solve: Solver) -> tuple[l
     """
     if operator == DIFFERENCE:
         return [0], 1
-    series = _Series(level, operator, solve)
+    series = _LeadingTerms(level, operator, solve)
     while (degrees := series.exceptional_degrees()) is None:
         limits.check("recurrence_order", len(series.layers), "the number of terms in a bound")
         series.deepen()
@@ -111,7 +113,7 @@ def _free_sum_powers(level: Field, operator: Operator, solve: Solver) -> tuple[l
 
 
 def highest_power(
-    level: Field, operator: Operator, sides: Sequence[RationalFunction], solve: Solver
+    level: Field, operator: TowerOperator, sides: Sequence[RationalFunction], solve: GroundSolver
 ) -> int | None:
     """A bound for the degree of a solution in the top generator; ``None`` if all are zero."""
     degree, top = end_operator(operator, level.slot)
@@ -122,7 +124,9 @@ def highest_power(
     return max([*free, *(f.degree(level.slot) - degree + depth for f in sides)], default=None)
 
 
-def lowest_power(level: Field, operator: Operator, sides: Sequence[RationalFunction]) -> int | None:
+def lowest_power(
+    level: Field, operator: TowerOperator, sides: Sequence[RationalFunction]
+) -> int | None:
     """A bound for the order of a solution at ``t = 0``, where ``t`` is a product; else 0."""
     if not level.is_product:
         return 0

@@ -10,7 +10,7 @@ from ..arithmetic.rational_functions import RationalFunction, common_denominator
 from ..limits import limits
 from .equivalence import place_of, shifted_factor
 from .fields import Field
-from .operators import Operator
+from .operators import TowerOperator
 
 Orders = dict[int, int]  # by the place in one shift class
 
@@ -37,7 +37,7 @@ def _sweep(valuations: Mapping[int, Orders], poles: Orders, end: int, places: ra
 
 
 def denominator_bound(
-    level: Field, operator: Operator, sides: Sequence[RationalFunction]
+    level: Field, operator: TowerOperator, sides: Sequence[RationalFunction]
 ) -> dict[Factor, int]:
     """Factors ``D`` such that ``D*y`` is a Laurent polynomial in the top generator."""
     order = len(operator) - 1

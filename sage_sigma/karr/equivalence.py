@@ -15,7 +15,7 @@ from ..arithmetic.rational_functions import RationalFunction
 from ..limits import limits
 from .fields import Field, as_element, cached_in_field
 
-Atom = Factor | int  # an integer is a prime
+Irreducible = Factor | int  # an integer is a prime
 
 
 class Place(NamedTuple):
@@ -25,12 +25,12 @@ class Place(NamedTuple):
     step: int
 
 
-def atoms_of(fraction: RationalFunction) -> tuple[int, dict[Atom, int]]:
+def atoms_of(fraction: RationalFunction) -> tuple[int, dict[Irreducible, int]]:
     """The sign of a non-zero fraction, and the exponents of its primes and irreducible factors."""
     unit, factors = fraction.factored()
     number = unit.as_fraction()
     assert number is not None
-    atoms: dict[Atom, int] = dict(factors.items())
+    atoms: dict[Irreducible, int] = dict(factors.items())
     for part, sign in ((abs(number.numerator), 1), (number.denominator, -1)):
         atoms.update({int(prime): sign * int(e) for prime, e in fmpz(part).factor()})
     return (1 if number > 0 else -1), atoms

@@ -8,21 +8,23 @@ from typing import NamedTuple
 from ..arithmetic.rational_functions import ONE, ZERO, RationalFunction
 from .fields import Field, combination, end_coefficient, order_at_zero
 
-Operator = tuple[RationalFunction, ...]
-DIFFERENCE: Operator = (-ONE, ONE)
+TowerOperator = tuple[RationalFunction, ...]
+DIFFERENCE: TowerOperator = (-ONE, ONE)
 
 
-class Solution(NamedTuple):
+class TowerSolution(NamedTuple):
     """``operator(value) = sum(weights[i] * sides[i])``, with constant weights."""
 
     weights: tuple[RationalFunction, ...]
     value: RationalFunction
 
 
-def combined(constants: Sequence[RationalFunction], solutions: Sequence[Solution]) -> Solution:
+def combined(
+    constants: Sequence[RationalFunction], solutions: Sequence[TowerSolution]
+) -> TowerSolution:
     columns = zip(*(solution.weights for solution in solutions))
     value = combination(constants, (solution.value for solution in solutions))
-    return Solution(tuple(combination(constants, column) for column in columns), value)
+    return TowerSolution(tuple(combination(constants, column) for column in columns), value)
 
 
 def shifts_of(field: Field, element: RationalFunction, count: int) -> list[RationalFunction]:
@@ -33,11 +35,11 @@ def shifts_of(field: Field, element: RationalFunction, count: int) -> list[Ratio
     return shifts
 
 
-def apply(field: Field, operator: Operator, element: RationalFunction) -> RationalFunction:
+def apply(field: Field, operator: TowerOperator, element: RationalFunction) -> RationalFunction:
     return combination(operator, shifts_of(field, element, len(operator))) if element else ZERO
 
 
-def twisted(field: Field, operator: Operator, quotient: RationalFunction) -> Operator:
+def twisted(field: Field, operator: TowerOperator, quotient: RationalFunction) -> TowerOperator:
     """The ``M`` with ``operator(u*h) = M(u)*h``, where ``sigma(h) = quotient*h``."""
     if quotient == ONE:
         return operator
@@ -48,13 +50,15 @@ def twisted(field: Field, operator: Operator, quotient: RationalFunction) -> Ope
     return tuple(coefficients)
 
 
-def trimmed(operator: Sequence[RationalFunction]) -> tuple[int, Operator]:
+def trimmed(operator: Sequence[RationalFunction]) -> tuple[int, TowerOperator]:
     """The ``j`` and the ``M`` without zeros at its ends such that ``operator = M * sigma^j``."""
     places = [i for i, coefficient in enumerate(operator) if coefficient]
     return places[0], tuple(operator[places[0] : places[-1] + 1])
 
 
-def end_operator(operator: Operator, slot: int, leading: bool = True) -> tuple[int, Operator]:
+def end_operator(
+    operator: TowerOperator, slot: int, leading: bool = True
+) -> tuple[int, TowerOperator]:
     """The highest power of a generator in an operator, or else the lowest, and its coefficient."""
     measure = RationalFunction.degree if leading else order_at_zero
     powers = [measure(c, slot) if c else None for c in operator]

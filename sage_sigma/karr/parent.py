@@ -14,13 +14,13 @@ from sage.structure.unique_representation import UniqueRepresentation
 
 from ..arithmetic.rational_functions import ZERO, RationalFunction
 from ..errors import PoleError, SigmaError, UnsupportedError
-from .conversion import Variables
+from .conversion import SageVariables
 from .element import PiSigmaElement
 from .pairs import Pair
 from .quotients import power_as_quotient
 from .solver import separated, solve
 from .telescoping import antidifference, telescopers
-from .tower import Generator, Tower
+from .tower import Extension, Tower
 from .zeros import nonvanishing
 
 
@@ -70,18 +70,18 @@ class PiSigmaField(UniqueRepresentation, Parent):
     @staticmethod
     def __classcall__(cls: type, constants: Any = QQ, step: Any = None) -> Any:
         if step is None:
-            constants = Variables.constant_field(constants)
+            constants = SageVariables.constant_field(constants)
         return UniqueRepresentation.__classcall__(cls, constants, step)
 
     def __init__(self, constants: Any, step: Any) -> None:
         self._below: Any = None
         self.tower = Tower()
         if step is None:
-            self._variables = Variables(constants)
+            self._variables = SageVariables(constants)
         else:
             self._below, (name, is_product, value, start, initial) = constants, step
             self._variables = self._below._variables.extended(name)
-            make = Generator.product if is_product else Generator.sum
+            make = Extension.product if is_product else Extension.sum
             top = make(self._variables.slots[name], Pair.of(value.value), start, initial.value)
             self.tower = Tower(self._below.tower, top)
         variables = self._variables
@@ -153,7 +153,7 @@ class PiSigmaField(UniqueRepresentation, Parent):
         return self._variables.to_sage(value)
 
     def constant(self, value: RationalFunction) -> Any:
-        return Variables(self.base()).to_sage(value)
+        return SageVariables(self.base()).to_sage(value)
 
     def _test_shift(self, **options: Any) -> None:
         """The shift is an automorphism, and differences telescope."""

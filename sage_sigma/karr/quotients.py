@@ -16,7 +16,7 @@ from ..arithmetic.factors import Factor
 from ..arithmetic.linear_algebra import express
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..rings.products import multiply_all
-from .equivalence import Atom, Place, atoms_of, place_of
+from .equivalence import Irreducible, Place, atoms_of, place_of
 from .fields import Field, as_element, cached_in_field
 
 
@@ -24,7 +24,7 @@ class Decomposition(NamedTuple):
     """``sign * prod(atom^powers[atom]) * sigma(s)/s``, where ``s = shell(field, moved)``."""
 
     sign: int
-    powers: dict[Atom, int]
+    powers: dict[Irreducible, int]
     moved: dict[Place, int]
 
 
@@ -84,6 +84,6 @@ def power_as_quotient(
     return (order, solution) if rest.sign > 0 else (2 * order, solution**2)
 
 
-def highest_atom(field: Field, powers: dict[Atom, int]) -> Atom:
+def highest_atom(field: Field, powers: dict[Irreducible, int]) -> Irreducible:
     """An atom whose top generator is the last."""
     return max(powers, key=lambda a: field.holding(a.slots).height if isinstance(a, Factor) else -1)

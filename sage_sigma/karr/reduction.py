@@ -18,7 +18,7 @@ from .fields import Field, end_coefficient
 from .solver import separated, solve
 
 
-class Reduction(NamedTuple):
+class SplitSummand(NamedTuple):
     """``summand = twist * sigma(certificate) - certificate + sum(pieces)``."""
 
     certificate: RationalFunction
@@ -45,7 +45,7 @@ def polynomial_part(field: Field, fraction: RationalFunction) -> RationalFunctio
 
 def _moved_home(
     level: Field, pole: Factor, term: RationalFunction, twist: RationalFunction
-) -> Reduction:
+) -> SplitSummand:
     step, certificate = place_of(level, pole).step, ZERO
     for _ in range(step):
         term = level.shift(term / twist, -1)
@@ -53,10 +53,10 @@ def _moved_home(
     for _ in range(-step):
         certificate -= term
         term = twist * level.shift(term)
-    return Reduction(certificate, [term])
+    return SplitSummand(certificate, [term])
 
 
-def _powers(level: Field, polynomial: RationalFunction, twist: RationalFunction) -> Reduction:
+def _powers(level: Field, polynomial: RationalFunction, twist: RationalFunction) -> SplitSummand:
     """Reduce the coefficients of a Laurent polynomial, the highest first."""
     slot, t, certificate = level.slot, level.generator, ZERO
     pieces: list[RationalFunction] = []
@@ -66,22 +66,24 @@ def _powers(level: Field, polynomial: RationalFunction, twist: RationalFunction)
         part, rest = inner.certificate * t**power, [piece * t**power for piece in inner.pieces]
         polynomial -= RationalFunction.sum([twist * level.shift(part), -part, *rest])
         certificate, pieces = certificate + part, pieces + rest
-    return Reduction(certificate, pieces)
+    return SplitSummand(certificate, pieces)
 
 
-def _summable(field: Field, summand: RationalFunction, twist: RationalFunction) -> Reduction | None:
+def _summable(
+    field: Field, summand: RationalFunction, twist: RationalFunction
+) -> SplitSummand | None:
     for (weight,), value in separated(solve(field, (-ONE, twist), [summand]))[1]:
-        return Reduction(value / weight, [])
+        return SplitSummand(value / weight, [])
     return None
 
 
-def reduce(field: Field, summand: RationalFunction, twist: RationalFunction = ONE) -> Reduction:
+def reduce(field: Field, summand: RationalFunction, twist: RationalFunction = ONE) -> SplitSummand:
     """The reduction of ``summand * h``, for a product ``h`` with the quotient ``twist``."""
     if found := _summable(field, summand, twist):
         return found
     level = field.holding(summand.slots | twist.slots)
     if not level.height or level.slot in twist.slots:
-        return Reduction(ZERO, [summand])
+        return SplitSummand(ZERO, [summand])
     terms = list(partial_fractions(level, summand))
     polynomial = summand - RationalFunction.sum(term for _, term in terms)
     parts = [_moved_home(level, pole, term, twist) for pole, term in terms]
@@ -90,4 +92,4 @@ def reduce(field: Field, summand: RationalFunction, twist: RationalFunction = ON
         or _powers(level, polynomial, twist)
     )
     certificate = RationalFunction.sum(part.certificate for part in parts)
-    return Reduction(certificate, [piece for part in parts for piece in part.pieces])
+    return SplitSummand(certificate, [piece for part in parts for piece in part.pieces])

@@ -13,7 +13,7 @@ from ..recurrences import operators
 from ..recurrences.hypergeometric import Family, hypergeometric_family
 from .candidates import Candidates
 from .fields import Field
-from .operators import Operator, twisted
+from .operators import TowerOperator, twisted
 from .solver import solve
 
 
@@ -22,7 +22,7 @@ class NeedsAlgebraicNumbers(UnsupportedError):
         return "a recurrence with sums or products may have a solution with algebraic numbers"
 
 
-class Factorization(NamedTuple):
+class TowerFactorization(NamedTuple):
     """
     ``operator = rest * (sigma - quotients[-1]) * ... * (sigma - quotients[0])``.
 
@@ -31,17 +31,17 @@ class Factorization(NamedTuple):
     """
 
     quotients: list[RationalFunction]
-    rest: Operator
+    rest: TowerOperator
     is_complete: bool
 
 
-def _is_rational(level: Field, operator: Operator) -> bool:
+def _is_rational(level: Field, operator: TowerOperator) -> bool:
     """Whether the coefficients are rational functions of a counter in an index slot."""
     indices = {slot for c in operator for slot in c.slots if slot < INDEX_SLOTS}
     return level.height == 1 and level.beta == ONE and indices == {level.slot}
 
 
-def family(field: Field, operator: Operator) -> Family | None:
+def family(field: Field, operator: TowerOperator) -> Family | None:
     """The quotient of a product ``h``, and a basis of the ``u`` with ``operator(u*h) = 0``."""
     if len(operator) < 3:
         return (-operator[0] / operator[1], [ONE]) if operator[1:] else None
@@ -61,7 +61,9 @@ def family(field: Field, operator: Operator) -> Family | None:
     return None
 
 
-def left_cofactor(field: Field, operator: Operator, quotient: RationalFunction) -> Operator:
+def left_cofactor(
+    field: Field, operator: TowerOperator, quotient: RationalFunction
+) -> TowerOperator:
     """The ``M`` with ``operator = M * (sigma - quotient)``, which must exist."""
     cofactor = operator[-1:]
     for i in range(len(operator) - 2, 0, -1):
@@ -69,16 +71,16 @@ def left_cofactor(field: Field, operator: Operator, quotient: RationalFunction) 
     return cofactor
 
 
-def factor(field: Field, operator: Operator) -> Factorization:
+def factor(field: Field, operator: TowerOperator) -> TowerFactorization:
     """Split off first-order right factors; neither end of the operator is zero."""
     quotients: list[RationalFunction] = []
     while True:
         try:
             found = family(field, operator)
         except NeedsAlgebraicNumbers:
-            return Factorization(quotients, operator, is_complete=False)
+            return TowerFactorization(quotients, operator, is_complete=False)
         if found is None:
-            return Factorization(quotients, operator, is_complete=True)
+            return TowerFactorization(quotients, operator, is_complete=True)
         base, multiples = found
         while multiples:
             quotients.append(base * field.shift(multiples[0]) / multiples[0])

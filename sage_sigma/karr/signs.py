@@ -14,7 +14,7 @@ from typing import NamedTuple
 from ..arithmetic.factors import Factor
 from ..arithmetic.polynomials import constant_term, translate
 from ..arithmetic.rational_functions import ONE, RationalFunction
-from .balls import Specialization, Undecided
+from .balls import Enclosures, Undecided
 from .fields import Field, as_element, end_coefficient
 
 HORIZON = 1000
@@ -43,7 +43,7 @@ class _Criterion(NamedTuple):
 class SignProver:
     """Signs at the points ``residue`` modulo ``stride``; one shift of ``field`` is one stride."""
 
-    def __init__(self, values: Specialization, field: Field, stride: int, residue: int) -> None:
+    def __init__(self, values: Enclosures, field: Field, stride: int, residue: int) -> None:
         self._values, self._field, self._stride, self._residue = values, field, stride, residue
         self._known: dict[Factor, Eventual | None] = {}
         self._ready: dict[int, int] = {}

@@ -18,8 +18,8 @@ from .denominators import denominator_bound
 from .fields import Field, cached_in_field, combination
 from .operators import (
     DIFFERENCE,
-    Operator,
-    Solution,
+    TowerOperator,
+    TowerSolution,
     apply,
     combined,
     end_operator,
@@ -35,19 +35,19 @@ def _unit(place: int, length: int) -> tuple[RationalFunction, ...]:
     return tuple(ONE if i == place else ZERO for i in range(length))
 
 
-def _divided(sides: Sides, divisor: RationalFunction) -> list[Solution]:
+def _divided(sides: Sides, divisor: RationalFunction) -> list[TowerSolution]:
     inverse = divisor.inverse()
-    return [Solution(_unit(i, len(sides)), side * inverse) for i, side in enumerate(sides)]
+    return [TowerSolution(_unit(i, len(sides)), side * inverse) for i, side in enumerate(sides)]
 
 
-def _with_value_zero(field: Field, sides: Sides) -> list[Solution]:
-    return [Solution(tuple(relation), ZERO) for relation in field.constant_relations(sides)]
+def _with_value_zero(field: Field, sides: Sides) -> list[TowerSolution]:
+    return [TowerSolution(tuple(relation), ZERO) for relation in field.constant_relations(sides)]
 
 
-def _among_constants(field: Field, operator: Operator, sides: Sides) -> list[Solution]:
+def _among_constants(field: Field, operator: TowerOperator, sides: Sides) -> list[TowerSolution]:
     if total := RationalFunction.sum(operator):
         return _divided(sides, total)
-    return [Solution((ZERO,) * len(sides), ONE), *_with_value_zero(field, sides)]
+    return [TowerSolution((ZERO,) * len(sides), ONE), *_with_value_zero(field, sides)]
 
 
 def _top_coefficient(polynomial: RationalFunction, slot: int, degree: int) -> RationalFunction:
@@ -58,10 +58,12 @@ def _top_coefficient(polynomial: RationalFunction, slot: int, degree: int) -> Ra
     return RationalFunction.cancelled(top, polynomial.denominator)
 
 
-def _polynomials(level: Field, operator: Operator, sides: Sides, bound: int) -> list[Solution]:
+def _polynomials(
+    level: Field, operator: TowerOperator, sides: Sides, bound: int
+) -> list[TowerSolution]:
     """The solutions of degree at most ``bound``; everything is a polynomial in the generator."""
     slot, (degree, top) = level.slot, end_operator(operator, level.slot)
-    partial = [Solution(_unit(i, len(sides)), ZERO) for i in range(len(sides))]
+    partial = [TowerSolution(_unit(i, len(sides)), ZERO) for i in range(len(sides))]
     residuals = list(sides)
     for power in range(bound, -1, -1):
         leading = [_top_coefficient(r, slot, degree + power) for r in residuals]
@@ -71,13 +73,13 @@ def _polynomials(level: Field, operator: Operator, sides: Sides, bound: int) -> 
             combination(step.weights, residuals) - apply(level, operator, term)
             for step, term in zip(steps, terms)
         ]
-        empty = Solution((ZERO,) * len(sides), ZERO)
+        empty = TowerSolution((ZERO,) * len(sides), ZERO)
         earlier = [combined(step.weights, partial) if partial else empty for step in steps]
-        partial = [Solution(s.weights, s.value + term) for s, term in zip(earlier, terms)]
+        partial = [TowerSolution(s.weights, s.value + term) for s, term in zip(earlier, terms)]
     return [combined(relation, partial) for relation in level.constant_relations(residuals)]
 
 
-def _within_bounds(level: Field, operator: Operator, sides: Sides) -> list[Solution]:
+def _within_bounds(level: Field, operator: TowerOperator, sides: Sides) -> list[TowerSolution]:
     """Put in ``y = z * t^lowest / D`` and clear the denominators."""
     slot = level.slot
     highest = highest_power(level, operator, sides, solve)
@@ -94,19 +96,19 @@ def _within_bounds(level: Field, operator: Operator, sides: Sides) -> list[Solut
     denominator = common_denominator([*framed, *sides])
     scale = RationalFunction.of_factors({f: e for f, e in denominator.items() if slot in f.slots})
     found = _polynomials(level, tuple(c * scale for c in framed), [f * scale for f in sides], bound)
-    return [Solution(weights, value * frame) for weights, value in found]
+    return [TowerSolution(weights, value * frame) for weights, value in found]
 
 
-def _solve_monic(field: Field, operator: Operator, sides: Sides) -> list[Solution]:
+def _solve_monic(field: Field, operator: TowerOperator, sides: Sides) -> list[TowerSolution]:
     return (_within_bounds if field.height else _among_constants)(field, operator, sides)
 
 
 @cached_in_field
-def _kernel(field: Field, operator: Operator) -> list[Solution]:
-    return [Solution((), ONE)] if operator == DIFFERENCE else _solve_monic(field, operator, [])
+def _kernel(field: Field, operator: TowerOperator) -> list[TowerSolution]:
+    return [TowerSolution((), ONE)] if operator == DIFFERENCE else _solve_monic(field, operator, [])
 
 
-def solve(field: Field, operator: Operator, sides: Sides) -> list[Solution]:
+def solve(field: Field, operator: TowerOperator, sides: Sides) -> list[TowerSolution]:
     """A basis of the ``(c, y)`` with ``operator(y) = sum(c[i] * sides[i])``; not all are zero."""
     step, operator = trimmed(operator)
     if len(operator) == 1:
@@ -115,20 +117,22 @@ def solve(field: Field, operator: Operator, sides: Sides) -> list[Solution]:
         inverse = operator[-1].inverse()
         monic = tuple(c * inverse for c in operator)
         present = [side * inverse for side in sides if side]
-        found = [Solution(_unit(i, len(sides)), ZERO) for i, f in enumerate(sides) if not f]
+        found = [TowerSolution(_unit(i, len(sides)), ZERO) for i, f in enumerate(sides) if not f]
         for weights, value in (
             _solve_monic(field, monic, present) if present else _kernel(field, monic)
         ):
             given = iter(weights)
-            found.append(Solution(tuple(next(given) if f else ZERO for f in sides), value))
+            found.append(TowerSolution(tuple(next(given) if f else ZERO for f in sides), value))
     return (
-        [Solution(weights, field.shift(value, -step)) for weights, value in found]
+        [TowerSolution(weights, field.shift(value, -step)) for weights, value in found]
         if step
         else found
     )
 
 
-def separated(solutions: Sequence[Solution]) -> tuple[list[RationalFunction], list[Solution]]:
+def separated(
+    solutions: Sequence[TowerSolution],
+) -> tuple[list[RationalFunction], list[TowerSolution]]:
     """A basis of the values with weights zero, and solutions with independent weights."""
     vectors = [dict(enumerate(solution.weights)) for solution in solutions]
     finder = RelationFinder()

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from .fields import combination
-from .operators import DIFFERENCE, Solution, combined
+from .operators import DIFFERENCE, TowerSolution, combined
 from .pairs import ZERO_PAIR, Pair
 from .quotients import power_as_quotient
 from .solver import separated, solve
@@ -33,7 +33,9 @@ def _by_parts(tower: Tower, summands: Sequence[Pair]) -> list[Telescoper]:
     if not any(sides):
         return [Telescoper(weights, Pair.of(value)) for weights, value in first]
     second = separated(solve(tower.plain, (-ONE, -ONE), sides))[1]
-    both: list[tuple[Solution, RationalFunction]] = [(combined(c, first), g) for c, g in second]
+    both: list[tuple[TowerSolution, RationalFunction]] = [
+        (combined(c, first), g) for c, g in second
+    ]
     return [Telescoper(weights, Pair.of(value, g)) for (weights, value), g in both]
 
 

@@ -18,7 +18,7 @@ from .fields import Field, Substitution
 from .pairs import ONE_PAIR, ZERO_PAIR, Pair
 
 
-class Generator(NamedTuple):
+class Extension(NamedTuple):
     """The sequence with ``t(start) = initial`` and ``t(k+1) = alpha(k)*t(k) + beta(k)``."""
 
     slot: int
@@ -28,14 +28,14 @@ class Generator(NamedTuple):
     initial: RationalFunction
 
     @staticmethod
-    def sum(slot: int, beta: Pair, start: int = 0, initial: RationalFunction = ZERO) -> Generator:
-        return Generator(slot, ONE_PAIR, beta, start, initial)
+    def sum(slot: int, beta: Pair, start: int = 0, initial: RationalFunction = ZERO) -> Extension:
+        return Extension(slot, ONE_PAIR, beta, start, initial)
 
     @staticmethod
     def product(
         slot: int, alpha: Pair, start: int = 0, initial: RationalFunction = ONE
-    ) -> Generator:
-        return Generator(slot, alpha, ZERO_PAIR, start, initial)
+    ) -> Extension:
+        return Extension(slot, alpha, ZERO_PAIR, start, initial)
 
     @property
     def element(self) -> Pair:
@@ -50,9 +50,9 @@ class Generator(NamedTuple):
 class Tower:
     """Immutable. ``plain`` is the field of the generators that do not involve the sign."""
 
-    def __init__(self, below: Tower | None = None, top: Generator | None = None) -> None:
+    def __init__(self, below: Tower | None = None, top: Extension | None = None) -> None:
         self._below, self._top = below, top
-        self.generators: dict[int, Generator] = {}
+        self.generators: dict[int, Extension] = {}
         self.plain = Field()
         self._values: dict[int, list[RationalFunction]] = {}
         if below is not None and top is not None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ..arithmetic.factors import Factor
 from ..arithmetic.flint_types import fmpq
-from .balls import Specialization, Undecided, working_precision
+from .balls import Enclosures, Undecided, working_precision
 from .fields import as_element
 from .pairs import Pair
 from .signs import HORIZON, SignProver
@@ -36,7 +36,7 @@ def sample_constants(slots: Sequence[int], trial: int) -> dict[int, fmpq]:
     return {slot: (x, 1 / x, -x)[trial] for slot, x in zip(slots, values)}
 
 
-def _proved_from(values: Specialization, factor: Factor, parities: Sequence[int]) -> int | None:
+def _proved_from(values: Enclosures, factor: Factor, parities: Sequence[int]) -> int | None:
     tower, slots = values.tower, values.tower.closure(factor.slots)
     attempts = [[(tower.doubled[parity], 2, parity) for parity in parities]]
     if tower.is_over_plain(Pair.of(as_element(factor))):
@@ -50,9 +50,7 @@ def _proved_from(values: Specialization, factor: Factor, parities: Sequence[int]
     return None
 
 
-def _scan(
-    values: Specialization, factor: Factor, parities: Sequence[int], stop: int
-) -> Nonvanishing:
+def _scan(values: Enclosures, factor: Factor, parities: Sequence[int], stop: int) -> Nonvanishing:
     """Look at each point before ``stop``, exactly where a ball holds zero."""
     tower, polynomial = values.tower, as_element(factor)
     first = tower.start_of(factor.slots)
@@ -76,8 +74,8 @@ def nonvanishing(
     """From where on the factor has a value that is not zero, at the points of these parities."""
     constants = sorted(tower.closure(factor.slots) - tower.generators.keys())
 
-    def values(trial: int) -> Specialization:
-        return Specialization(tower, sample_constants(constants, trial))
+    def values(trial: int) -> Enclosures:
+        return Enclosures(tower, sample_constants(constants, trial))
 
     for trial in range(_TRIALS if constants else 1):
         if (stop := _proved_from(values(trial), factor, parities)) is not None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..errors import DivergentSumError, LimitError, PoleError, SigmaError, UnsupportedError
 from .definite.closing import OpenSum
-from .tree import Node, Quantifier
+from .tree import Iteration, Node
 
 
 class InnerOpenSum(UnsupportedError):
@@ -37,6 +37,6 @@ def _blame(error: SigmaError, node: Node) -> None:
     if node.source is None or isinstance(error, InnerOpenSum):
         return
     named: list[Node] = error.__dict__.setdefault("_named", [])
-    if not named or (isinstance(node, Quantifier) and not isinstance(named[-1], Quantifier)):
+    if not named or (isinstance(node, Iteration) and not isinstance(named[-1], Iteration)):
         error.args = (f"{error} in {node}" if not named else f"{error}, within {node}",)
         named.append(node)

@@ -39,7 +39,7 @@ class _NoGain(Exception):
     """The ring of words is the better place for this input."""
 
 
-class _Sum(NamedTuple):
+class _IndefiniteSum(NamedTuple):
     """The sum of ``summand`` from ``first`` on; ``weight`` counts the sums in a term of it."""
 
     summand: Element
@@ -79,8 +79,8 @@ class _Polynomials:
 
     def __init__(self, closed: Closed, slot: int) -> None:
         self.closed, self.slot, self.x = closed, slot, Form.variable(slot)
-        self._sums: dict[Constant, _Sum] = {}
-        self._atoms: dict[_Sum, Constant] = {}
+        self._sums: dict[Constant, _IndefiniteSum] = {}
+        self._atoms: dict[_IndefiniteSum, Constant] = {}
         self.of_node = cache(self._of_node)
         self._moved = cache(self._move)
         self._in_words = cache(self._sum_in_words)
@@ -96,7 +96,7 @@ class _Polynomials:
         return max((sum(self._sums[a].weight for a in atoms) for atoms in products), default=0)
 
     def _variable(self, summand: Element, first: int) -> Element:
-        definition = _Sum(summand, first, self.weight(summand) + 1)
+        definition = _IndefiniteSum(summand, first, self.weight(summand) + 1)
         atom = self._atoms.setdefault(definition, Constant("sum", (len(self._atoms),)))
         self._sums[atom] = definition
         return Element.of(constant_term(atom))

@@ -34,11 +34,11 @@ from .symbols import Symbols
 from .tree import (
     Add,
     Call,
+    Iteration,
     Multiplication,
     Multiply,
     Node,
     Power,
-    Quantifier,
     SSum,
     Summation,
     Value,
@@ -118,7 +118,7 @@ class Evaluator:
             return self._product(node, chart)
         if isinstance(node, Power):
             return self._power(node.children[0], node.children[1], chart)
-        if isinstance(node, Quantifier):
+        if isinstance(node, Iteration):
             return self._quantifier(node, chart)
         if isinstance(node, SSum) and node.numeric_indices is not None:
             if isinstance(upper := node.children[-1], Variable):
@@ -179,7 +179,7 @@ class Evaluator:
     def _bound(self, node: Node, chart: Chart) -> Germ:
         return self.closed(node, chart)
 
-    def _quantifier(self, node: Quantifier, chart: Chart) -> Germ:
+    def _quantifier(self, node: Iteration, chart: Chart) -> Germ:
         bounds = [self._bound(bound, chart) for bound in node.children[1:]]
         try:
             lower, *upper = [special.integer_form(self._rational(bound)) for bound in bounds]
@@ -188,12 +188,12 @@ class Evaluator:
         span = Span(Form(), 1, 0, upper[0] if upper else None).from_place(lower)
         return self._over(node, chart, span).within(*(bound.region for bound in bounds))
 
-    def _combine(self, node: Quantifier, parts: list[Germ]) -> Germ:
+    def _combine(self, node: Iteration, parts: list[Germ]) -> Germ:
         if isinstance(node, Multiplication):
             return special.multiply_all([_ONE_GERM, *parts])
         return Germ.sum(parts) if parts else ZERO_GERM
 
-    def _terms(self, node: Quantifier, chart: Chart, span: Span, stop: int) -> list[Germ]:
+    def _terms(self, node: Iteration, chart: Chart, span: Span, stop: int) -> list[Germ]:
         """The terms of a span before the place ``stop``, one by one."""
         limits.check("evaluated_terms", stop - span.first, "the number of terms")
         indices = (i for place in range(span.first, stop) for i in span.indices(Form((), place)))
@@ -207,10 +207,10 @@ class Evaluator:
                 raise
         return terms
 
-    def _body(self, node: Quantifier, chart: Chart) -> Germ:
+    def _body(self, node: Iteration, chart: Chart) -> Germ:
         return self.germ(node.body, chart)
 
-    def _over(self, node: Quantifier, chart: Chart, span: Span) -> Germ:
+    def _over(self, node: Iteration, chart: Chart, span: Span) -> Germ:
         last = span.last
         if last is not None and not last.slopes:
             closed = self._long_sum(node, chart, span, last.constant)
@@ -221,7 +221,7 @@ class Evaluator:
             return self._combine(node, []).requiring(-last - 1 + span.first)
         return self._over_slot(node, chart, span, self._slot_for(node, chart, span))
 
-    def _over_slot(self, node: Quantifier, chart: Chart, span: Span, slot: int) -> Germ:
+    def _over_slot(self, node: Iteration, chart: Chart, span: Span, slot: int) -> Germ:
         last = span.last
         try:
             if isinstance(node, Multiplication):
@@ -247,7 +247,7 @@ class Evaluator:
                 self._cuts -= 1
         return self._combine(node, parts)
 
-    def _long_sum(self, node: Quantifier, chart: Chart, span: Span, last: int) -> Germ | None:
+    def _long_sum(self, node: Iteration, chart: Chart, span: Span, last: int) -> Germ | None:
         """A sum of very many numbers through its antidifference, if that is at hand."""
         forms = [span.start, *(chart[name] for name in node.outer_variables)]
         if last - span.first < _LONG_RANGE or special.fresh_slot(*forms) or node.depth > 1:
@@ -261,7 +261,7 @@ class Evaluator:
                 return Germ.sum([head, *self._terms(node, chart, span, first)])
         return None
 
-    def _slot_for(self, node: Quantifier, chart: Chart, span: Span) -> int:
+    def _slot_for(self, node: Iteration, chart: Chart, span: Span) -> int:
         """A new slot, or that of the bound if the sum is indefinite in it."""
         slot = special.fresh_slot(span.start, *(chart[name] for name in node.outer_variables))
         last = span.last
@@ -270,7 +270,7 @@ class Evaluator:
         is_variable = last.homogeneous == Form.variable(last.innermost)
         return last.innermost if is_variable and self._resolving else special.fresh_slot(last)
 
-    def _product_head(self, node: Quantifier, chart: Chart, span: Span, slot: int) -> Head:
+    def _product_head(self, node: Iteration, chart: Chart, span: Span, slot: int) -> Head:
         if span.width > 1:
             raise UnsupportedError(
                 "the factors of an infinite product differ between residue classes"
@@ -285,7 +285,7 @@ class Evaluator:
         self.symbols.promote(body.element)
         return product_head(body, slot, span.first, span.last)
 
-    def _summand(self, node: Quantifier, chart: Chart, span: Span, slot: int) -> Germ:
+    def _summand(self, node: Iteration, chart: Chart, span: Span, slot: int) -> Germ:
         """The sum of the terms at one place of a span."""
         with self._resolving_sums():
             indices = span.indices(Form.variable(slot))
@@ -302,13 +302,13 @@ class Evaluator:
             parts += ends
         return Germ.sum(parts)
 
-    def _sum_head(self, node: Quantifier, chart: Chart, span: Span, slot: int) -> Head:
+    def _sum_head(self, node: Iteration, chart: Chart, span: Span, slot: int) -> Head:
         body = self._summand(node, chart, span, slot)
         with working_on(node, body.element):
             return self._head(node, chart, span, slot, body, self._resolving)
 
     def _head(
-        self, node: Quantifier, chart: Chart, span: Span, slot: int, body: Germ, resolving: bool
+        self, node: Iteration, chart: Chart, span: Span, slot: int, body: Germ, resolving: bool
     ) -> Head:
         if body.pending and span.last is not None:
             if span.last.slope(slot):

@@ -13,7 +13,7 @@ from ..arithmetic.number_field import field_cache
 from ..arithmetic.polynomials import INDEX_SLOTS
 from ..arithmetic.rational_functions import ONE, ZERO, RationalFunction
 from ..errors import UnsupportedError
-from ..harmonic.asymptotics import Piece, explodes, limit_constant, pieces, tail_growth
+from ..harmonic.asymptotics import AsymptoticTerm, explodes, limit_constant, pieces, tail_growth
 from ..harmonic.formal_series import Growth
 from ..rings.constants import as_algebraic
 from ..rings.elements import Element
@@ -55,7 +55,7 @@ def closed_constant(word: Word) -> Germ:
     return Germ(value, region)
 
 
-def _add(total: GermAccumulator, piece: Piece, value: Element) -> None:
+def _add(total: GermAccumulator, piece: AsymptoticTerm, value: Element) -> None:
     if piece.constant:
         total.pending[DefiniteWord(piece.constant, None)].add(value)
     else:

@@ -14,7 +14,7 @@ from cysignals.alarm import AlarmInterrupt, alarm, cancel_alarm
 
 from ..errors import LimitError, UnsupportedError
 from ..rings.elements import Element
-from .tree import Quantifier
+from .tree import Iteration
 
 logger = logging.getLogger("sage_sigma")
 
@@ -22,12 +22,12 @@ _QUIET_SECONDS = 2  # a run that ends sooner shows no bar
 
 
 @dataclass
-class _Run:
+class _Display:
     bar: Any = None
     order: str = ""
 
 
-_run = _Run()
+_run = _Display()
 
 
 def is_interactive() -> bool:
@@ -81,7 +81,7 @@ def announce_order(text: str) -> None:
 
 
 @contextmanager
-def working_on(node: Quantifier, summand: Element) -> Iterator[None]:
+def working_on(node: Iteration, summand: Element) -> Iterator[None]:
     label = f"sum over {node.index}{_run.order}: {len(summand.terms)} terms"
     if _run.bar is not None:
         _run.bar.set_description_str(label, refresh=not _run.bar.delay)

@@ -25,7 +25,7 @@ from .infinity import lasting_parts
 from .powers import OutsideTheRing
 from .regions import Region, factorial_arguments, letter_region
 from .special_functions import invert_term, multiply
-from .tree import Node, Quantifier
+from .tree import Iteration, Node
 
 _MIXED_WORDS = 30  # words whose letters hold a parameter, from which on a convolution is split
 
@@ -149,13 +149,13 @@ def sum_head(body: Germ, slot: int, first: int, last: Form | None, resolving: bo
 
 def _mixes(node: Node, names: set[str]) -> bool:
     """Whether the body of a sum in ``node`` holds one of these variables."""
-    if isinstance(node, Quantifier):
+    if isinstance(node, Iteration):
         return not names.isdisjoint(node.outer_variables)
     return node.has_sum and any(_mixes(child, names) for child in node.children)
 
 
 def convolution_slot(
-    node: Quantifier, chart: Mapping[str, Form], span: Span, slot: int, body: Germ
+    node: Iteration, chart: Mapping[str, Form], span: Span, slot: int, body: Germ
 ) -> int | None:
     """The slot of ``n``, if the sum is a large convolution that runs up to about ``n``."""
     if journal.current.holds_proof or span.last is None or span.start.slopes or span.stride != 1:

@@ -98,7 +98,7 @@ class SSum(Node):
         return tuple(indices)
 
 
-class Quantifier(Node):
+class Iteration(Node):
     """``body`` for ``lower <= index <= upper``; no upper bound means infinity."""
 
     def __init__(
@@ -115,11 +115,11 @@ class Quantifier(Node):
         self.is_finite &= upper is not None
 
 
-class Summation(Quantifier):
+class Summation(Iteration):
     """A sum; it is empty if the upper bound lies below the lower."""
 
 
-class Multiplication(Quantifier):
+class Multiplication(Iteration):
     """A product; it is empty if the upper bound lies below the lower."""
 
 

@@ -25,11 +25,11 @@ from .construction import as_integer, as_rational, refuse_sympy, rising_product,
 from .quantifiers import Product, Quantifier, Sum, free_symbols, quantifier_of, substitute
 
 __all__ = [
-    "Letter",
     "Product",
     "Quantifier",
     "S",
     "Sum",
+    "SumLetter",
     "free_symbols",
     "pochhammer",
     "quantifier_of",
@@ -38,7 +38,7 @@ __all__ = [
     "substitute",
 ]
 
-Letter = tuple[int, int, int, Expression]
+SumLetter = tuple[int, int, int, Expression]
 
 _FORMS = "S(2, -1, n), S((2, 1), (1/2, 3), n) or S(((2, 1, 3),), (-1,), n)"
 _GUARD_BITS = 10
@@ -54,14 +54,14 @@ def _items(argument: Any) -> Sequence[Any] | None:
     return None
 
 
-def _harmonic_letter(index: Any) -> Letter:
+def _harmonic_letter(index: Any) -> SumLetter:
     weight = as_integer(index)
     if not weight:
         raise UnsupportedError(f"an index of a harmonic sum is a non-zero integer, not {index}")
     return (1, 0, abs(weight), _SIGNS[weight > 0])
 
 
-def _letter(index: Any, argument: Any) -> Letter:
+def _letter(index: Any, argument: Any) -> SumLetter:
     triple = _items(index)
     numbers = [as_integer(item) for item in ((1, 0, index) if triple is None else triple)]
     integers = [number for number in numbers if number is not None]
@@ -79,7 +79,7 @@ def _letter(index: Any, argument: Any) -> Letter:
     return (a, b, c, x)
 
 
-def _read_arguments(arguments: Sequence[Any]) -> tuple[tuple[Letter, ...], Expression]:
+def _read_arguments(arguments: Sequence[Any]) -> tuple[tuple[SumLetter, ...], Expression]:
     if len(arguments) < 2 or _items(arguments[-1]) is not None:
         raise UnsupportedError(f"S takes indices and then an upper bound, as in {_FORMS}")
     *front, upper = arguments
@@ -91,7 +91,7 @@ def _read_arguments(arguments: Sequence[Any]) -> tuple[tuple[Letter, ...], Expre
     return tuple(map(_letter, groups[0], groups[1])), to_expression(upper)
 
 
-def plainest_indices(letters: Sequence[Letter]) -> tuple[Any, ...]:
+def plainest_indices(letters: Sequence[SumLetter]) -> tuple[Any, ...]:
     """Return the arguments of ``S`` that come before the upper bound."""
     arguments = tuple(x for *_, x in letters)
     if any((a, b) != (1, 0) for a, b, _, _ in letters):
@@ -101,7 +101,7 @@ def plainest_indices(letters: Sequence[Letter]) -> tuple[Any, ...]:
     return tuple(ZZ(c) for _, _, c, _ in letters), arguments
 
 
-def _check_cost(letters: Sequence[Letter], upper: int) -> None:
+def _check_cost(letters: Sequence[SumLetter], upper: int) -> None:
     numbers = [as_rational(x) for *_, x in letters]
     bits = upper * sum(2 * (a + abs(b)).bit_length() * c for a, b, c, _ in letters)
     bits += upper * sum(int(x.height().nbits()) - 1 for x in numbers if x is not None)
@@ -112,7 +112,7 @@ def _check_cost(letters: Sequence[Letter], upper: int) -> None:
     limits.check("evaluated_terms", steps, "the work for an S-sum")
 
 
-def _exact_value(letters: Sequence[Letter], upper: int) -> Expression:
+def _exact_value(letters: Sequence[SumLetter], upper: int) -> Expression:
     if upper < 0:
         raise PoleError(f"an S-sum is undefined at the negative integer {upper}")
     numbers = [as_rational(x) for *_, x in letters]
@@ -172,7 +172,7 @@ class NestedSumFunction(BuiltinFunction):
     def __call__(self, *arguments: Any, **_options: Any) -> Any:
         return _numeric_unless_symbolic(self._build(*_read_arguments(arguments)), arguments)
 
-    def _build(self, letters: Sequence[Letter], upper: Expression) -> Expression:
+    def _build(self, letters: Sequence[SumLetter], upper: Expression) -> Expression:
         integer = as_integer(upper)
         if integer is not None:
             return _exact_value(letters, integer)
@@ -274,7 +274,7 @@ S = NestedSumFunction()
 pochhammer = PochhammerFunction()
 
 
-def s_sum_parts(expr: Expression) -> tuple[tuple[Letter, ...], Expression]:
+def s_sum_parts(expr: Expression) -> tuple[tuple[SumLetter, ...], Expression]:
     """
     Return the letters ``(a, b, c, x)`` and the upper bound of an S-sum.
 

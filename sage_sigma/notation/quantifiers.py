@@ -29,7 +29,7 @@ from .construction import (
 )
 
 # Keyed by name: comparing two symbolic keys would build a relation and try to prove it.
-_Values = Mapping[str, Expression]
+_Images = Mapping[str, Expression]
 
 
 class Quantifier(BuiltinFunction):
@@ -75,7 +75,7 @@ class Quantifier(BuiltinFunction):
         index: Expression,
         lower: Expression,
         upper: Expression,
-        values: _Values,
+        values: _Images,
     ) -> Expression:
         first, last, name = int(lower.pyobject()), int(upper.pyobject()), str(index)
         limits.check("evaluated_terms", last - first + 1, f"the range of {name}")
@@ -250,7 +250,7 @@ def substitute(expr: Any, values: Mapping[Any, Any]) -> Expression:
     return _substitute(to_expression(expr), by_name)
 
 
-def _substitute(expr: Expression, values: _Values) -> Expression:
+def _substitute(expr: Expression, values: _Images) -> Expression:
     head = expr.operator()
     if head is None:
         return values.get(str(expr), expr) if expr.is_symbol() else expr
@@ -276,7 +276,7 @@ def _substitute(expr: Expression, values: _Values) -> Expression:
     return apply_function(head, new) if isinstance(head, Function) else head(*new)
 
 
-def _is_closed_guard(factor: Expression, values: _Values) -> bool:
+def _is_closed_guard(factor: Expression, values: _Images) -> bool:
     """Tell whether ``factor`` is a step or delta that vanishes, and so hides any pole beside it."""
     head = factor.operator()
     if not isinstance(head, BuiltinFunction) or head.name() not in GUARDS:
@@ -285,7 +285,7 @@ def _is_closed_guard(factor: Expression, values: _Values) -> bool:
 
 
 def _substitute_in_quantifier(
-    quantifier: Quantifier, expr: Expression, values: _Values
+    quantifier: Quantifier, expr: Expression, values: _Images
 ) -> Expression:
     body, index, lower, upper = expr.operands()
     lower, upper = _substitute(lower, values), _substitute(upper, values)

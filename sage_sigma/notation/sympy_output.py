@@ -15,7 +15,7 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ..errors import UnsupportedError
 from .construction import as_integer, as_rational
-from .functions import Letter, NestedSumFunction, Sum, quantifier_of, s_sum_parts
+from .functions import NestedSumFunction, Sum, SumLetter, quantifier_of, s_sum_parts
 from .sympy_input import SYMPY_CONSTANTS, SYMPY_FUNCTIONS
 
 _CONSTANTS = {**SYMPY_CONSTANTS, "+Infinity": sympy.oo, "-Infinity": -sympy.oo}
@@ -68,7 +68,7 @@ class SympyWriter:
         kind = sympy.Sum if quantifier_of(expr) is Sum else sympy.Product
         return kind(self.write(body, inner), (_leaf(index), first, last))
 
-    def _s_sum(self, letters: Sequence[Letter], upper: Any, scope: frozenset[str]) -> Any:
+    def _s_sum(self, letters: Sequence[SumLetter], upper: Any, scope: frozenset[str]) -> Any:
         (slope, offset, weight, base), *inner = letters
         if not inner and (slope, offset, as_integer(base)) == (1, 0, 1):
             return sympy.harmonic(upper, weight)

@@ -1,5 +1,5 @@
 """
-The named constants inside a ``Value``, and the conversion to an element.
+The named constants inside a ``Period``, and the conversion to an element.
 
 | atom | value |
 | --- | --- |
@@ -26,10 +26,10 @@ from ..arithmetic.rational_functions import RationalFunction
 from ..rings.constants import algebraic, named
 from ..rings.elements import Element
 from ..rings.s_sums import Index
-from .value import Value
+from .periods import Period
 
-PI = Value.atom(("pi",))
-EULER_GAMMA = Value.atom(("euler_gamma",))
+PI = Period.atom(("pi",))
+EULER_GAMMA = Period.atom(("euler_gamma",))
 
 
 def rational(number: Fraction | int) -> Any:
@@ -48,17 +48,17 @@ def imaginary_unit() -> Any:
     return root_of_unity(Fraction(1, 4))
 
 
-def zeta_value(weight: int) -> Value:
+def zeta_value(weight: int) -> Period:
     if weight % 2:
-        return Value.atom(("zeta", weight))
+        return Period.atom(("zeta", weight))
     return PI**weight * (
         abs(sage_rational(fmpq.bernoulli(weight))) * 2**weight / factorial(weight) / 2
     )
 
 
-def over_qqbar(value: Value) -> Value:
+def over_qqbar(value: Period) -> Period:
     """The value with coefficients that mix with those of any other field."""
-    return Value({atoms: QQ(c) if c in QQ else QQbar(c) for atoms, c in value.terms.items()})
+    return Period({atoms: QQ(c) if c in QQ else QQbar(c) for atoms, c in value.terms.items()})
 
 
 def as_coefficient(number: Any) -> RationalFunction:
@@ -72,7 +72,7 @@ def quadratic_number(radicand: Any, x: Any, y: Any) -> RationalFunction:
     return as_coefficient(x + y * QQbar(radicand).sqrt() if y else x)
 
 
-def has_nested_sums(value: Value) -> bool:
+def has_nested_sums(value: Period) -> bool:
     return any(atom[0] == "S" for atoms in value.terms for atom in atoms)
 
 
@@ -89,7 +89,7 @@ def atom_element(atom: tuple[Any, ...]) -> Element:
     return named(*atom)
 
 
-def to_element(value: Value, convert: Callable[[Any], Element] = atom_element) -> Element:
+def to_element(value: Period, convert: Callable[[Any], Element] = atom_element) -> Element:
     terms = []
     for atoms, coefficient in value.terms.items():
         term = Element.of(as_coefficient(coefficient))

@@ -19,14 +19,14 @@ from sage.rings.rational_field import QQ
 
 from .atoms import rational, root_of_unity, zeta_value
 from .logarithms import rational_log
+from .periods import Period
 from .relations import ORIGIN
-from .value import Value
 from .words import Combination, collect, difference, leading_run, linear, without_leading
 
-Shape = tuple[int, int, int]  # slope, offset and weight, with 0 <= offset < slope
+LetterTriple = tuple[int, int, int]  # slope, offset and weight, with 0 <= offset < slope
 
 
-class _Part(NamedTuple):
+class _Stretch(NamedTuple):
     """``1/(N*i + residue)^weight`` times the bases after the previous part, up to ``last``."""
 
     residue: int
@@ -34,16 +34,16 @@ class _Part(NamedTuple):
     last: int
 
 
-_Parts = tuple[_Part, ...]
+_Parts = tuple[_Stretch, ...]
 
 
-def _merge(outer: _Part, inner: _Part) -> Combination:
+def _merge(outer: _Stretch, inner: _Stretch) -> Combination:
     """The partial fractions of a product."""
     total = outer.weight + inner.weight
     if outer.residue == inner.residue:
-        return {_Part(outer.residue, total, inner.last): 1}
+        return {_Stretch(outer.residue, total, inner.last): 1}
     return {
-        _Part(own.residue, own.weight - k, inner.last): (-1) ** k
+        _Stretch(own.residue, own.weight - k, inner.last): (-1) ** k
         * comb(other.weight + k - 1, k)
         / Fraction(other.residue - own.residue) ** (other.weight + k)
         for own, other in ((outer, inner), (inner, outer))
@@ -76,12 +76,12 @@ def _in_classes(parts: _Parts) -> Combination:
     return difference({parts: Fraction(1)}, linear(_in_classes, collect(excess)))
 
 
-def common_slope(shapes: Sequence[Shape]) -> int:
+def common_slope(shapes: Sequence[LetterTriple]) -> int:
     return lcm(*(slope for slope, _, _ in shapes))
 
 
 def as_integrals(
-    shapes: Sequence[Shape],
+    shapes: Sequence[LetterTriple],
     roots: Sequence[Sequence[Any]],
     origin: Any,
     coefficient: Callable[[Fraction, list[tuple[Any, int]]], Any],
@@ -93,7 +93,7 @@ def as_integrals(
     multiplies a rational number by powers of letters.
     """
     slope = common_slope(shapes)
-    parts = tuple(_Part(b * slope // a, c, last) for last, (a, b, c) in enumerate(shapes))
+    parts = tuple(_Stretch(b * slope // a, c, last) for last, (a, b, c) in enumerate(shapes))
     scale = prod((slope // a) ** c for a, _, c in shapes)
 
     def words(key: _Parts, factor: Fraction) -> Iterator[tuple[Any, Any]]:
@@ -108,13 +108,13 @@ def as_integrals(
     return collect(term for key, factor in in_classes.items() for term in words(key, factor))
 
 
-def level_of(shapes: Sequence[Shape], turns: Sequence[Fraction]) -> int:
+def level_of(shapes: Sequence[LetterTriple], turns: Sequence[Fraction]) -> int:
     """The order of the letters of a sum whose bases are ``exp(2*pi*I*turn)``."""
     return common_slope(shapes) * lcm(*(turn.denominator for turn in turns))
 
 
 def at_roots_of_unity(
-    shapes: Sequence[Shape], turns: Sequence[Fraction], level: int
+    shapes: Sequence[LetterTriple], turns: Sequence[Fraction], level: int
 ) -> Combination:
     """The same for bases on the unit circle, in the letters of a table."""
     step = level // common_slope(shapes)
@@ -131,25 +131,25 @@ def at_roots_of_unity(
     )
 
 
-def divergence_constants(shift: Value) -> Iterator[Value]:
+def divergence_constants(shift: Period) -> Iterator[Period]:
     """
     For ``j = 0, 1, ...`` the constant term of the partial sums of the power series ``T^j/j!``,
     where ``T = shift - log(1 - t)``.
 
     Those of ``(1 - t)^-u`` grow like ``exp(u*(L - euler_gamma))/gamma(1 + u)``.
     """
-    constants = [Value.number(1)]
+    constants = [Period.number(1)]
     while True:
         yield constants[-1]
         order = len(constants)
         logarithmic = [shift, *(zeta_value(k) * -((-1) ** k) for k in range(2, order + 1))]
         terms = (a * b for a, b in zip(logarithmic, reversed(constants)))
-        constants.append(Value.sum(terms) * QQ((1, order)))
+        constants.append(Period.sum(terms) * QQ((1, order)))
 
 
 def constant_term_parts(
     combination: Combination, unity: Any, slope: int
-) -> Iterator[tuple[Value, Combination]]:
+) -> Iterator[tuple[Period, Combination]]:
     """
     Factors and combinations of convergent words whose products add up to the constant term.
 

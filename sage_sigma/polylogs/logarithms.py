@@ -16,16 +16,16 @@ from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
 from .atoms import PI, imaginary_unit
-from .value import Value
+from .periods import Period
 
 _LARGEST_HEIGHT = 10**12  # of a number that is factored
 _LARGEST_RADICAND = 1000  # units and class numbers grow quickly with it
 _COMPLEX = ComplexField(200)
 
 
-def rational_log(number: Any) -> Value:
+def rational_log(number: Any) -> Period:
     """The logarithm of a positive rational number."""
-    return Value.sum(Value.atom(("log", 1, p, 0)) * e for p, e in QQ(number).factor())
+    return Period.sum(Period.atom(("log", 1, p, 0)) * e for p, e in QQ(number).factor())
 
 
 def _first_quadrant(number: Any) -> Any:
@@ -33,8 +33,8 @@ def _first_quadrant(number: Any) -> Any:
     return number.parent()([abs(coordinate) for coordinate in number.list()])
 
 
-def _log_atom(number: Any) -> Value:
-    return Value.atom(("log", QQ(number.parent().gen() ** 2), *number.list()))
+def _log_atom(number: Any) -> Period:
+    return Period.atom(("log", QQ(number.parent().gen() ** 2), *number.list()))
 
 
 def _numeric_log(number: Any) -> Any:
@@ -53,7 +53,7 @@ def _split_prime(field: Any, prime: Any) -> tuple[Any, Any, int] | None:
     return next(ideal for ideal in ideals if generator in ideal), generator, order
 
 
-def _quadratic_log(number: Any) -> Value:
+def _quadratic_log(number: Any) -> Period:
     """The logarithm of an irrational number that is not negative."""
     field, norm = number.parent(), abs(number.norm())
     result = rational_log(norm) * QQ((1, 2))
@@ -87,7 +87,7 @@ def quadratic_coordinates(number: Any) -> tuple[Any, Any, Any] | None:
     return radicand, x, QQ((number - x) / QQbar(radicand).sqrt())
 
 
-def algebraic_log(number: Any) -> Value | None:
+def algebraic_log(number: Any) -> Period | None:
     """The logarithm of a number off the negative axis; ``None`` if it is too complicated."""
     coordinates = quadratic_coordinates(number)
     if coordinates is None:

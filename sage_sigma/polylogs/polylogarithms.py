@@ -19,9 +19,9 @@ from ..rings.constants import as_algebraic, logarithm, named, zeta
 from ..rings.elements import Element
 from ..rings.s_sums import Index
 from .atoms import as_coefficient, has_nested_sums, to_element
-from .charts import chart_value
 from .integrals import as_integrals
 from .logarithms import algebraic_log
+from .moebius_maps import chart_value
 from .words import Combination, concatenations, lyndon_length, shuffle
 
 PointWord = tuple[RationalFunction, ...]

@@ -130,13 +130,13 @@ def integrate(function: Function) -> Function:
                 rest += _times_form({(word[1:], root): -primitive}, word[0]) if word else ()
         function = collect(rest)
     at_zero = sum(
-        Place(QQ(0), QQ(1)).finite_part(fraction, root, word).get(0, 0)
+        Neighbourhood(QQ(0), QQ(1)).finite_part(fraction, root, word).get(0, 0)
         for (word, root), fraction in collect(result).items()
     )
     return collect([*result, (((), NO_ROOT), FRACTIONS(-QQ(at_zero)))])
 
 
-class Place(NamedTuple):
+class Neighbourhood(NamedTuple):
     """The neighbourhood ``z = point + direction * distance`` for a small positive distance."""
 
     point: Any
@@ -162,7 +162,7 @@ def _multiply(left: LocalSeries, right: LocalSeries, highest: Any) -> LocalSerie
     )
 
 
-def _expand(place: Place, fraction: Any, root: Root, highest: Any) -> LocalSeries:
+def _expand(place: Neighbourhood, fraction: Any, root: Root, highest: Any) -> LocalSeries:
     """The series of ``fraction / sqrt(radicand)`` up to the exponent ``highest``."""
     z = place.point + place.direction * Z
     fraction, square = FRACTIONS(fraction(z)), FRACTIONS(radicand(root)(z))
@@ -182,7 +182,7 @@ def _expand(place: Place, fraction: Any, root: Root, highest: Any) -> LocalSerie
 
 
 @lru_cache(maxsize=5000)
-def _local_integral(place: Place, word: FormWord, highest: Any) -> LocalSeries:
+def _local_integral(place: Neighbourhood, word: FormWord, highest: Any) -> LocalSeries:
     """The iterated integral in which every constant of integration is zero."""
     if not word:
         return {(QQ(0), 0): QQ(1)}

@@ -10,12 +10,12 @@ from sage.rings.rational_field import QQ
 
 from ..rings.elements import Element
 from .atoms import atom_element, has_nested_sums, over_qqbar, quadratic_number, to_element
-from .charts import chart_value
 from .logarithms import algebraic_log, quadratic_coordinates
+from .moebius_maps import chart_value
+from .periods import Period
 from .polylogarithms import integral
 from .root_forms import FRACTIONS, NO_ROOT, BasicForm, FormWord, Root, Z
 from .tables import HIGHEST_WEIGHT
-from .value import Value
 from .words import Combination, concatenations, lyndon_length, shuffle
 
 
@@ -55,7 +55,7 @@ def _residues(form: BasicForm, cover: _Cover) -> list[tuple[Any, Any]]:
     return [(pole / end, above(pole) / below.derivative()(pole)) for pole in poles]
 
 
-def _lyndon_period(word: FormWord, x: Any) -> Value | None:
+def _lyndon_period(word: FormWord, x: Any) -> Period | None:
     cover = _cover({form.root for form in word} - {NO_ROOT}, x)
     points: list[Any] = []
     letters, scale = [], QQbar(1)
@@ -71,13 +71,13 @@ def _lyndon_period(word: FormWord, x: Any) -> Value | None:
     return None if value is None else over_qqbar(value * scale)
 
 
-def _rational_period(combination: Combination, points: list[Any]) -> Value | None:
+def _rational_period(combination: Combination, points: list[Any]) -> Period | None:
     value = chart_value(combination, dict(enumerate(points)), max(HIGHEST_WEIGHT))
     if (value is None or has_nested_sums(value)) and _is_classical(combination, points):
         coordinates = [quadratic_coordinates(point) for point in points]
         if None not in coordinates:
-            return Value.sum(
-                Value.atom(("integral", *(coordinates[letter] for letter in word))) * c
+            return Period.sum(
+                Period.atom(("integral", *(coordinates[letter] for letter in word))) * c
                 for word, c in combination.items()
             )
     return value
@@ -91,7 +91,7 @@ def _is_classical(combination: Combination, points: list[Any]) -> bool:
     return is_outside and all(len(word) <= highest for word in combination)
 
 
-def period_element(value: Value) -> Element:
+def period_element(value: Period) -> Element:
     """Like ``to_element``; the atom ``("integral", *letters)`` is a word of quadratic numbers."""
 
     def convert(atom: tuple[Any, ...]) -> Element:
@@ -102,8 +102,8 @@ def period_element(value: Value) -> Element:
     return to_element(value, convert)
 
 
-def _logarithms(form: dict[int, Any], points: list[Any]) -> Value | None:
-    total = Value.number(0)
+def _logarithms(form: dict[int, Any], points: list[Any]) -> Period | None:
+    total = Period.number(0)
     for letter, residue in form.items():
         logarithm = algebraic_log(1 - 1 / points[letter])
         if logarithm is None:
@@ -113,14 +113,14 @@ def _logarithms(form: dict[int, Any], points: list[Any]) -> Value | None:
 
 
 @lru_cache(maxsize=5000)
-def period(word: FormWord, x: Any) -> Value | None:
+def period(word: FormWord, x: Any) -> Period | None:
     """
     The integral from 0 to a rational ``x <= 1`` of a word that converges at 0.
 
     ``None`` if it diverges at ``x``, or if no table holds it.
     """
     if not word:
-        return Value.number(1)
+        return Period.number(1)
     if word[0].pole == x and (x < 1 or word[0].root == NO_ROOT):
         return None
     ranks = [(f != (NO_ROOT, 0), f.pole == x, f.root == NO_ROOT, repr(f)) for f in word]
@@ -135,10 +135,10 @@ def period(word: FormWord, x: Any) -> Value | None:
     return over_qqbar((head * tail - others) * QQ((1, count)))
 
 
-def combined_periods(combination: dict[FormWord, Any], x: Any) -> Value | None:
+def combined_periods(combination: dict[FormWord, Any], x: Any) -> Period | None:
     terms = []
     for word, coefficient in combination.items():
         if (value := period(word, x)) is None:
             return None
         terms.append(value * coefficient)
-    return Value.sum(terms)
+    return Period.sum(terms)

@@ -17,14 +17,14 @@ from sage.rings.rational_field import QQ
 from ..arithmetic.flint_types import fmpq_mat
 from ..arithmetic.number_field import flint_rational
 from . import cache as files
+from .periods import Period
 from .relations import ORIGIN, RootWord, alphabet, convergent_words, relations, shuffle_cut
-from .value import Value
 from .words import shuffle
 
 HIGHEST_WEIGHT = {1: 10, 2: 7, 3: 5, 4: 5, 6: 4, 5: 3, 8: 3, 10: 2, 12: 2}
 """For each level that has tables, the cheapest first, the weight up to which they are built."""
 
-Product = tuple[RootWord, ...]
+WordProduct = tuple[RootWord, ...]
 
 _log = logging.getLogger(__name__)
 
@@ -50,12 +50,12 @@ class Table:
         self._lines = {
             _read_word(word): rest for word, _, rest in (s.partition(" ") for s in lines)
         }
-        self._values: dict[RootWord, Value] = {}
+        self._values: dict[RootWord, Period] = {}
 
-    def value(self, word: RootWord) -> Value:
+    def value(self, word: RootWord) -> Period:
         if word not in self._values:
             coordinates = zip(self.basis, self._lines[word].split(), strict=True)
-            self._values[word] = Value({key: QQ(c) for key, c in coordinates if c != "0"})
+            self._values[word] = Period({key: QQ(c) for key, c in coordinates if c != "0"})
         return self._values[word]
 
 
@@ -70,16 +70,16 @@ def table(level: int, weight: int) -> Table:
     return Table(text)
 
 
-def word_value(word: RootWord, level: int) -> Value:
+def word_value(word: RootWord, level: int) -> Period:
     """A convergent word as a polynomial in the generators."""
-    return table(level, len(word)).value(word) if word else Value.number(1)
+    return table(level, len(word)).value(word) if word else Period.number(1)
 
 
-def combination_value(combination: Mapping[RootWord, Any], level: int) -> Value:
-    return Value.sum(word_value(word, level) * c for word, c in combination.items())
+def combination_value(combination: Mapping[RootWord, Any], level: int) -> Period:
+    return Period.sum(word_value(word, level) * c for word, c in combination.items())
 
 
-def _products(generators: list[RootWord], weight: int) -> Iterator[Product]:
+def _products(generators: list[RootWord], weight: int) -> Iterator[WordProduct]:
     if not weight:
         yield ()
     for place, generator in enumerate(generators):
@@ -103,7 +103,7 @@ class _Builder:
         for word in words:
             self.rows[word] = self._row(word)
 
-    def _vector(self, value: Value) -> Any:
+    def _vector(self, value: Period) -> Any:
         vector = fmpq_mat(1, len(self.columns))
         for product, coefficient in value.terms.items():
             vector[0, self.places[product]] = flint_rational(coefficient)
@@ -118,7 +118,7 @@ class _Builder:
     def _row(self, word: RootWord) -> Any:
         cut = shuffle_cut(word, self.level)
         if cut == self.weight:
-            return self._vector(Value.atom(word))
+            return self._vector(Period.atom(word))
         head, tail = word[:cut], word[cut:]
         smaller = dict(shuffle(head, tail))
         count = smaller.pop(word)

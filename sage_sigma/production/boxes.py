@@ -22,7 +22,7 @@ class Unmergeable(UnsupportedError):
     """No bounded number of slices brings a term to its canonical form."""
 
 
-class Level(NamedTuple):
+class IndexRange(NamedTuple):
     """
     One variable runs from ``first`` to ``last``, a form in the outer ones or else infinity.
 
@@ -35,7 +35,7 @@ class Level(NamedTuple):
     pinned: bool = False
     origin: Form = Form()
 
-    def composed(self, images: Sequence[Form]) -> Level:
+    def composed(self, images: Sequence[Form]) -> IndexRange:
         last = None if self.last is None else compose(self.last, images)
         return self._replace(last=last, origin=compose(self.origin, images))
 
@@ -50,7 +50,7 @@ class Cut(NamedTuple):
 class Box(NamedTuple):
     """The levels by slot; the first ``parameters`` of them belong to the domain."""
 
-    levels: tuple[Level, ...]
+    levels: tuple[IndexRange, ...]
     parameters: int
 
     @property
@@ -79,7 +79,7 @@ class Box(NamedTuple):
             for slot, level in enumerate(self.levels)
         )
 
-    def with_level(self, slot: int, level: Level) -> Box:
+    def with_level(self, slot: int, level: IndexRange) -> Box:
         return self._replace(levels=(*self.levels[:slot], level, *self.levels[slot + 1 :]))
 
     def end(self, cut: Cut) -> Form:
@@ -101,7 +101,7 @@ class Box(NamedTuple):
         inner = range(slot + 1, len(self.levels))
         images = [*map(Form.variable, range(slot)), value]
         images += [Form.variable(i if is_parameter else i - 1) for i in inner]
-        levels = [*self.levels[:slot], *[Level(0, value, pinned=True)] * is_parameter]
+        levels = [*self.levels[:slot], *[IndexRange(0, value, pinned=True)] * is_parameter]
         levels += [self.levels[i].composed(images) for i in inner]
         return Box(tuple(levels), self.parameters), images
 
@@ -149,6 +149,6 @@ def common_box(boxes: Sequence[Box]) -> Box:
     return target
 
 
-def _distance(level: Level, goal: Level) -> int:
+def _distance(level: IndexRange, goal: IndexRange) -> int:
     above = 0 if level.last is None or goal.last is None else (level.last - goal.last).constant
     return max(goal.first - level.first, above)

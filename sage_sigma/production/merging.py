@@ -12,7 +12,7 @@ from ..rings.elements import Words
 from ..rings.monomials import UNIT, Monomial
 from .boxes import Box, Unmergeable, common_box
 from .piles import Factored, Pile
-from .slicing import Piece, Settled, settle
+from .slicing import Settled, Slice, settle
 from .summands import Placed, Summand
 
 # What makes a sum stay as it is. Evaluating it reports the cause, if that is a fault.
@@ -74,7 +74,7 @@ class Merger:
     def _cut_down(self, source: Group, target: Group, as_factors: WordsAsFactors) -> bool:
         """Move a group to a smaller box and keep its borders, or else change nothing."""
         box, borders, settled = source.box, [], []
-        rest = Piece(box, [*map(Form.variable, range(len(box.levels)))])
+        rest = Slice(box, [*map(Form.variable, range(len(box.levels)))])
         while cut := rest.box.cut_towards(target.box):
             border, rest = rest.split(cut)
             borders.append(border)

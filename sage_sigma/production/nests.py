@@ -18,13 +18,13 @@ from .boxes import Unmergeable
 _ANY_SUMS = [Function.__call__(head, *map(SR.wild, range(4))) for head in (Sum, symbolic_sum)]
 _MOST_NESTS = 5000
 
-Scope = Mapping[str, int]
+Depths = Mapping[str, int]
 """The position of each integer variable: the parameters, then the indices, outermost first."""
 
 
 class Scoped(NamedTuple):
     expression: Expression
-    scope: Scope
+    scope: Depths
 
 
 class Nest(NamedTuple):
@@ -58,7 +58,7 @@ def split_terms(expr: Expression) -> Iterator[Expression]:
         yield multiply_all([*others, term])
 
 
-def _is_indefinite(expr: Expression, scope: Scope) -> bool:
+def _is_indefinite(expr: Expression, scope: Depths) -> bool:
     """Whether integer variables occur in the sums of an expression as bounds only."""
     operands = expr.operands()
     if operands and quantifier_of(expr) is Sum:
@@ -68,7 +68,7 @@ def _is_indefinite(expr: Expression, scope: Scope) -> bool:
     return all(_is_indefinite(operand, scope) for operand in operands if has_sum(operand))
 
 
-def nests_of(term: Expression, parameters: Scope) -> list[Nest]:
+def nests_of(term: Expression, parameters: Depths) -> list[Nest]:
     """Nests that add up to a term."""
     return _Unnester(len(parameters)).extended(Nest(), Scoped(term, parameters))
 
@@ -94,7 +94,7 @@ class _Unnester:
                 raise Unmergeable("a term has too many sums")
         return nests
 
-    def _opened(self, nest: Nest, factor: Expression, scope: Scope) -> list[Nest]:
+    def _opened(self, nest: Nest, factor: Expression, scope: Depths) -> list[Nest]:
         if quantifier_of(factor) is Sum:
             body, index, lower, upper = factor.operands()
             ranges = (*nest.ranges, (Scoped(lower, scope), Scoped(upper, scope)))

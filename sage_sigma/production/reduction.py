@@ -19,14 +19,14 @@ from ..rings.monomials import UNIT
 from ..translation.parameters import Domain, as_triples, default_parameters
 from ..translation.workspace import Workspace, as_expression, in_workspace
 from ..translation.writer import Writer
-from .boxes import Box, Level, Unmergeable
+from .boxes import Box, IndexRange, Unmergeable
 from .compact import CompactExpression, Triple
 from .merging import OBSTACLES, Merger
 from .nests import Nest, Scoped, has_sum, nests_of, split_terms
 from .printing import GroupPrinter
 from .reading import SkeletonReader
 from .skeletons import Skeleton
-from .slicing import Piece, settle
+from .slicing import Slice, settle
 from .sources import Terms, require_printable, terms_of
 from .summands import NewParameter, Placed, SummandReader
 
@@ -42,7 +42,7 @@ class _LargerDomain(Exception):
     """The symbols in ``args`` are integer parameters too."""
 
 
-def _with_range(piece: Piece, lower: Form, upper: Form | None, is_sum: bool) -> Piece:
+def _with_range(piece: Slice, lower: Form, upper: Form | None, is_sum: bool) -> Slice:
     """A piece with one more variable, shifted so that it starts at a constant from 0 up."""
     stays = lower.constant in _UNSHIFTED or (lower.constant > 0 and (upper is None or not is_sum))
     first = lower.constant if stays else 0
@@ -50,16 +50,16 @@ def _with_range(piece: Piece, lower: Form, upper: Form | None, is_sum: bool) -> 
     if len(levels) >= INDEX_SLOTS - 1:
         raise Unmergeable("the sums are nested too deeply")
     if upper is None:
-        level = Level(first, None, origin=origin if is_sum else Form())
+        level = IndexRange(first, None, origin=origin if is_sum else Form())
     else:
-        level = Level(first, upper - origin)
+        level = IndexRange(first, upper - origin)
     box = Box((*levels, level), piece.box.parameters + (not is_sum))
-    return Piece(box, [*piece.images, origin + Form.variable(len(levels))])
+    return Slice(box, [*piece.images, origin + Form.variable(len(levels))])
 
 
-def _whole_domain(domain: Domain) -> Piece | None:
+def _whole_domain(domain: Domain) -> Slice | None:
     """The domain as nested ranges, if it has that form. Constant upper bounds are ignored."""
-    piece, count = Piece(Box((), 0), []), len(domain.parameters)
+    piece, count = Slice(Box((), 0), []), len(domain.parameters)
     forms = [f for f in domain.constraints if f.sign > 0 or sum(map(bool, f.slopes)) > 1]
     for slot in range(count):
         bounds = {f.slopes[slot]: f for f in forms if f.innermost == slot}
@@ -72,7 +72,7 @@ def _whole_domain(domain: Domain) -> Piece | None:
     return piece
 
 
-class _Reduction:
+class _Pass:
     """One pass over the input."""
 
     def __init__(self, workspace: Workspace, domain: Domain, by_range: bool) -> None:
@@ -99,7 +99,7 @@ class _Reduction:
             else:
                 self._merger.add(parts)
 
-    def _piece(self, nest: Nest) -> Piece:
+    def _piece(self, nest: Nest) -> Slice:
         if (piece := self._whole) is None:
             raise Unmergeable("the domain is not made of nested ranges")
         for lower, upper in nest.ranges:
@@ -154,7 +154,7 @@ def _reduce(
     texts += [(str(symbol), "0", "+Infinity") for symbol in implied]
 
     def work(workspace: Workspace) -> CompactExpression:
-        reduction = _Reduction(workspace, domain, by_range)
+        reduction = _Pass(workspace, domain, by_range)
         bar = progress_bar(progress, desc="reducing", unit=" terms")
         try:
             for term in terms():

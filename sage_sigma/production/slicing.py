@@ -17,25 +17,25 @@ _MOST_PIECES = 3000
 _MOST_UNROLLED = 200
 
 
-class Piece(NamedTuple):
+class Slice(NamedTuple):
     """A box, and each variable of a summand as a form in its slots."""
 
     box: Box
     images: Sequence[Form]
 
-    def slice_at(self, slot: int, value: Form) -> Piece:
+    def slice_at(self, slot: int, value: Form) -> Slice:
         box, slots = self.box.slice_at(slot, value)
-        return Piece(box, [compose(image, slots) for image in self.images])
+        return Slice(box, [compose(image, slots) for image in self.images])
 
-    def split(self, cut: Cut) -> tuple[Piece, Piece]:
+    def split(self, cut: Cut) -> tuple[Slice, Slice]:
         """The slice at one end, and the rest."""
         border = self.slice_at(cut.slot, self.box.end(cut))
-        return border, Piece(self.box.without(cut), self.images)
+        return border, Slice(self.box.without(cut), self.images)
 
-    def outside(self, slot: int) -> Piece:
+    def outside(self, slot: int) -> Slice:
         """The ranges and variables outside one range."""
         count = next(i for i, image in enumerate(self.images) if image.slope(slot))
-        return Piece(self.box._replace(levels=self.box.levels[:slot]), self.images[:count])
+        return Slice(self.box._replace(levels=self.box.levels[:slot]), self.images[:count])
 
 
 class Settled(NamedTuple):
@@ -45,7 +45,7 @@ class Settled(NamedTuple):
     products: Sequence[Factored] | None
 
 
-def settle(summand: Summand, pieces: Sequence[Piece]) -> list[Settled]:
+def settle(summand: Summand, pieces: Sequence[Slice]) -> list[Settled]:
     """The sum over the pieces in canonical parts; raises ``Unmergeable`` if there are none."""
     queue, settled = list(pieces), []
     for piece in queue:
@@ -71,7 +71,7 @@ def _short_range(box: Box) -> tuple[int, int, Form] | None:
     return None
 
 
-def _settle_piece(summand: Summand, piece: Piece, queue: list[Piece]) -> list[Settled]:
+def _settle_piece(summand: Summand, piece: Slice, queue: list[Slice]) -> list[Settled]:
     """Settle the bulk of a piece, and add its other slices to the queue."""
     short = _short_range(piece.box)
     if short is None:
@@ -92,7 +92,7 @@ def _settle_piece(summand: Summand, piece: Piece, queue: list[Piece]) -> list[Se
     return []
 
 
-def _trimmed(piece: Piece, region: Region, queue: list[Piece]) -> Box:
+def _trimmed(piece: Slice, region: Region, queue: list[Slice]) -> Box:
     """Cut slices off a piece, and queue them, until the rest lies in the region."""
     if region.nonzero or region.assumptions:
         raise Unmergeable("the canonical form needs conditions that are not linear")

@@ -16,7 +16,7 @@ from ..multisums.tree import GUARDS, Call, Node
 from ..rings.elements import Element
 from ..translation.parameters import default_parameters
 from .boxes import Unmergeable
-from .nests import Scope, Scoped
+from .nests import Depths, Scoped
 from .piles import Factored
 from .reading import SkeletonReader
 from .skeletons import HOLE_MARK, is_hole
@@ -29,7 +29,7 @@ class NewParameter(Exception):
     """A bound holds a symbol that the domain lacks, so the work must start again."""
 
 
-class Value(NamedTuple):
+class FactoredValue(NamedTuple):
     """A product, times a sum of several terms if there is one, and where that is the value."""
 
     product: Factored
@@ -44,23 +44,23 @@ class Operand:
         self.node = node
         self.is_guard = isinstance(node, Call) and node.name in GUARDS
         self._symbols = symbols
-        self._values: dict[tuple[Form, ...], Value] = {}
+        self._values: dict[tuple[Form, ...], FactoredValue] = {}
 
-    def at(self, scope: Scope, images: Sequence[Form]) -> Value:
+    def at(self, scope: Depths, images: Sequence[Form]) -> FactoredValue:
         forms = tuple(images[scope[name]] for name in self.node.variables)
         if forms not in self._values:
             chart = dict(zip(self.node.variables, forms, strict=True))
             germ = Evaluator(self._symbols).closed(self.node, chart)
             if (term := germ.element.as_term()) is None:
-                self._values[forms] = Value(Factored((), {}), germ.element, germ.region)
+                self._values[forms] = FactoredValue(Factored((), {}), germ.element, germ.region)
             else:
-                self._values[forms] = Value(Factored.of(term), None, germ.region)
+                self._values[forms] = FactoredValue(Factored.of(term), None, germ.region)
         return self._values[forms]
 
 
 class Placed(NamedTuple):
     operand: Operand
-    scope: Scope
+    scope: Depths
 
     @property
     def rank(self) -> tuple[int, bool]:
@@ -74,9 +74,9 @@ class Summand(NamedTuple):
     front: Factored
     factors: Sequence[Placed]
 
-    def _values(self, images: Sequence[Form]) -> list[Value]:
+    def _values(self, images: Sequence[Form]) -> list[FactoredValue]:
         """The factors whose variables have images. A zero hides the poles after it."""
-        values: list[Value] = []
+        values: list[FactoredValue] = []
         ranked = sorted(self.factors, key=lambda factor: factor.rank)
         for (variables, _), group in groupby(ranked, key=lambda factor: factor.rank):
             if variables > len(images) or any(value.product.is_zero for value in values):

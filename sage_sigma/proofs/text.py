@@ -18,8 +18,8 @@ from ..notation.vocabulary import CONSTANTS
 from ..rings.elements import Element
 from ..translation.writer import Writer
 
-Equation = tuple[Any, ...]  # expressions or names that are all equal
-Paragraph = list[str | Expression | Equation | Recurrence]  # a bare expression stands inline
+Equality = tuple[Any, ...]  # expressions or names that are all equal
+Paragraph = list[str | Expression | Equality | Recurrence]  # a bare expression stands inline
 
 _SPECIAL = {c: f"\\{c}" for c in "#$%&_{}"} | {"^": r"\^{}", "~": r"\~{}", "\\": r"$\backslash$"}
 _ASSEMBLY = (

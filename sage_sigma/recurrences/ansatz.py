@@ -25,7 +25,7 @@ from ..rings.elements import Element
 from ..rings.letters import Letter, Word, reduce_term
 from ..rings.monomials import Monomial
 from ..rings.products import Term, shift_quotient
-from .nodes import Link, Node, link_values
+from .nodes import Link, LinkedElement, link_values
 from .operators import Operator
 from .polynomial import indicial_polynomial, roots_in
 from .rational import bound_degree, normalized_sides, reciprocal_of
@@ -40,7 +40,7 @@ _SPARE_DEGREES = 2
 _OVERLAP = range(-1, 3)  # the places at which the letters of a class may have their poles
 
 
-class _Shape(NamedTuple):
+class _Bounds(NamedTuple):
     """Terms ``x^i * lowest`` for ``i < powers``, and the highest pole of a letter in each class."""
 
     lowest: Term
@@ -86,10 +86,10 @@ class Ansatz:
     def __init__(self, operator: Operator, pole_degree: float) -> None:
         self.operator = operator
         self.pole_degree = pole_degree
-        self.kernel: list[Node] = []
+        self.kernel: list[LinkedElement] = []
         self._degree = 0  # a sum can carry the degree of one monomial over to any other
         self._twists: dict[Monomial, Operator] = {}
-        self._shapes: dict[Monomial, _Shape] = {}
+        self._shapes: dict[Monomial, _Bounds] = {}
         # Each known solution has one unknown that is its own; new ones do without it.
         self._taken: dict[Monomial, set[Unknown]] = defaultdict(set)
 
@@ -104,7 +104,7 @@ class Ansatz:
                 self._shapes.clear()
         return self._twists[monomial]
 
-    def _shape(self, monomial: Monomial, sides: Sequence[RationalFunction]) -> _Shape:
+    def _shape(self, monomial: Monomial, sides: Sequence[RationalFunction]) -> _Bounds:
         slot, twist = self.operator.slot, self._twist(monomial)
         sides = [side for side in normalized_sides(twist, sides) if side]
         found = crossings(twist.normalized, sides)[0]
@@ -116,13 +116,13 @@ class Ansatz:
         bound = {f: _term_poles(crossing, f in letter_poles) for f, crossing in found.items()}
         gain = indicial_polynomial(twist.normalized)[0]
         degree = max([self._degree, *(side.degree(slot) - gain for side in sides)])
-        return _Shape(
+        return _Bounds(
             Term(reciprocal_of(bound, slot), monomial),
             degree + bound_degree(bound, slot) + _SPARE_DEGREES + 1,
             letter_poles,
         )
 
-    def _unknowns(self, shape: _Shape) -> list[Unknown]:
+    def _unknowns(self, shape: _Bounds) -> list[Unknown]:
         monomial, slot = shape.lowest.monomial, self.operator.slot
         alphabets = {
             own: _alphabet(monomial * own**-1, shape.letter_poles, slot)
@@ -133,7 +133,7 @@ class Ansatz:
 
     def _relations(
         self,
-        shape: _Shape,
+        shape: _Bounds,
         unknowns: Sequence[Unknown],
         sides: Sequence[RationalFunction],
         specialize: Specialization,
@@ -147,7 +147,7 @@ class Ansatz:
         return free_columns(samples.system(values, targets))
 
     def _proposals(
-        self, shape: _Shape, unknowns: list[Unknown], sides: Sequence[RationalFunction]
+        self, shape: _Bounds, unknowns: list[Unknown], sides: Sequence[RationalFunction]
     ) -> Iterator[list[dict[Unknown, fmpq]]]:
         """
         The weights of a solution for each side, or without sides of each new solution,
@@ -173,11 +173,13 @@ class Ansatz:
                     for aboves, below in filter(None, proposals)
                 ]
 
-    def _node(self, shape: _Shape, weights: dict[Any, fmpq], given: dict[Link, fmpq]) -> Node:
+    def _node(
+        self, shape: _Bounds, weights: dict[Any, fmpq], given: dict[Link, fmpq]
+    ) -> LinkedElement:
         numerator = fmpq_poly([weights.get(power, 0) for power in range(shape.powers)])
         term = Term(RationalFunction(multivariate(numerator, self.operator.slot))) * shape.lowest
         links = {u: weight for u, weight in weights.items() if isinstance(u, Link)}
-        return Node(self.operator, term, links | given)
+        return LinkedElement(self.operator, term, links | given)
 
     def _extend(self, monomial: Monomial) -> None:
         """Add the solutions with this monomial that rest on the known ones."""
@@ -209,10 +211,12 @@ class Ansatz:
 
     def _preimages(
         self, monomial: Monomial, equations: Sequence[tuple[dict[Link, fmpq], RationalFunction]]
-    ) -> list[Node] | None:
+    ) -> list[LinkedElement] | None:
         """For each equation a node that has the given links, among others, and the given image."""
         zero = Term(ZERO, monomial)
-        sides = [image - Node(self.operator, zero, given).image for given, image in equations]
+        sides = [
+            image - LinkedElement(self.operator, zero, given).image for given, image in equations
+        ]
         shape = self._shape(monomial, sides)
         if len(unknowns := self._unknowns(shape)) > _MAX_UNKNOWNS:
             return None

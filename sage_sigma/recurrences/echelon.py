@@ -19,7 +19,7 @@ from ..rings.elements import Element, Key, take_word
 from .polynomial import split_top
 
 
-class _Row(NamedTuple):
+class _Pivot(NamedTuple):
     """An element whose first coordinate, at ``key`` and ``place``, is ``leading``."""
 
     rank: tuple[Any, ...]
@@ -59,7 +59,7 @@ def _partial_numerator(
     return ZERO
 
 
-def _row(element: Element, slot: int) -> _Row:
+def _row(element: Element, slot: int) -> _Pivot:
     key = max(element.terms, key=lambda key: _key_rank(key, slot))
     fraction = element.terms[key]
     poles = {
@@ -70,10 +70,10 @@ def _row(element: Element, slot: int) -> _Row:
     top = fraction if pole is None else _partial_numerator(fraction, pole, order, slot)
     place = BasisFraction(pole, order, top.degree(slot))
     rank = _key_rank(key, slot), pole_rank, place.degree
-    return _Row(rank, element, key, place, split_top(top, slot)[0])
+    return _Pivot(rank, element, key, place, split_top(top, slot)[0])
 
 
-def _reduce(element: Element, rows: Sequence[_Row], slot: int) -> Element:
+def _reduce(element: Element, rows: Sequence[_Pivot], slot: int) -> Element:
     for _, vector, key, (pole, order, degree), leading in reversed(rows):
         for (monomial, words), fraction in list(element.terms.items()):
             (moving, fixed), (word, others) = monomial.split(slot), take_word(words, slot)
@@ -101,7 +101,7 @@ def _without_constant_factor(element: Element, key: Key, slot: int) -> Element:
 
 def echelon_form(elements: Iterable[Element], slot: int) -> list[Element]:
     """The canonical basis of the span of independent elements, the simplest first."""
-    rows: list[_Row] = []
+    rows: list[_Pivot] = []
     for element in elements:
         rows.append(_row(_reduce(element, rows, slot), slot))
         rows.sort(key=lambda row: row.rank)

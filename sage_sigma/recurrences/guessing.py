@@ -18,7 +18,7 @@ from ..arithmetic.modular import LARGE, Image, Univariate, multivariate, primes_
 from ..arithmetic.rational_functions import RationalFunction
 from ..arithmetic.reconstruction import Reconstruction
 from ..errors import SigmaError
-from .modular_guessing import Ansatz, annihilators, common_right_divisor, continued
+from .modular_guessing import GuessWindow, annihilators, common_right_divisor, continued
 from .operators import Operator
 
 _LEAST_SPARE = 3
@@ -26,10 +26,10 @@ _EXTRA_VALUES = 300
 _BLOCK = 100
 
 
-class _Step(NamedTuple):
+class _Stage(NamedTuple):
     """An ansatz on ``length`` values; the operator of the step before supplies those not given."""
 
-    ansatz: Ansatz
+    ansatz: GuessWindow
     length: int
 
 
@@ -59,10 +59,10 @@ def _images(values: Sequence[Fraction]) -> Iterator[tuple[list[int], int]]:
             yield [above * pow(below, -1, prime) % prime for above, below in residues], prime
 
 
-def _plan(values: list[int], fitted: int, prime: int) -> tuple[list[_Step], list[Image]]:
+def _plan(values: list[int], fitted: int, prime: int) -> tuple[list[_Stage], list[Image]]:
     """The steps that lead to the operator of least order, and that operator."""
     for order in _orders(fitted):
-        operators, used = annihilators(values, Ansatz(order, fitted), prime)
+        operators, used = annihilators(values, GuessWindow(order, fitted), prime)
         if operators:
             break
     else:
@@ -70,23 +70,23 @@ def _plan(values: list[int], fitted: int, prime: int) -> tuple[list[_Step], list
             f"no recurrence of order up to {order} was found: either there is none, "
             f"or {len(values)} values are too few"
         )
-    steps = [_Step(Ansatz(order, used), min(len(values), used + len(values) - fitted))]
+    steps = [_Stage(GuessWindow(order, used), min(len(values), used + len(values) - fitted))]
     operator = common_right_divisor(operators)
     while len(operator) > 2:
         # A right factor may need more values than there are, so the operator makes them.
         size = len(operator) * (max(c.degree() for c in operator) + 2)
         count = min(2 * size, 2 * len(values)) + _EXTRA_VALUES
         longer = continued(values, operator, max(len(values), count))
-        ansatz = Ansatz(len(operator) - 2, _fitted_count(longer))
+        ansatz = GuessWindow(len(operator) - 2, _fitted_count(longer))
         operators, used = annihilators(longer, ansatz, prime)
         if not operators:
             break
-        steps.append(_Step(Ansatz(ansatz.order, used), len(longer)))
+        steps.append(_Stage(GuessWindow(ansatz.order, used), len(longer)))
         operator = common_right_divisor(operators)
     return steps, operator
 
 
-def _follow(steps: Sequence[_Step], values: list[int], prime: int) -> list[Image]:
+def _follow(steps: Sequence[_Stage], values: list[int], prime: int) -> list[Image]:
     """The operator that the steps give for another prime; it is empty if they fail."""
     operator: list[Image] = []
     for ansatz, count in steps:
@@ -100,7 +100,7 @@ def _follow(steps: Sequence[_Step], values: list[int], prime: int) -> list[Image
 
 def _proposals(values: Sequence[Fraction], fitted: int) -> Iterator[list[Univariate]]:
     """Operators over Z, one for each prime from the point where the images seem to suffice."""
-    steps: list[_Step] = []
+    steps: list[_Stage] = []
     degrees: list[int] = []
     for residues, prime in _images(values):
         operator = _follow(steps, residues, prime)

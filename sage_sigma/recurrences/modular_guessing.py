@@ -13,7 +13,7 @@ from ..arithmetic.modular import Image
 _WANTED = 3  # the common right divisor of this many annihilators is nearly always the least one
 
 
-class Ansatz(NamedTuple):
+class GuessWindow(NamedTuple):
     """Operators up to ``order`` that are fitted to the first ``fitted`` values."""
 
     order: int
@@ -21,13 +21,13 @@ class Ansatz(NamedTuple):
 
 
 @dataclass
-class _Row:
+class _BasisOperator:
     operator: Image  # the coefficient of x^k * E^i is at the place k * (order + 1) + i
     residuals: Image  # its coefficient of t^x is the operator's value at x
     degree: int = 0
 
 
-def _interpolate(rows: list[_Row], point: int) -> None:
+def _interpolate(rows: list[_BasisOperator], point: int) -> None:
     """Change a reduced basis of operators to one of those that also vanish at ``point``."""
     failing = [row for row in rows if row.residuals[point]]
     if not failing:
@@ -45,7 +45,7 @@ def _interpolate(rows: list[_Row], point: int) -> None:
 
 
 def annihilators(
-    values: Sequence[int], ansatz: Ansatz, prime: int
+    values: Sequence[int], ansatz: GuessWindow, prime: int
 ) -> tuple[list[list[Image]], int]:
     """
     Operators of the ansatz that annihilate all values, and how many values it took to find them.
@@ -54,7 +54,9 @@ def annihilators(
     """
     width, equations = ansatz.order + 1, len(values) - ansatz.order
     rows = [
-        _Row(nmod_poly([0] * i + [1], prime), nmod_poly(list(values[i : i + equations]), prime))
+        _BasisOperator(
+            nmod_poly([0] * i + [1], prime), nmod_poly(list(values[i : i + equations]), prime)
+        )
         for i in range(width)
     ]
     point = 0

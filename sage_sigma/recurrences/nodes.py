@@ -25,11 +25,11 @@ from .samples import Samples, Values
 class Link(NamedTuple):
     """The element ``node·letter``."""
 
-    node: Node
+    node: LinkedElement
     letter: Letter
 
 
-class Node:
+class LinkedElement:
     """
     The element ``term + sum(links[link] * link)``, together with an operator.
 
@@ -58,7 +58,7 @@ class Node:
         at ``x + j``; for ``j = 0`` they start after ``x``. The monomial is taken at ``x + j``.
         """
         slot, coefficients = self.operator.slot, self.operator.coefficients
-        summands: dict[Node, RationalFunction] = defaultdict(lambda: ZERO)
+        summands: dict[LinkedElement, RationalFunction] = defaultdict(lambda: ZERO)
         for (node, letter), weight in self.links.items():
             summands[node] += letter.term.coefficient * weight
         quotient, tails = shift_quotient(self.term.monomial, slot), [ZERO]
@@ -77,7 +77,9 @@ class Node:
         return self._tails[0]
 
 
-def link_values(nodes: Sequence[Node], links: Sequence[Link], samples: Samples) -> list[Values]:
+def link_values(
+    nodes: Sequence[LinkedElement], links: Sequence[Link], samples: Samples
+) -> list[Values]:
     """
     The values of the links, with sums that start at the first point of the samples.
 

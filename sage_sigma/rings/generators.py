@@ -36,7 +36,7 @@ _MANY_WORDS = 500  # from here on the sums may keep their nesting, to keep the a
 class Generator:
     """The S-sum ``word`` if there is one, or else the sum of ``letter`` times ``factors``."""
 
-    def __init__(self, letter: Letter, factors: Product, word: Word = ()) -> None:
+    def __init__(self, letter: Letter, factors: GeneratorProduct, word: Word = ()) -> None:
         self.letter, self.factors, self.word = letter, factors, word
         self.length: int = len(word) or 1 + sum(factor.length for factor in factors)
         self.depth: int = len(word) or 1 + max((factor.depth for factor in factors), default=0)
@@ -51,8 +51,8 @@ class Generator:
         return None if inner is None else (self.letter, *inner)
 
 
-Product = tuple[Generator, ...]  # from the least on
-Polynomial = dict[Product, Element]
+GeneratorProduct = tuple[Generator, ...]  # from the least on
+InGenerators = dict[GeneratorProduct, Element]
 
 
 class Style(NamedTuple):
@@ -69,7 +69,7 @@ SHALLOWEST = Style(kept="none", by_depth=True)
 _NESTED = Style(kept="harmonic", by_depth=False)
 
 
-def _times(left: Product, right: Product) -> Product:
+def _times(left: GeneratorProduct, right: GeneratorProduct) -> GeneratorProduct:
     if not left or not right:
         return left or right
     return tuple(sorted(left + right, key=lambda generator: generator.rank))
@@ -79,26 +79,28 @@ class Total:
     """A polynomial under construction."""
 
     def __init__(self) -> None:
-        self.parts: dict[Product, Accumulator] = defaultdict(Accumulator)
+        self.parts: dict[GeneratorProduct, Accumulator] = defaultdict(Accumulator)
 
-    def add(self, polynomial: Polynomial, scale: Element, factors: Product = ()) -> Total:
+    def add(
+        self, polynomial: InGenerators, scale: Element, factors: GeneratorProduct = ()
+    ) -> Total:
         for product, coefficient in polynomial.items():
             self.parts[_times(product, factors)].add_product(coefficient, scale)
         return self
 
-    def add_product(self, left: Polynomial, right: Polynomial) -> Total:
+    def add_product(self, left: InGenerators, right: InGenerators) -> Total:
         for product, coefficient in right.items():
             self.add(left, coefficient, product)
         return self
 
-    def result(self) -> Polynomial:
+    def result(self) -> InGenerators:
         return {product: c for product, total in self.parts.items() if (c := total.result())}
 
 
 _ONE, _MINUS_ONE = Element.of(1), Element.of(-1)
 
 
-class _Tower:
+class _GeneratorOrder:
     """The generators in one variable. Letters that stand further out in ``words`` rank higher."""
 
     def __init__(self, slot: int, style: Style, words: Iterable[Word]) -> None:
@@ -120,7 +122,7 @@ class _Tower:
             return False
         return self.style.kept == "all" or (not index.offset and index.base in (ONE, -ONE))
 
-    def _generator(self, letter: Letter, factors: Product) -> Generator:
+    def _generator(self, letter: Letter, factors: GeneratorProduct) -> Generator:
         generator = Generator(letter, factors)
         generator.rank = (
             generator.depth if self.style.by_depth else 1,
@@ -132,17 +134,17 @@ class _Tower:
         )
         return generator
 
-    def of_s_sums(self, element: Element) -> Polynomial:
+    def of_s_sums(self, element: Element) -> InGenerators:
         polynomial = eliminate_words(element, self.slot).items()
         return {tuple(map(self.s_sum, reversed(words))): c for words, c in polynomial}
 
-    def _of_word(self, word: Word) -> Polynomial:
+    def _of_word(self, word: Word) -> InGenerators:
         if all(map(self.stays, word)):
             return self.of_s_sums(Element.of(1, word))
         summand = Element.of(word[0].term)
         return self.sum_from_one(Total().add(self.of_word(word[1:]), summand).result())
 
-    def _previous(self, product: Product) -> Polynomial:
+    def _previous(self, product: GeneratorProduct) -> InGenerators:
         """The product at ``x - 1``."""
         if len(product) != 1:
             parts = (self.previous(product[:1]), self.previous(product[1:])) if product else ()
@@ -152,10 +154,10 @@ class _Tower:
             return self.of_s_sums(shift(Element.of(1, generator.word), self.slot, -1))
         return {product: _ONE, generator.factors: -Element.of(generator.letter.term)}
 
-    def _difference(self, product: Product) -> Polynomial:
+    def _difference(self, product: GeneratorProduct) -> InGenerators:
         return {other: -c for other, c in self.previous(product).items() if other != product}
 
-    def _primitive(self, letter: Letter, factors: Product) -> Polynomial:
+    def _primitive(self, letter: Letter, factors: GeneratorProduct) -> InGenerators:
         """The sum from 1 to ``x`` of a letter times a product of generators."""
         place = sum(bool(factor.word) for factor in factors)
         if self.stays(letter):
@@ -182,7 +184,7 @@ class _Tower:
         total = Total().add(guess, _ONE).add(self.sum_from_one(rest.result()), _ONE)
         return Total().add(total.result(), Element.of(multiple) ** -1).result()
 
-    def sum_from_one(self, summand: Polynomial) -> Polynomial:
+    def sum_from_one(self, summand: InGenerators) -> InGenerators:
         by_length: dict[int, Total] = defaultdict(Total)
         for product, coefficient in summand.items():
             by_length[_length(product)].parts[product].add(coefficient)
@@ -216,15 +218,15 @@ class _Reversed(NamedTuple):
         return bool(self.key < other.key)
 
 
-def _length(product: Product) -> int:
+def _length(product: GeneratorProduct) -> int:
     return sum(generator.length for generator in product)
 
 
-def depth_of(polynomial: Polynomial) -> int:
+def depth_of(polynomial: InGenerators) -> int:
     return max((generator.depth for product in polynomial for generator in product), default=0)
 
 
-def _summands(polynomial: Polynomial) -> list[Generator]:
+def _summands(polynomial: InGenerators) -> list[Generator]:
     """The generators that occur at any depth, S-sums aside."""
     found, queue = [], [generator for product in polynomial for generator in product]
     while queue:
@@ -233,13 +235,13 @@ def _summands(polynomial: Polynomial) -> list[Generator]:
     return [generator for generator in found if not generator.word]
 
 
-def _most_objects(polynomial: Polynomial) -> int:
+def _most_objects(polynomial: InGenerators) -> int:
     """The most distinct sums and products in one summand."""
     counts = (len({*g.factors}) + bool(g.letter.term.monomial.slots) for g in _summands(polynomial))
     return max(counts, default=0)
 
 
-def _highest_degree(polynomial: Polynomial) -> int:
+def _highest_degree(polynomial: InGenerators) -> int:
     return max((len(generator.factors) for generator in _summands(polynomial)), default=0)
 
 
@@ -250,9 +252,11 @@ class _Rewriter:
     def __init__(self, element: Element, style: Style) -> None:
         words = {word: None for _, key in element.terms for word in key}
         slots = {word[0].slot for word in words}
-        self.towers = {s: _Tower(s, style, [w for w in words if w[0].slot == s]) for s in slots}
+        self.towers = {
+            s: _GeneratorOrder(s, style, [w for w in words if w[0].slot == s]) for s in slots
+        }
 
-    def rewrite(self, element: Element) -> Polynomial:
+    def rewrite(self, element: Element) -> InGenerators:
         slot = max((words[-1][0].slot for _, words in element.terms if words), default=None)
         if slot is None:
             return {(): element} if element else {}
@@ -278,14 +282,14 @@ def _shuffles(word: Word) -> int:
     return factorial(len(word)) // prod(map(factorial, lengths)) // discount
 
 
-def _in_words(element: Element) -> Polynomial:
+def _in_words(element: Element) -> InGenerators:
     total, generator = Total(), cache(lambda word: Generator(word[0], (), word))
     for term, words in element:
         total.parts[tuple(map(generator, words))].add(Element.of(term))
     return total.result()
 
 
-def in_generators(element: Element, style: Style = SHALLOW) -> Polynomial:
+def in_generators(element: Element, style: Style = SHALLOW) -> InGenerators:
     """
     The coefficient, free of sums, of each product of independent sums.
 

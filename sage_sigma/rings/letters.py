@@ -104,10 +104,10 @@ def _reducer(monomial: Monomial, slot: int) -> tuple[Reducer, RationalFunction]:
     return Reducer(slot, scale, rising, falling), inverse_shell
 
 
-Reduction = tuple[RationalFunction, list[tuple[Letter, RationalFunction]]]
+InLetters = tuple[RationalFunction, list[tuple[Letter, RationalFunction]]]
 
 
-def reduce_term(fraction: RationalFunction, monomial: Monomial, slot: int) -> Reduction:
+def reduce_term(fraction: RationalFunction, monomial: Monomial, slot: int) -> InLetters:
     """
     ``g`` and letters with coefficients, such that ``fraction * monomial`` is their combination
     plus ``(g*monomial)(x) - (g*monomial)(x-1)``. Every atom of the monomial depends on ``x``.
@@ -123,11 +123,11 @@ def reduce_term(fraction: RationalFunction, monomial: Monomial, slot: int) -> Re
 
 
 @field_cache
-def _reduce_shape(shape: Shape, monomial: Monomial, slot: int) -> Reduction:
+def _reduce_shape(shape: Shape, monomial: Monomial, slot: int) -> InLetters:
     return _reduce_fraction(RationalFunction.of_shape(shape), monomial, slot)
 
 
-def _reduce_fraction(fraction: RationalFunction, monomial: Monomial, slot: int) -> Reduction:
+def _reduce_fraction(fraction: RationalFunction, monomial: Monomial, slot: int) -> InLetters:
     if not fraction.numerator.derivative(slot).is_zero():
         return _reduce_in_parts(fraction, monomial, slot)
     poles = frozenset([item for item in fraction.denominator.items() if slot in item[0].slots])
@@ -137,12 +137,12 @@ def _reduce_fraction(fraction: RationalFunction, monomial: Monomial, slot: int) 
 
 
 @field_cache
-def _reduce_poles(poles: frozenset[tuple[Factor, int]], monomial: Monomial, slot: int) -> Reduction:
+def _reduce_poles(poles: frozenset[tuple[Factor, int]], monomial: Monomial, slot: int) -> InLetters:
     ordered = dict(sorted(poles, key=lambda item: item[0].text))
     return _reduce_in_parts(RationalFunction(ONE.numerator, ordered), monomial, slot)
 
 
-def _reduce_in_parts(fraction: RationalFunction, monomial: Monomial, slot: int) -> Reduction:
+def _reduce_in_parts(fraction: RationalFunction, monomial: Monomial, slot: int) -> InLetters:
     parts, rest = linear_pole_parts(fraction, slot)
     reductions = [_scaled(_reduce_cached(power, monomial, slot), c) for power, c in parts]
     if rest.depends_on(slot):
@@ -158,12 +158,12 @@ def _reduce_in_parts(fraction: RationalFunction, monomial: Monomial, slot: int) 
     return certificate, [(letter, total) for letter, total in totals if total]
 
 
-def _scaled(reduction: Reduction, scale: RationalFunction) -> Reduction:
+def _scaled(reduction: InLetters, scale: RationalFunction) -> InLetters:
     certificate, letters = reduction
     return certificate * scale, [(letter, c * scale) for letter, c in letters]
 
 
-def _reduce(fraction: RationalFunction, monomial: Monomial, slot: int) -> Reduction:
+def _reduce(fraction: RationalFunction, monomial: Monomial, slot: int) -> InLetters:
     reducer, inverse_shell = _reducer(monomial, slot)
     certificate, remainder = reducer.reduce(fraction * inverse_shell)
     letters = [(Letter.of(slot, monomial, basis), c) for basis, c in remainder.items()]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from .elements import Element
-from .generators import Generator, Polynomial, Total
+from .generators import Generator, InGenerators, Total
 from .s_sums import Index, index_of, s_sum
 
 
@@ -13,12 +13,12 @@ def _single_index(generator: Generator) -> Index | None:
     return index if index is not None and index.base == ONE else None
 
 
-def _size(polynomial: Polynomial) -> int:
+def _size(polynomial: InGenerators) -> int:
     fractions = (c for coefficient in polynomial.values() for c in coefficient.terms.values())
     return sum(len(c.numerator) + len(c.denominator) + 1 for c in fractions)
 
 
-def _first_class(index: Index, slot: int, known: dict[Index, Generator]) -> Polynomial:
+def _first_class(index: Index, slot: int, known: dict[Index, Generator]) -> InGenerators:
     """The sum over ``1/(a*i + 1)^c``, from ``S(c, a*x)`` and the other residue classes."""
 
     def generator(other: Index) -> Generator:
@@ -41,7 +41,7 @@ def _first_class(index: Index, slot: int, known: dict[Index, Generator]) -> Poly
     return total.result()
 
 
-def with_multiples(polynomial: Polynomial) -> Polynomial:
+def with_multiples(polynomial: InGenerators) -> InGenerators:
     """The polynomial with sums at multiples of the variable, if that makes it smaller."""
     generators = list({g: None for product in polynomial for g in product})
     slots = {g.letter.slot for g in generators}

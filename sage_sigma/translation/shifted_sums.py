@@ -78,7 +78,7 @@ def _direction(form: Form, count: int) -> list[Fraction]:
     return [Fraction(form.slope(slot), form.slopes[form.outermost]) for slot in range(count)]
 
 
-class _Rewriter:
+class _EndsAsVariables:
     def __init__(self, expression: Expression, at: Coordinates, workspace: Workspace) -> None:
         self.expression, self.at, self.workspace = expression, at, workspace
         self.ends: dict[Form, Expression] = {}  # forms in the parameters, and their symbols
@@ -150,7 +150,7 @@ def in_s_sums(expression: Expression, at: Coordinates, workspace: Workspace) -> 
     try:
         # The new form is compared with the input afterwards, so these steps are no part of a proof.
         with using_journal(Journal()) if journal.current.holds_proof else nullcontext():
-            result = _Rewriter(expression, at, workspace).result()
+            result = _EndsAsVariables(expression, at, workspace).result()
     except VerificationError:
         raise
     except (_NoSSum, SigmaError, OpenSum, NeedsResidues):

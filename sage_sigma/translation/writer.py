@@ -34,7 +34,7 @@ from ..notation.vocabulary import CONSTANTS
 from ..rings.constants import PI
 from ..rings.customary import Symbol, customary_form
 from ..rings.elements import Element
-from ..rings.generators import NATURAL, SHALLOW, Generator, Product, in_generators
+from ..rings.generators import NATURAL, SHALLOW, Generator, GeneratorProduct, in_generators
 from ..rings.letters import Word
 from ..rings.monomials import Constant, Exponent, Monomial
 from ..rings.multiples import with_multiples
@@ -123,7 +123,9 @@ class Writer:
             polynomial = with_multiples(polynomial)
         return self._polynomial(polynomial, variables)
 
-    def _polynomial(self, polynomial: dict[Product, Element], variables: Variables) -> Expression:
+    def _polynomial(
+        self, polynomial: dict[GeneratorProduct, Element], variables: Variables
+    ) -> Expression:
         groups: dict[Monomial, list[tuple[RationalFunction, Expression]]] = defaultdict(list)
         for product, part in polynomial.items():
             sums = [self._sum(generator, variables) for generator in product]

@@ -25,20 +25,20 @@ from ...arithmetic.polynomials import coefficients_in
 from ...arithmetic.rational_functions import ONE, RationalFunction
 from ...polylogs.atoms import rational
 from ...polylogs.integrals import divergence_constants
+from ...polylogs.periods import Period
 from ...polylogs.root_forms import (
     FRACTIONS,
     HALF,
     NO_ROOT,
     BasicForm,
     Function,
-    Place,
+    Neighbourhood,
     Z,
     derivative,
     integrate,
     times,
 )
 from ...polylogs.root_periods import combined_periods, period_element
-from ...polylogs.value import Value
 from ...polylogs.words import collect, linear, without_leading
 from ...rings.elements import Element
 from ...rings.letters import Letter, Word
@@ -47,15 +47,15 @@ from ...rings.monomials import Rising
 _HIGHEST_WEIGHT = 10
 
 
-class _Summand(NamedTuple):
+class _BinomialTerm(NamedTuple):
     """``base^i * B(i)^power * fraction(i)``."""
 
     base: Any
     power: int
     fraction: Any
 
-    def __mul__(self, other: _Summand) -> _Summand:  # type: ignore[override]
-        return _Summand(
+    def __mul__(self, other: _BinomialTerm) -> _BinomialTerm:  # type: ignore[override]
+        return _BinomialTerm(
             self.base * other.base, self.power + other.power, self.fraction * other.fraction
         )
 
@@ -77,7 +77,7 @@ def _as_fraction(fraction: RationalFunction, slot: int) -> Any:
     return above / below
 
 
-def _read(letter: Letter) -> _Summand | None:
+def _read(letter: Letter) -> _BinomialTerm | None:
     (coefficient, monomial), slot = letter.term, letter.slot
     half, whole = (Rising(Form.variable(slot), offset) for offset in (ONE / 2, ONE))
     power = int(monomial.powers.get(half, 0))
@@ -88,16 +88,16 @@ def _read(letter: Letter) -> _Summand | None:
     forms = [factor.form for factor in coefficient.denominator]
     if any(form is None or form.slopes[-1] > 2 for form in forms):
         return None
-    return _Summand(rational(base), power, _as_fraction(coefficient, slot))
+    return _BinomialTerm(rational(base), power, _as_fraction(coefficient, slot))
 
 
 @lru_cache(maxsize=2000)
-def _pure(base: Any, power: int, inner: tuple[_Summand, ...], x: Any) -> Function:
+def _pure(base: Any, power: int, inner: tuple[_BinomialTerm, ...], x: Any) -> Function:
     """The generating function of ``base^i * B(i)^power`` times the inner sum, from ``i = 1``."""
     a, b = (HALF, QQ(1)) if power > 0 else (QQ(1), HALF)  # B(i)^power is (a)_i/(b)_i
     weight = Z + b - 1 if power else FRACTIONS(1)
     if inner:
-        source = _generating_function(_Summand(base, power, weight) * inner[0], inner[1:], x)
+        source = _generating_function(_BinomialTerm(base, power, weight) * inner[0], inner[1:], x)
     else:
         source = {((), NO_ROOT): Z * (a if power else base / x)}
     if not power:
@@ -105,7 +105,9 @@ def _pure(base: Any, power: int, inner: tuple[_Summand, ...], x: Any) -> Functio
     return times(integrate(times(source, 1, b - 2, a - b)), 1, 1 - b, b - a - 1)
 
 
-def _generating_function(outer: _Summand, inner: tuple[_Summand, ...], x: Any) -> Function:
+def _generating_function(
+    outer: _BinomialTerm, inner: tuple[_BinomialTerm, ...], x: Any
+) -> Function:
     pure = _pure(outer.base, outer.power, inner, x)
     fraction = outer.fraction
     terms: list[tuple[Any, Any]] = []
@@ -123,18 +125,18 @@ def _generating_function(outer: _Summand, inner: tuple[_Summand, ...], x: Any) -
     return collect(terms)
 
 
-def _constant_term(function: Function, x: Any) -> Value | None:
+def _constant_term(function: Function, x: Any) -> Period | None:
     """Split each path just before its end, and expand the last piece."""
-    end, by_logarithm = Place(x, -x), defaultdict(list)
+    end, by_logarithm = Neighbourhood(x, -x), defaultdict(list)
     for (word, root), fraction in function.items():
         for cut in range(len(word) + 1):
             for logs, coefficient in end.finite_part(fraction, root, word[:cut]).items():
                 by_logarithm[logs].append(
                     (word[cut:], coefficient * (-1) ** logs * factorial(logs))
                 )
-    total = Value.number(0)
+    total = Period.number(0)
     for logs, factor in zip(
-        range(max(by_logarithm, default=-1) + 1), divergence_constants(Value.number(0))
+        range(max(by_logarithm, default=-1) + 1), divergence_constants(Period.number(0))
     ):
         words = linear(
             lambda w: without_leading(w, BasicForm(NO_ROOT, x)), collect(by_logarithm[logs])
@@ -145,7 +147,7 @@ def _constant_term(function: Function, x: Any) -> Value | None:
     return total
 
 
-def _grows_too_fast(letters: Sequence[_Summand]) -> bool:
+def _grows_too_fast(letters: Sequence[_BinomialTerm]) -> bool:
     """Whether the sum may grow like ``n``, which would shift the constant term of the function."""
     for last in range(1, len(letters) + 1):
         bases = [prod(letter.base for letter in letters[first:last]) for first in range(last)]

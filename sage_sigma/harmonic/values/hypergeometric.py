@@ -28,11 +28,11 @@ from .poles import hurwitz_element
 
 _HIGHEST_ORDER = 4
 
-_Series = tuple[Element, Element]  # a summand, and its sum from 1 to infinity
+_SeriesParts = tuple[Element, Element]  # a summand, and its sum from 1 to infinity
 _PowerSum = Callable[[int], Element]
 
 
-class _Shape(NamedTuple):
+class _PochhammerQuotient(NamedTuple):
     """``base^i`` times the Pochhammer symbols of ``upper`` over those of ``lower``."""
 
     base: RationalFunction
@@ -40,8 +40,8 @@ class _Shape(NamedTuple):
     lower: list[RationalFunction]
 
 
-def _shape_of(monomial: Monomial, slot: int) -> _Shape | None:
-    shape = _Shape(monomial.bases.get(slot, ONE), [], [])
+def _shape_of(monomial: Monomial, slot: int) -> _PochhammerQuotient | None:
+    shape = _PochhammerQuotient(monomial.bases.get(slot, ONE), [], [])
     for atom, exponent in monomial.powers.items():
         if not isinstance(atom, Rising):
             return None
@@ -76,7 +76,7 @@ def _pochhammer_sums(offset: RationalFunction, slot: int, weight: int) -> Elemen
     return _pochhammer_sums(ONE, slot, weight) - Element.of(i**-weight)
 
 
-def _exponential_series(shape: _Shape, slot: int) -> Iterator[_Series]:
+def _exponential_series(shape: _PochhammerQuotient, slot: int) -> Iterator[_SeriesParts]:
     """The sums of ``y^(m*i + j) / (m*i + j)!``."""
     m, i = len(shape.lower), Form.variable(slot)
     if set(shape.lower) != {ONE * Fraction(k, m) for k in range(1, m + 1)}:
@@ -94,7 +94,7 @@ def _exponential_series(shape: _Shape, slot: int) -> Iterator[_Series]:
 
 def _binomial_series(
     x: RationalFunction, a: RationalFunction, slot: int, order: int
-) -> Iterator[_Series]:
+) -> Iterator[_SeriesParts]:
     i = Form.variable(slot)
     term = power(x, i) * rising(a, i) / factorial(i)
     value = Element.of(constant_power(ONE - x, Element.of(-a)))
@@ -107,7 +107,7 @@ def _binomial_series(
 
 def _gauss_series(
     a: RationalFunction, b: RationalFunction, c: RationalFunction, slot: int, order: int
-) -> Iterator[_Series]:
+) -> Iterator[_SeriesParts]:
     """``2F1(a + p*e, b + e; c + q*e; 1)`` by powers of ``e``, in enough directions to span all."""
     i = Form.variable(slot)
     term = rising(a, i) * (rising(b, i) if b else factorial(i - 1)) / (rising(c, i) * factorial(i))
@@ -127,7 +127,9 @@ def _gauss_series(
             yield left[k] * term, right[lag] * value - Element.of(int(lag == 0))
 
 
-def _gauss_parameters(shape: _Shape, word: Word) -> Iterator[Sequence[RationalFunction]]:
+def _gauss_parameters(
+    shape: _PochhammerQuotient, word: Word
+) -> Iterator[Sequence[RationalFunction]]:
     _, upper, lower = shape
     if len(upper) == 2 and ONE in lower:
         yield *upper, lower[1 - lower.index(ONE)]
@@ -141,7 +143,7 @@ def _gauss_parameters(shape: _Shape, word: Word) -> Iterator[Sequence[RationalFu
             yield upper[0], b, b + 1
 
 
-def _known_series(shape: _Shape, word: Word, order: int) -> Iterator[_Series]:
+def _known_series(shape: _PochhammerQuotient, word: Word, order: int) -> Iterator[_SeriesParts]:
     (base, upper, lower), slot = shape, word[0].slot
     if not upper:
         yield from _exponential_series(shape, slot)
@@ -160,7 +162,7 @@ def _is_pole(argument: RationalFunction) -> bool:
     return value is not None and value <= 0
 
 
-def _logarithmic_gauss_sum(shape: _Shape, word: Word) -> Element | None:
+def _logarithmic_gauss_sum(shape: _PochhammerQuotient, word: Word) -> Element | None:
     """``2F1(a, b; a + b; 1)``, whose partial sums grow like a logarithm."""
     base, upper, lower = shape
     if len(word) > 1 or base != ONE or len(upper) != 2 or word[0].term.coefficient != ONE:
@@ -172,7 +174,7 @@ def _logarithmic_gauss_sum(shape: _Shape, word: Word) -> Element | None:
     return (hurwitz_element(1, a) + hurwitz_element(1, b)) * scale - Element.of(1)
 
 
-def _as_relation(series: _Series, slot: int) -> tuple[dict[Word, RationalFunction], Element]:
+def _as_relation(series: _SeriesParts, slot: int) -> tuple[dict[Word, RationalFunction], Element]:
     """Words and the constant term of their combination; terms with Gamma functions have none."""
     summand, value = series
     terms = sum_from_one(summand, slot).terms

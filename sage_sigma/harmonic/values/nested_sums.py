@@ -15,10 +15,10 @@ from ...polylogs.atoms import root_of_unity, to_element
 from ...polylogs.hurwitz import hurwitz
 from ...polylogs.integrals import at_roots_of_unity, common_slope, constant_term_parts, level_of
 from ...polylogs.names import named_value
+from ...polylogs.periods import Period
 from ...polylogs.polylogarithms import PointWord, combination_element, exact_root, sum_as_integrals
 from ...polylogs.relations import UNITY
 from ...polylogs.tables import HIGHEST_WEIGHT
-from ...polylogs.value import Value
 from ...rings.constants import algebraic, as_algebraic
 from ...rings.elements import Element
 from ...rings.monomials import Constant
@@ -40,10 +40,10 @@ def turn_of(base: RationalFunction) -> Fraction | None:
     return next((turn for turn in _TURNS if number == QQbar(root_of_unity(turn))), None)
 
 
-def _single_sum(index: Index, turn: Fraction) -> Value:
+def _single_sum(index: Index, turn: Fraction) -> Period:
     slope, offset, weight, _ = index
     period = slope * turn.denominator
-    return Value.sum(
+    return Period.sum(
         hurwitz(weight, Fraction(slope * i + offset, period))
         * (root_of_unity(turn * i) / period**weight)
         for i in range(1, turn.denominator + 1)
@@ -61,7 +61,7 @@ def on_unit_circle(indices: Sequence[Index], turns: Sequence[Fraction]) -> Eleme
         return None
     combination = at_roots_of_unity(shapes, turns, level)
     parts = constant_term_parts(combination, UNITY, common_slope(shapes))
-    return to_element(Value.sum(factor * named_value(words, level) for factor, words in parts))
+    return to_element(Period.sum(factor * named_value(words, level) for factor, words in parts))
 
 
 def all_roots(point: RationalFunction, degree: int, largest_degree: int) -> PointWord | None:

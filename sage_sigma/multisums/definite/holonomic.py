@@ -89,12 +89,12 @@ def _components(germ: Germ, slot: int) -> list[tuple[Element, Germ]]:
     return [(factor, groups[key].result()) for key, factor in factors.items()]
 
 
-class _Family:
+class _SumFamily:
     """The sums over one variable whose summands are independent modulo differences."""
 
     def __init__(self, slot: int) -> None:
         self.slot = slot
-        self.basis: list[_Sum] = []
+        self.basis: list[_FamilyMember] = []
         self._cyclic: Relation | None = None
 
     def sum(self, summand: Germ, first: int, top: Form) -> Germ:
@@ -116,7 +116,7 @@ class _Family:
         key = summand, slot, others
         step = journal.current.step(ReductionStep, key, lambda: self._search(summand, others))
         if step.certificate is None:
-            self.basis.append(_Sum(self, summand, first, top))
+            self.basis.append(_FamilyMember(self, summand, first, top))
             return Germ.of_pending(self.basis[-1]).within(self.basis[-1].region)
         used = [(known, c) for known, c in zip(self.basis, step.weights, strict=False) if c]
         if any(known.top.slopes != top.slopes for known, _ in used):
@@ -148,7 +148,7 @@ class _Family:
 
     def _in_this_run(self, certificate: Germ, summand: Germ) -> Germ:
         """A stored certificate, with its inner sums of sums replaced by this run's equal ones."""
-        families = {p.family for p in summand.pending if isinstance(p, _Sum)}
+        families = {p.family for p in summand.pending if isinstance(p, _FamilyMember)}
         twins = {name_of(known): known for family in families for known in family.basis}
         pending = {twins.get(name_of(part), part): c for part, c in certificate.pending.items()}
         return Germ(_ZERO, Region(), pending)
@@ -192,8 +192,8 @@ class _Family:
         return ReductionStep(summand, slot, others, [], None)
 
 
-class _Sum(SumOfGerms):
-    def __init__(self, family: _Family, summand: Germ, first: int, top: Form) -> None:
+class _FamilyMember(SumOfGerms):
+    def __init__(self, family: _SumFamily, summand: Germ, first: int, top: Form) -> None:
         super().__init__(summand, family.slot, first, top)
         self.family = family
         self._steps: dict[int, Germ] = {}
@@ -225,7 +225,7 @@ class _Sum(SumOfGerms):
         simplified.region.require_regular(simplified.element)
         first, last = _inner_range(simplified.region, self.slot, self.first, top)
         ends = [germ_at(summand, self.slot, i) for i in _ends(self.first, top, first, last)]
-        return Germ.sum([_Family(self.slot).sum(simplified, first, last), *ends])
+        return Germ.sum([_SumFamily(self.slot).sum(simplified, first, last), *ends])
 
 
 def _placed(germ: Germ, images: Images) -> Germ:
@@ -244,4 +244,4 @@ def holonomic_head(body: Germ, slot: int, first: int, last: Form) -> Head:
     first = max(first, body.region.least(slot))
     top = last_allowed(sorted(body.region.forms), slot, last)
     assert top is not None
-    return _Family(slot).sum(body, first, top), first, top
+    return _SumFamily(slot).sum(body, first, top), first, top

@@ -21,7 +21,7 @@ from ..progress import announce_order, working_on
 from ..ranges import Head, Span
 from ..regions import Assumption, Region
 from ..symbols import Symbols
-from ..tree import Add, Multiply, Node, Quantifier, Summation, Value
+from ..tree import Add, Iteration, Multiply, Node, Summation, Value
 from .laurent import expand, lowest_order, mentions, multiply_series, truncate, valuation
 from .uniformity import slow_part
 
@@ -146,7 +146,7 @@ class Expander(Evaluator):
         value = multiply_series(left.element, right.element, highest)
         return Germ(value, Region(left.region, right.region))
 
-    def _sum_head(self, node: Quantifier, chart: Chart, span: Span, slot: int) -> Head:
+    def _sum_head(self, node: Iteration, chart: Chart, span: Span, slot: int) -> Head:
         is_plain = span.last is not None or not self._mentions(node)
         body = self._summand(node, chart, span, slot) if is_plain else None
         first, primitive = span.first, Element.of(0)
@@ -162,7 +162,7 @@ class Expander(Evaluator):
         return head, first, top
 
     def _uniform_summand(
-        self, node: Quantifier, chart: Chart, span: Span, slot: int
+        self, node: Iteration, chart: Chart, span: Span, slot: int
     ) -> tuple[Germ, Element]:
         """The series of an infinite sum's summand less ``T(x) - T(x-1)``, and ``T``."""
         try:
@@ -176,7 +176,7 @@ class Expander(Evaluator):
         slow = self._expand(Germ(shift(primitive, slot, -1) - primitive, conditions), self.highest)
         return Germ.sum([body, slow]), primitive
 
-    def _trusted_summand(self, node: Quantifier, chart: Chart, span: Span, slot: int) -> Germ:
+    def _trusted_summand(self, node: Iteration, chart: Chart, span: Span, slot: int) -> Germ:
         """
         The series of a summand that has no exact closed form. A term like ``ep^(j+1)/x^(1+ep)``
         adds to order ``j``, so the next order must converge too. This is evidence, not proof.

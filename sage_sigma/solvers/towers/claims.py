@@ -73,7 +73,7 @@ class TowerCertificate:
     in_words: Record
 
 
-class Claim(ABC):
+class TowerSequence(ABC):
     """A sequence on ``domain`` that is given by ``inputs``."""
 
     def __init__(self, domain: Domain, inputs: Sequence[Expression]) -> None:

@@ -16,12 +16,12 @@ from ...karr.pairs import Pair
 from ...karr.telescoping import telescopers
 from ...multisums.evaluator import Chart
 from ...multisums.regions import Region
-from ...multisums.tree import Quantifier
+from ...multisums.tree import Iteration
 from ...notation.functions import Sum
 from .guards import regular
 from .level import Known, Level
 from .reading import Reading, at_point
-from .relations import Relation, Unresolved
+from .relations import TowerRelation, Unresolved
 from .steps import CreativeStep, RecurrenceStep
 from .words import sum_of_all
 from .writing import Scribe
@@ -44,7 +44,7 @@ def _as_written(inner: Reading, certificate: Pair) -> Region:
     n, k = workspace.parameters[0], workspace.writer.index(1, "k")
     written = Scribe(inner.level, {0: n, 1: k}).write(certificate)
     total = inner.level.setting.read(Sum(written, k, 0, n))  # so that k is read as an integer
-    body = total.body if isinstance(total, Quantifier) else total
+    body = total.body if isinstance(total, Iteration) else total
     value, region = inner.convert(body, {str(n): _N, str(k): _K})
     if value != certificate:
         raise VerificationError("a certificate changed when it was written out")
@@ -52,7 +52,7 @@ def _as_written(inner: Reading, certificate: Pair) -> Region:
 
 
 def _telescoper(
-    inner: Reading, node: Quantifier, chart: Chart, lower: Form
+    inner: Reading, node: Iteration, chart: Chart, lower: Form
 ) -> tuple[CreativeStep, Region]:
     """The relation of least order among the terms ``k`` places above the lower bound."""
     level, summands = inner.level, list[Known]()
@@ -95,7 +95,7 @@ def _certificate_at(reading: Reading, inner: Level, certificate: Pair, place: Fo
         raise UnsupportedError("the certificate has a pole at the end of the range") from None
 
 
-def relation_of(reading: Reading, node: Quantifier, chart: Chart) -> Relation:
+def relation_of(reading: Reading, node: Iteration, chart: Chart) -> TowerRelation:
     """A recurrence for a sum whose range grows with the variable of an outermost level."""
     lower, upper, bounded = reading.bounds(node, chart)
     inner = Level(reading.level.setting, reading.level)
@@ -118,14 +118,14 @@ def relation_of(reading: Reading, node: Quantifier, chart: Chart) -> Relation:
     below, above = (end.value for end in ends)
     summed = RecurrenceStep(first, last, upper - lower, below, above, coefficients, rhs)
     inner.journal.note(reading.level, summed)
-    return Relation(
+    return TowerRelation(
         coefficients,
         rhs,
         Region(region, needed, *(regular(reading.level, c) for c in coefficients)),
     )
 
 
-def closed_form(reading: Reading, node: Quantifier, chart: Chart) -> Known:
+def closed_form(reading: Reading, node: Iteration, chart: Chart) -> Known:
     relation = relation_of(reading, node, chart)
     if (found := reading.matching([node], chart, relation)) is None:
         raise Unresolved(node, relation)

@@ -13,7 +13,7 @@ from ...multisums.tree import Node
 from ...proofs.text import Paragraph
 from ..words.problem import Problem
 from .cancelling import Canceller
-from .claims import Claim, Truth
+from .claims import TowerSequence, Truth
 from .generic import in_one_parameter, on_whole_domain
 from .level import Known
 from .recurrences import recurrence_of
@@ -36,7 +36,7 @@ def convert_whole(session: Session, tree: Node) -> Known:
     )
 
 
-class ExpressionClaim(Claim):
+class ExpressionClaim(TowerSequence):
     """The sequence that an expression gives."""
 
     def __init__(self, problem: Problem) -> None:

@@ -17,7 +17,7 @@ from .guards import nonzero, regular
 from .images import to_words
 from .level import Level
 from .products import product_with
-from .relations import Relation
+from .relations import TowerRelation
 from .session import Session
 
 
@@ -41,7 +41,7 @@ def _irrational_part(level: Level, quotient: RationalFunction) -> RationalFuncti
     return RationalFunction.of_factors(kept) * field.shift(part) / part
 
 
-def rational_form(session: Session, relation: Relation) -> Gauge | None:
+def rational_form(session: Session, relation: TowerRelation) -> Gauge | None:
     """Divide the solutions by a product such that the coefficients become rational, if possible."""
     level, (coefficients, rhs, region) = session.level, relation
     operator = tuple(c.even for c in coefficients)

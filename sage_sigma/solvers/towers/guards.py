@@ -9,7 +9,7 @@ from ...arithmetic.factors import Factor
 from ...arithmetic.polynomials import CONTEXT, GENERATORS, SLOTS
 from ...arithmetic.rational_functions import ONE, ZERO, RationalFunction
 from ...errors import UnsupportedError
-from ...karr.equivalence import Atom, atoms_of
+from ...karr.equivalence import Irreducible, atoms_of
 from ...karr.fields import as_element
 from ...karr.pairs import ONE_PAIR, Pair
 from ...karr.zeros import BOTH_PARITIES, nonvanishing
@@ -38,7 +38,7 @@ def _two_powers(level: Level, factor: Factor) -> Region | None:
         (RationalFunction(CONTEXT.from_dict(g)) for g in groups.values()),
     )
     sign, atoms = atoms_of(-a / b)
-    gaps: dict[Atom, RationalFunction] = {atom: ONE * e for atom, e in atoms.items()}
+    gaps: dict[Irreducible, RationalFunction] = {atom: ONE * e for atom, e in atoms.items()}
     for (base, exponent), x, y in zip(powers.values(), first, second):
         [atom] = atoms_of(base)[1]
         gaps[atom] = gaps.get(atom, ZERO) + exponent * (x - y)

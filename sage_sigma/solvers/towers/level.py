@@ -22,7 +22,7 @@ from ...arithmetic.polynomials import INDEX_SLOTS
 from ...arithmetic.rational_functions import ONE, RationalFunction
 from ...errors import LimitError, UnsupportedError
 from ...karr.pairs import ONE_PAIR, Pair
-from ...karr.tower import Generator, Tower
+from ...karr.tower import Extension, Tower
 from ...multisums.regions import Region
 from ...multisums.tree import Node
 from ...notation.construction import as_rational
@@ -43,7 +43,7 @@ class Known(NamedTuple):
     region: Region
 
 
-class Power(NamedTuple):
+class Exponential(NamedTuple):
     """An irreducible constant to the power of a polynomial in the integer variables."""
 
     base: RationalFunction
@@ -55,7 +55,7 @@ class Meaning(NamedTuple):
 
     region: Region
     element: Element | None = None
-    power: Power | None = None
+    power: Exponential | None = None
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,7 @@ class Level:
         if self.slot >= MOST_LEVELS:
             raise LimitError(f"more than {MOST_LEVELS} integer variables occur in one tower")
         self.variable = Form.variable(self.slot)
-        self.tower = Tower(Tower(), Generator.sum(self.slot, ONE_PAIR))
+        self.tower = Tower(Tower(), Extension.sum(self.slot, ONE_PAIR))
         self.meanings = {
             self.slot: Meaning(Region(), Element.of(RationalFunction.variable(self.slot)))
         }
@@ -156,7 +156,7 @@ class Level:
         owner = self.owner(slot)
         return None if owner is None else owner.meanings.get(slot)
 
-    def power(self, slot: int) -> Power | None:
+    def power(self, slot: int) -> Exponential | None:
         meaning = self.meaning(slot)
         return None if meaning is None else meaning.power
 
@@ -164,7 +164,7 @@ class Level:
         """Whether there are only integer variables and generic symbols."""
         return all(slot <= self.slot or self.owner(slot) is None for slot in slots)
 
-    def adjoin(self, generator: Generator, meaning: Meaning) -> Pair:
+    def adjoin(self, generator: Extension, meaning: Meaning) -> Pair:
         self.tower = Tower(self.tower, generator)
         self.meanings[generator.slot] = meaning
         self.journal.define(

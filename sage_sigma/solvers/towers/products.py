@@ -11,50 +11,53 @@ from ...arithmetic.factors import Factor
 from ...arithmetic.linear_forms import Form, NeedsResidues
 from ...arithmetic.rational_functions import ONE, RationalFunction
 from ...errors import UnsupportedError
-from ...karr.equivalence import Atom, place_of
+from ...karr.equivalence import Irreducible, place_of
 from ...karr.fields import as_element, end_coefficient
 from ...karr.pairs import ONE_PAIR, SIGN, Pair
 from ...karr.quotients import decompose, highest_atom, shell
 from ...karr.telescoping import power_in_tower
-from ...karr.tower import Generator
+from ...karr.tower import Extension
 from ...multisums.regions import Region
 from ...rings.elements import Element, sum_from_one
 from ...rings.monomials import Monomial
 from ...rings.products import Term, multiply_all, power, product_of, shift_quotient
 from .guards import nonzero, up_to
-from .level import Level, Meaning, Power
+from .level import Exponential, Level, Meaning
 
 _DEPENDENT = "a product with an alternating factor is algebraic over the other products"
 
 
-def _as_fraction(atom: Atom) -> RationalFunction:
+def _as_fraction(atom: Irreducible) -> RationalFunction:
     return ONE * atom if isinstance(atom, int) else as_element(atom)
 
 
 def _adjoin(
-    level: Level, alpha: Pair, element: Element | None = None, exponential: Power | None = None
-) -> Generator:
+    level: Level,
+    alpha: Pair,
+    element: Element | None = None,
+    exponential: Exponential | None = None,
+) -> Extension:
     if not level.tower.is_plain and power_in_tower(level.tower, alpha) is not None:
         raise UnsupportedError(_DEPENDENT)
     step = nonzero(level, alpha)
     start = step.least(level.slot)
     assert start == 0 or (element is None and exponential is None)
-    generator = Generator.product(level.setting.new_slot(), alpha, start)
+    generator = Extension.product(level.setting.new_slot(), alpha, start)
     level.adjoin(generator, Meaning(up_to(level, step, start), element, exponential))
     return generator
 
 
 def _power_generator(
     level: Level, alpha: RationalFunction, base: RationalFunction, rate: RationalFunction
-) -> Generator:
+) -> Extension:
     """The product of ``alpha = base^rate``."""
     exponent = sum_from_one(Element.of(rate.shift(level.slot, -1)), level.slot).as_rational()
     assert exponent is not None
     element = Element.of(power(base, level.variable)) if rate == ONE else None
-    return _adjoin(level, Pair.of(alpha), element, Power(base, exponent))
+    return _adjoin(level, Pair.of(alpha), element, Exponential(base, exponent))
 
 
-def _hypergeometric_generator(level: Level, factor: Factor) -> Generator | None:
+def _hypergeometric_generator(level: Level, factor: Factor) -> Extension | None:
     """The product of a polynomial in the integer variables, if the ring of words has it."""
     try:
         atoms = product_of(as_element(factor), level.slot).monomial.powers
@@ -85,7 +88,7 @@ def _q_factor(level: Level, representative: Factor, quotient: RationalFunction) 
     return level.tower.shift(Pair.of(alpha), nonzero(level, Pair.of(alpha)).least(level.slot))
 
 
-def _new_generator(level: Level, atom: Atom, quotient: RationalFunction) -> Generator:
+def _new_generator(level: Level, atom: Irreducible, quotient: RationalFunction) -> Extension:
     element = _as_fraction(atom)
     moving = [slot for slot in element.slots if level.owner(slot) is not None]
     if isinstance(atom, int) or not moving:

@@ -23,20 +23,20 @@ from ...multisums.germs import Germ
 from ...multisums.powers import OutsideTheRing, as_coefficient, general_power
 from ...multisums.regions import Region
 from ...multisums.special_functions import integer_form
-from ...multisums.tree import Multiplication, Node, Quantifier
+from ...multisums.tree import Iteration, Multiplication, Node
 from ...rings.elements import Element
 from ...rings.shifts import evaluate, shift
 from .guards import anchor_of, anchored, nonzero, up_to
 from .level import Known, Level
 from .products import proved_product
-from .relations import Relation, Unresolved, added, can_be_added, matching_solution, scaled
+from .relations import TowerRelation, Unresolved, added, can_be_added, matching_solution, scaled
 from .rewriting import direction_of, separated
 from .steps import BorderStep
 from .sums import sum_with
 from .words import from_words, product_of_all, sum_of_all
 from .writing import write
 
-DefiniteSummer = Callable[["Reading", Quantifier, Chart], Known]
+DefiniteSummer = Callable[["Reading", Iteration, Chart], Known]
 
 
 def at_point(chart: Chart, slot: int, image: Form) -> dict[str, Form]:
@@ -88,7 +88,7 @@ class Reading:
         if isinstance(node, tree.Add | tree.Multiply):
             return self._combined(node, chart)
         with blaming(node):
-            if isinstance(node, Quantifier):
+            if isinstance(node, Iteration):
                 return self._quantifier(node, chart)
             return self._power(
                 None if is_exponential else node.children[0], node.children[-1], chart
@@ -117,7 +117,7 @@ class Reading:
             first.subject, first.relation = node, scaled(self.level, first.relation, known)
         raise first
 
-    def matching(self, terms: list[Node], chart: Chart, relation: Relation) -> Known | None:
+    def matching(self, terms: list[Node], chart: Chart, relation: TowerRelation) -> Known | None:
         """The sum of the terms, which satisfies the recurrence, if it is d'Alembertian."""
 
         def value_at(point: int) -> RationalFunction:
@@ -169,7 +169,7 @@ class Reading:
         shape = proved_product(level, quotient.value)
         return anchored(level, shape, quotient.region, value_at, True)
 
-    def bounds(self, node: Quantifier, chart: Chart) -> tuple[Form, Form, Region]:
+    def bounds(self, node: Iteration, chart: Chart) -> tuple[Form, Form, Region]:
         if node.upper is None:
             raise UnsupportedError(
                 "an infinite sum or product needs a summand in the ring of words"
@@ -179,7 +179,7 @@ class Reading:
         lower, upper = (integer_form(as_coefficient(g.element, symbols, "a bound")) for g in germs)
         return lower, upper, Region(*(germ.region for germ in germs))
 
-    def terms(self, node: Quantifier, chart: Chart, first: Form, count: int) -> Known:
+    def terms(self, node: Iteration, chart: Chart, first: Form, count: int) -> Known:
         """The sum or product of ``count`` terms; a negative count undoes those before ``first``."""
         limits.check("evaluated_terms", abs(count), "the number of terms")
         places = range(min(count, 0), max(count, 0))
@@ -191,7 +191,7 @@ class Reading:
         value, region = sum_of_all(parts)
         return Known(-value if count < 0 else value, region)
 
-    def _quantifier(self, node: Quantifier, chart: Chart) -> Known:
+    def _quantifier(self, node: Iteration, chart: Chart) -> Known:
         lower, upper, region = self.bounds(node, chart)
         count = upper - lower + 1
         if not count.slopes:
@@ -211,7 +211,7 @@ class Reading:
             raise UnsupportedError("the body depends on a parameter in a way that is not supported")
         return within(self.definite(self, node, chart), region)
 
-    def _through_first_level(self, node: Quantifier, chart: Chart) -> Known:
+    def _through_first_level(self, node: Iteration, chart: Chart) -> Known:
         """A definite sum in one variable is solved in the outermost level, and read again here."""
         first, [name] = self, node.variables
         while first._outer is not None:
@@ -240,7 +240,7 @@ class Reading:
                 signal.subject, signal.relation = node, signal.relation._replace(region=needed)
             raise
 
-    def _last_change(self, node: Quantifier, chart: Chart, direction: int) -> Known:
+    def _last_change(self, node: Iteration, chart: Chart, direction: int) -> Known:
         """The difference or quotient of the values at ``k`` and at ``k - 1``."""
         slot = self.level.slot
         lower, upper, _ = self.bounds(node, chart)
@@ -266,7 +266,7 @@ class Reading:
         level.journal.note(level, BorderStep(change, is_product, first, border, known.value))
         return known
 
-    def _indefinite(self, node: Quantifier, chart: Chart, direction: int, valid: Region) -> Known:
+    def _indefinite(self, node: Iteration, chart: Chart, direction: int, valid: Region) -> Known:
         """The body stays the same if the variable grows by one and the index by ``direction``."""
         level, slot, is_product = self.level, self.level.slot, isinstance(node, Multiplication)
         change, step = self._last_change(node, chart, direction)

@@ -14,7 +14,7 @@ from ...rings.elements import Element
 from ...translation.parameters import default_parameters
 from ...translation.remarks import Remarks
 from .definite import relation_of
-from .relations import Relation
+from .relations import TowerRelation
 from .session import Session, in_session
 from .words import sum_of_all
 
@@ -34,17 +34,17 @@ def _as_one_sum(session: Session, node: Node) -> Summation | None:
     return None
 
 
-def _relation(session: Session, tree: Node) -> Relation:
+def _relation(session: Session, tree: Node) -> TowerRelation:
     """The recurrence of one definite sum; the other terms go to the right side."""
     terms = list(tree.children) if isinstance(tree, Add) else [tree]
     sums = [(term, total) for term in terms if (total := _as_one_sum(session, term))]
     if not sums:
-        return Relation([ONE_PAIR], *session.convert(tree))
+        return TowerRelation([ONE_PAIR], *session.convert(tree))
     main, total = max(sums, key=lambda pair: bool(pair[1].outer_variables))
     coefficients, rhs, region = relation_of(session.reading, total, session.workspace.chart)
     rest = sum_of_all(session.convert(term) for term in terms if term is not main)
     rhs += image_of(session.level.tower, coefficients, rest.value)
-    return Relation(coefficients, rhs, Region(region, rest.region))
+    return TowerRelation(coefficients, rhs, Region(region, rest.region))
 
 
 def recurrence_of(session: Session, tree: Node) -> Recurrence:

@@ -13,16 +13,16 @@ from ...karr.pairs import ZERO_PAIR, Pair
 from ...karr.right_factors import NeedsAlgebraicNumbers
 from ...karr.telescoping import weighted
 from ...multisums.regions import Region
-from ...multisums.tree import Node, Quantifier
+from ...multisums.tree import Iteration, Node
 from .guards import nonzero, regular
 from .level import Known, Level
 from .steps import CombinationStep, SolutionStep, Window
-from .sums import Growth
+from .sums import GrowingLevel
 
-Coordinates = dict[tuple[int, int], RationalFunction]
+_Column = dict[tuple[int, int], RationalFunction]
 
 
-class Relation(NamedTuple):
+class TowerRelation(NamedTuple):
     """``sum(coefficients[i] * A(n+i)) = rhs`` throughout ``region``."""
 
     coefficients: list[Pair]
@@ -37,21 +37,21 @@ class Unresolved(UnsupportedError):
     ``subject`` is the largest expression around the sum whose ``relation`` is known.
     """
 
-    def __init__(self, node: Quantifier, relation: Relation) -> None:
+    def __init__(self, node: Iteration, relation: TowerRelation) -> None:
         super().__init__("a definite sum has no closed form")
         self.node, self.relation = node, relation
         self.subject: Node = node
 
 
-def scaled(level: Level, relation: Relation, factor: Known) -> Relation:
+def scaled(level: Level, relation: TowerRelation, factor: Known) -> TowerRelation:
     """The recurrence of the sequence times a unit."""
     terms = enumerate(relation.coefficients)
     coefficients = [c / level.tower.shift(factor.value, i) for i, c in terms]
     region = Region(relation.region, factor.region, nonzero(level, factor.value))
-    return Relation(coefficients, relation.rhs, region)
+    return TowerRelation(coefficients, relation.rhs, region)
 
 
-def _shifts(level: Level, relation: Relation) -> Iterator[tuple[list[Pair], Pair]]:
+def _shifts(level: Level, relation: TowerRelation) -> Iterator[tuple[list[Pair], Pair]]:
     """Each ``A(n+j)`` as a combination of the first shifts, plus a term without ``A``."""
     *lower, leading = relation.coefficients
     weights, rest = [Pair.of(ZERO if i else ONE) for i in range(len(lower))], ZERO_PAIR
@@ -62,13 +62,13 @@ def _shifts(level: Level, relation: Relation) -> Iterator[tuple[list[Pair], Pair
         rest = level.tower.shift(rest) + top * relation.rhs / leading
 
 
-def can_be_added(relation: Relation) -> bool:
+def can_be_added(relation: TowerRelation) -> bool:
     return len(relation.coefficients) > 1 and all(c.is_plain for c in relation.coefficients)
 
 
-def added(level: Level, relations: Sequence[Relation]) -> Relation:
+def added(level: Level, relations: Sequence[TowerRelation]) -> TowerRelation:
     """A recurrence for the sum of the sequences."""
-    columns, rests = list[Coordinates](), list[Pair]()
+    columns, rests = list[_Column](), list[Pair]()
     for parts in zip(*(_shifts(level, relation) for relation in relations)):
         rows = enumerate(weights for weights, _ in parts)
         column = {(i, j): c.even for i, row in rows for j, c in enumerate(row) if c}
@@ -85,12 +85,14 @@ def added(level: Level, relations: Sequence[Relation]) -> Relation:
         *(nonzero(level, relation.coefficients[-1]) for relation in relations),
         *(regular(level, c) for c in (*coefficients, rhs)),
     )
-    return Relation(coefficients, rhs, region)
+    return TowerRelation(coefficients, rhs, region)
 
 
-def _fitted(level: Level, relation: Relation, window: Window) -> SolutionStep | None:
+def _fitted(level: Level, relation: TowerRelation, window: Window) -> SolutionStep | None:
     coefficients, rhs, region = relation
-    homogeneous, particular, is_complete = dalembertian_solutions(Growth(level), coefficients, rhs)
+    homogeneous, particular, is_complete = dalembertian_solutions(
+        GrowingLevel(level), coefficients, rhs
+    )
     if particular is not None:
         region = Region(region, *(regular(level, y) for y in (particular, *homogeneous)))
         start, values = window(region.least(0))
@@ -105,7 +107,7 @@ def _fitted(level: Level, relation: Relation, window: Window) -> SolutionStep | 
     return None
 
 
-def matching_solution(level: Level, relation: Relation, window: Window) -> Known | None:
+def matching_solution(level: Level, relation: TowerRelation, window: Window) -> Known | None:
     """
     The d'Alembertian solution with given values, or ``None`` if there is none.
 

@@ -8,11 +8,11 @@ from ...multisums.evaluator import Chart, Evaluator
 from ...multisums.tree import (
     Add,
     Call,
+    Iteration,
     Multiplication,
     Multiply,
     Node,
     Power,
-    Quantifier,
     SSum,
     Summation,
     Value,
@@ -23,9 +23,7 @@ _DIRECTIONS = (1, -1, 2, -2, 3, -3)
 
 
 def _is_elementary(node: Node) -> bool:
-    return not isinstance(node, Call | SSum | Quantifier) and all(
-        map(_is_elementary, node.children)
-    )
+    return not isinstance(node, Call | SSum | Iteration) and all(map(_is_elementary, node.children))
 
 
 def _agrees(evaluator: Evaluator, node: Node, here: Chart, there: Chart) -> bool:
@@ -34,7 +32,7 @@ def _agrees(evaluator: Evaluator, node: Node, here: Chart, there: Chart) -> bool
         return True
     if isinstance(node, Variable):
         return False
-    if isinstance(node, Quantifier):
+    if isinstance(node, Iteration):
         bound = {node.index: Form.variable(max(len(form.slopes) for form in here.values()))}
         ends_agree = all(_agrees(evaluator, end, here, there) for end in node.children[1:])
         return ends_agree and _agrees(evaluator, node.body, {**here, **bound}, {**there, **bound})
@@ -48,7 +46,7 @@ def _agrees(evaluator: Evaluator, node: Node, here: Chart, there: Chart) -> bool
     return is_exact and germs[0].element == germs[1].element
 
 
-def direction_of(evaluator: Evaluator, node: Quantifier, chart: Chart, slot: int) -> int | None:
+def direction_of(evaluator: Evaluator, node: Iteration, chart: Chart, slot: int) -> int | None:
     """A ``c`` with ``body(k + 1, index + c) = body(k, index)``, for the variable in ``slot``."""
     if not any(chart[name].slope(slot) for name in node.outer_variables):
         return 0
@@ -61,7 +59,7 @@ def direction_of(evaluator: Evaluator, node: Quantifier, chart: Chart, slot: int
     return None
 
 
-def _over(node: Quantifier, body: Node, kind: type[Quantifier] | None = None) -> Node:
+def _over(node: Iteration, body: Node, kind: type[Iteration] | None = None) -> Node:
     return (kind or type(node))(body, node.index, node.lower, node.upper, node.source)
 
 
@@ -70,7 +68,7 @@ def _is_integer(node: Node) -> bool:
     return fraction is not None and fraction.as_integer() is not None
 
 
-def separated(node: Quantifier, distribute: bool) -> Node | None:
+def separated(node: Iteration, distribute: bool) -> Node | None:
     """An equal tree whose quantifiers have smaller bodies; sums of sums only if ``distribute``."""
     body, source = node.body, node.source
     if isinstance(node, Multiplication):

@@ -23,14 +23,14 @@ from ...proofs.text import Paragraph
 from ...rings.elements import Element
 from ...translation.parameters import Domain
 from ..words.problem import Problem
-from .claims import Claim, Truth
+from .claims import TowerSequence, Truth
 from .evaluation import ExpressionClaim
 from .gauge import Gauge, rational_form
 from .level import Known
 from .narration import sequence_statement
-from .relations import Relation, matching_solution
+from .relations import TowerRelation, matching_solution
 from .session import Session, in_session
-from .sums import Growth
+from .sums import GrowingLevel
 
 Solved = tuple[list[Expression], Expression | None, int, list[str]]
 
@@ -39,7 +39,7 @@ def _inputs(recurrence: Recurrence) -> list[Expression]:
     return [*recurrence.coefficients, recurrence.rhs]
 
 
-def _relation(session: Session, recurrence: Recurrence) -> Relation:
+def _relation(session: Session, recurrence: Recurrence) -> TowerRelation:
     *coefficients, rhs = parts = [session.convert(session.read(e)) for e in _inputs(recurrence)]
     while coefficients and not coefficients[-1].value:
         coefficients.pop()
@@ -47,7 +47,7 @@ def _relation(session: Session, recurrence: Recurrence) -> Relation:
         raise UnsupportedError("all coefficients of the recurrence are zero")
     region = Region(*(part.region for part in parts))
     region.require(Form.variable(0) - recurrence.valid_from)
-    return Relation([c.value for c in coefficients], rhs.value, region)
+    return TowerRelation([c.value for c in coefficients], rhs.value, region)
 
 
 def _without_number(element: Pair) -> Pair:
@@ -59,7 +59,7 @@ def _without_number(element: Pair) -> Pair:
 def _solved(session: Session, recurrence: Recurrence) -> Solved | Gauge:
     coefficients, rhs, region = relation = _relation(session, recurrence)
     kernel, particular, is_complete = dalembertian_solutions(
-        Growth(session.level), coefficients, rhs
+        GrowingLevel(session.level), coefficients, rhs
     )
     if not is_complete:
         if (gauge := rational_form(session, relation)) is None or session.caveats:
@@ -146,7 +146,7 @@ class _Unrolled:
         )
 
 
-class _SequenceClaim(Claim):
+class _SequenceClaim(TowerSequence):
     """The sequence that a recurrence and some values define."""
 
     def __init__(self, recurrence: Recurrence, given: Mapping[int, Expression]) -> None:

@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING
 from ...arithmetic.linear_forms import Form
 from ...arithmetic.rational_functions import RationalFunction
 from ...karr.pairs import Pair
-from ...karr.tower import Generator
+from ...karr.tower import Extension
 from ...multisums.regions import Region
 from ...rings.elements import Element
 
 if TYPE_CHECKING:
-    from .level import Level, Power
+    from .level import Exponential, Level
 
 Window = Callable[[int], tuple[int, Sequence[RationalFunction]]]
 
@@ -30,9 +30,9 @@ class Definition:
 
     level: int
     slot: int
-    generator: Generator | None = None
+    generator: Extension | None = None
     element: Element | None = None
-    power: Power | None = None
+    power: Exponential | None = None
 
 
 @dataclass

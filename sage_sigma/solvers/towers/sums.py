@@ -101,7 +101,7 @@ def sum_with(level: Level, summand: Pair) -> Pair:
     return result
 
 
-class Growth:
+class GrowingLevel:
     """A level as the tower that the solver of recurrences extends."""
 
     def __init__(self, level: Level) -> None:

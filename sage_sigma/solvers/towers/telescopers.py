@@ -16,10 +16,12 @@ from ...rings.elements import Element
 from .guards import regular
 from .session import Session, in_session
 
-Certificate = tuple[list[Expression], Expression]
+WrittenTelescoper = tuple[list[Expression], Expression]
 
 
-def _confirm(session: Session, trees: Sequence[Node], found: Certificate, region: Region) -> None:
+def _confirm(
+    session: Session, trees: Sequence[Node], found: WrittenTelescoper, region: Region
+) -> None:
     level = session.level
     region = Region(region, region.substitute(level.slot, level.variable + 1))
     *outer, k = region.interior_point(level.slot + 1, 1)
@@ -34,7 +36,7 @@ def _confirm(session: Session, trees: Sequence[Node], found: Certificate, region
 
 def _certificates(
     session: Session, summands: Sequence[Expression], monic: bool
-) -> list[Certificate]:
+) -> list[WrittenTelescoper]:
     trees, level = [session.read(summand) for summand in summands], session.level
     values, regions = zip(*map(session.convert, trees))
     found, written = telescopers(level.tower, values), []
@@ -56,6 +58,6 @@ def _certificates(
 
 def telescope_in_tower(
     summands: Sequence[Expression], parameters: Sequence[Expression], monic: bool
-) -> list[Certificate]:
+) -> list[WrittenTelescoper]:
     """The certificates in the last of the ``parameters``."""
     return in_session(lambda s: _certificates(s, summands, monic), parameters, summands)

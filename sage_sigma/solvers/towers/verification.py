@@ -14,10 +14,10 @@ from ...arithmetic.rational_functions import ONE, ZERO, RationalFunction
 from ...errors import VerificationError
 from ...karr.equivalence import atoms_of
 from ...karr.pairs import ONE_PAIR, Pair
-from ...karr.tower import Generator
+from ...karr.tower import Extension
 from ...multisums.regions import Region
 from .guards import nonzero, regular, up_to
-from .level import Level, Meaning, Power
+from .level import Exponential, Level, Meaning
 from .steps import (
     CreativeStep,
     Definition,
@@ -44,7 +44,7 @@ def _require_defined(level: Level, *elements: Pair) -> None:
     require(all(s in symbols or level.owner(s) for s in slots), "a generator has no definition")
 
 
-def _is_power(level: Level, generator: Generator, power: Power) -> bool:
+def _is_power(level: Level, generator: Extension, power: Exponential) -> bool:
     """Whether the product is ``base^exponent``; the guards of denominators rely on that."""
     base, exponent = power
     rate = exponent.shift(level.slot) - exponent
@@ -58,15 +58,15 @@ def _is_power(level: Level, generator: Generator, power: Power) -> bool:
     return any(generator.alpha.even == RationalFunction.variable(slot) for slot in slots)
 
 
-def _region_of(level: Level, generator: Generator) -> Region:
+def _region_of(level: Level, generator: Extension) -> Region:
     """Where a new sum has values, or a new product has values other than zero."""
     slot, alpha, beta, start, _ = generator
     _require_defined(level, alpha, beta)
     if alpha == ONE_PAIR:
-        body, plain = level.tower.shift(beta, -1), Generator.sum(slot, beta, start)
+        body, plain = level.tower.shift(beta, -1), Extension.sum(slot, beta, start)
         step = regular(level, body).substitute(level.slot, level.variable + 1)
     else:
-        body, plain = alpha, Generator.product(slot, alpha, start)
+        body, plain = alpha, Extension.product(slot, alpha, start)
         step = nonzero(level, alpha)
     first = max(step.least(level.slot), level.tower.start_of(body.slots))
     require(generator == plain and start >= first, "a generator is not well defined")

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from ...arithmetic.rational_functions import ONE
 from ...karr.pairs import ONE_PAIR, Pair
 from ...karr.telescoping import antidifference
-from ...karr.tower import Generator
+from ...karr.tower import Extension
 from ...multisums.regions import Region, word_region
 from ...rings.elements import Element
 from ...rings.letters import Word
@@ -37,7 +37,7 @@ def adjoin_sum(level: Level, body: Pair, element: Element | None = None) -> Pair
     """A new ``t`` with ``t(k) - t(k-1) = body``; ``element`` is that sum from 1 up."""
     step = regular(level, body).substitute(level.slot, level.variable + 1)
     start = max(step.least(level.slot), level.tower.start_of(body.slots))
-    generator = Generator.sum(level.setting.new_slot(), level.tower.shift(body), start)
+    generator = Extension.sum(level.setting.new_slot(), level.tower.shift(body), start)
     region = Region(up_to(level, step, start))
     return level.adjoin(generator, Meaning(region, None if start else element))
 

@@ -29,7 +29,7 @@ from .equation import Equation, SequenceEquation, with_equation
 from .problem import Expansion
 
 _ZERO = Element.of(0)
-Values = Callable[[int], Element | None]
+ValueAt = Callable[[int], Element | None]
 
 
 @dataclass
@@ -162,7 +162,7 @@ def sequence_answer(
     expression: Expression,
     lowest: int,
     start: int,
-    values: Values,
+    values: ValueAt,
     source: Source,
 ) -> ClosedForm:
     """The expression, which is the sequence from ``start`` on, with its exceptions below that."""

@@ -21,46 +21,46 @@ from sage.rings.rational_field import QQ
 
 from .atoms import PI, imaginary_unit, over_qqbar, root_of_unity
 from .names import in_names
+from .periods import Period
 from .relations import ORIGIN, UNITY, RootWord
 from .tables import HIGHEST_WEIGHT, combination_value
-from .value import Value
 from .words import Combination, collect, concatenations, linear, without_leading, without_trailing
 
 INFINITY = -2  # as a letter it stands for the zero form
 
 _TOLERANCE = 1e-9
-_Pair = tuple[Any, Any]  # homogeneous coordinates
-_Matrix = tuple[Any, Any, Any, Any]
+_ProjectivePoint = tuple[Any, Any]  # homogeneous coordinates
+_Entries = tuple[Any, Any, Any, Any]
 
 
-class _Chart(NamedTuple):
+class _MoebiusMap(NamedTuple):
     level: int
     images: list[int]  # the letters of the points, of which the first two are 0 and 1
     half_turns: Any  # the angle that the path sweeps around the centre, over pi
 
 
-def _to_standard(zero: _Pair, pole: _Pair, one: _Pair) -> _Matrix:
+def _to_standard(zero: _ProjectivePoint, pole: _ProjectivePoint, one: _ProjectivePoint) -> _Entries:
     """The map that sends three points to 0, infinity and 1."""
     above, below = one[0] * pole[1] - one[1] * pole[0], one[0] * zero[1] - one[1] * zero[0]
     return above * zero[1], -above * zero[0], below * pole[1], -below * pole[0]
 
 
-def _map_between(sources: list[_Pair], targets: list[_Pair]) -> _Matrix:
+def _map_between(sources: list[_ProjectivePoint], targets: list[_ProjectivePoint]) -> _Entries:
     a, b, c, d = _to_standard(*sources[:3])
     e, f, g, h = _to_standard(*targets[:3])
     return h * a - f * c, h * b - f * d, e * c - g * a, e * d - g * b
 
 
-def _apply(matrix: _Matrix, point: _Pair) -> _Pair:
+def _apply(matrix: _Entries, point: _ProjectivePoint) -> _ProjectivePoint:
     a, b, c, d = matrix
     return a * point[0] + b * point[1], c * point[0] + d * point[1]
 
 
-def _target(letter: int, root: Any) -> _Pair:
+def _target(letter: int, root: Any) -> _ProjectivePoint:
     return (1, 0) if letter == INFINITY else (0, 1) if letter == ORIGIN else (root**letter, 1)
 
 
-def _nearest_letter(point: _Pair, level: int) -> int | None:
+def _nearest_letter(point: _ProjectivePoint, level: int) -> int | None:
     x, y = point
     if min(abs(x), abs(y)) < _TOLERANCE * max(abs(x), abs(y)):
         return ORIGIN if abs(x) < abs(y) else INFINITY
@@ -68,18 +68,18 @@ def _nearest_letter(point: _Pair, level: int) -> int | None:
     return letter if abs(x / y - exp(2j * pi * letter / level)) < _TOLERANCE else None
 
 
-def _stays_in_disc(matrix: _Matrix) -> bool:
+def _stays_in_disc(matrix: _Entries) -> bool:
     """An arc with one end on the circle crosses it at most once more, so its ends tell."""
     ends = (_apply(matrix, (t, 1)) for t in (1e-4, 1 - 1e-4))
     return all(abs(x) <= abs(y) * (1 + _TOLERANCE) for x, y in ends)
 
 
-def _half_turns(matrix: _Matrix, level: int) -> Any:
+def _half_turns(matrix: _Entries, level: int) -> Any:
     a, b, c, d = matrix
     return QQ((2 * round((phase(1 + a / b) - phase(1 + c / d)) * level / (2 * pi)), level))
 
 
-def _approximate_charts(points: list[_Pair], level: int) -> Iterator[_Chart]:
+def _approximate_charts(points: list[_ProjectivePoint], level: int) -> Iterator[_MoebiusMap]:
     root = exp(2j * pi / level)
     ends = [(ORIGIN, UNITY), (UNITY, ORIGIN), *((UNITY, end) for end in range(1, level))]
     for start, end in ends:
@@ -88,10 +88,10 @@ def _approximate_charts(points: list[_Pair], level: int) -> Iterator[_Chart]:
             images = [_nearest_letter(_apply(matrix, point), level) for point in points]
             if None not in images and _stays_in_disc(matrix):
                 turns = 0 if ORIGIN in (start, end) else _half_turns(matrix, level)
-                yield _Chart(level, [a for a in images if a is not None], turns)
+                yield _MoebiusMap(level, [a for a in images if a is not None], turns)
 
 
-def _is_exact(chart: _Chart, points: tuple[_Pair, ...]) -> bool:
+def _is_exact(chart: _MoebiusMap, points: tuple[_ProjectivePoint, ...]) -> bool:
     root = QQbar(root_of_unity(Fraction(1, chart.level)))
     targets = [_target(letter, root) for letter in chart.images]
     matrix = _map_between(list(points), targets)
@@ -100,14 +100,14 @@ def _is_exact(chart: _Chart, points: tuple[_Pair, ...]) -> bool:
 
 
 @lru_cache(maxsize=2000)
-def _chart(points: tuple[_Pair, ...], level: int) -> _Chart | None:
+def _chart(points: tuple[_ProjectivePoint, ...], level: int) -> _MoebiusMap | None:
     rounded = [(complex(CDF(x)), y) for x, y in points]
     if any(x and not 1e-6 < min(abs(x), abs(x - 1) or 1) <= abs(x) < 1e6 for x, _ in points[2:]):
         return None
     return next((c for c in _approximate_charts(rounded, level) if _is_exact(c, points)), None)
 
 
-def _along_ray(combination: Combination, end: int, level: int) -> Value:
+def _along_ray(combination: Combination, end: int, level: int) -> Period:
     """The integral from the centre to a root of unity, regularised at both ends."""
     turned = {
         tuple(a if a == ORIGIN else (a - end) % level for a in word): c
@@ -121,7 +121,7 @@ def _reverse(combination: Combination) -> Combination:
     return {word[::-1]: c * (-1) ** len(word) for word, c in combination.items()}
 
 
-def _along_path(combination: Combination, chart: _Chart) -> Value:
+def _along_path(combination: Combination, chart: _MoebiusMap) -> Period:
     level, (start, end, *_), half_turns = chart
     if start == ORIGIN:
         return in_names(_along_ray(combination, end, level), level)
@@ -135,12 +135,12 @@ def _along_path(combination: Combination, chart: _Chart) -> Value:
                     pieces[last - first][word[:first]][word[last:]] = coefficient
     turn, total = PI * (imaginary_unit() * half_turns), []
     for power, tails in pieces.items():
-        rays = Value.sum(
+        rays = Period.sum(
             _along_ray({head: 1}, end, level) * _along_ray(_reverse(tail), start, level)
             for head, tail in tails.items()
         )
         total.append(in_names(rays, level) * turn**power * QQ((1, factorial(power))))
-    return Value.sum(total)
+    return Period.sum(total)
 
 
 def _is_singular_at_infinity(combination: Combination) -> bool:
@@ -156,7 +156,7 @@ def _is_singular_at_infinity(combination: Combination) -> bool:
 
 def chart_value(
     combination: Combination, points: Mapping[Any, Any], highest_level: int
-) -> Value | None:
+) -> Period | None:
     """
     A rational combination of convergent words in named constants, if a table holds it.
 

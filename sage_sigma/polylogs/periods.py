@@ -15,7 +15,7 @@ from sage.rings.rational_field import QQ
 from .words import collect
 
 
-class Value:
+class Period:
     """A map from sorted tuples of atoms to non-zero coefficients."""
 
     __slots__ = ("terms",)
@@ -24,16 +24,16 @@ class Value:
         self.terms = terms
 
     @staticmethod
-    def number(number: Any) -> Value:
-        return Value({(): QQ.one()}) * number
+    def number(number: Any) -> Period:
+        return Period({(): QQ.one()}) * number
 
     @staticmethod
-    def atom(atom: Any) -> Value:
-        return Value({(atom,): QQ.one()})
+    def atom(atom: Any) -> Period:
+        return Period({(atom,): QQ.one()})
 
     @staticmethod
-    def sum(summands: Iterable[Value]) -> Value:
-        return Value(collect(term for summand in summands for term in summand.terms.items()))
+    def sum(summands: Iterable[Period]) -> Period:
+        return Period(collect(term for summand in summands for term in summand.terms.items()))
 
     def __repr__(self) -> str:
         return " + ".join(f"({c})*{atoms}" for atoms, c in self.terms.items()) or "0"
@@ -41,16 +41,16 @@ class Value:
     def __bool__(self) -> bool:
         return bool(self.terms)
 
-    def __add__(self, other: Value) -> Value:
-        return Value.sum((self, other))
+    def __add__(self, other: Period) -> Period:
+        return Period.sum((self, other))
 
-    def __sub__(self, other: Value) -> Value:
+    def __sub__(self, other: Period) -> Period:
         return self + other * -1
 
-    def __mul__(self, other: Any) -> Value:
-        if not isinstance(other, Value):
-            return Value({atoms: c * other for atoms, c in self.terms.items()} if other else {})
-        return Value(
+    def __mul__(self, other: Any) -> Period:
+        if not isinstance(other, Period):
+            return Period({atoms: c * other for atoms, c in self.terms.items()} if other else {})
+        return Period(
             collect(
                 (tuple(sorted(left + right)), a * b)
                 for left, a in self.terms.items()
@@ -58,15 +58,15 @@ class Value:
             )
         )
 
-    def __pow__(self, exponent: int) -> Value:
-        return self * self ** (exponent - 1) if exponent else Value.number(1)
+    def __pow__(self, exponent: int) -> Period:
+        return self * self ** (exponent - 1) if exponent else Period.number(1)
 
-    def linear_part(self) -> Value:
-        return Value({atoms: c for atoms, c in self.terms.items() if len(atoms) == 1})
+    def linear_part(self) -> Period:
+        return Period({atoms: c for atoms, c in self.terms.items() if len(atoms) == 1})
 
-    def substitute(self, image: Callable[[tuple[Any, ...]], Value]) -> Value:
+    def substitute(self, image: Callable[[tuple[Any, ...]], Period]) -> Period:
         """Replace each product of atoms."""
-        return Value.sum(image(atoms) * c for atoms, c in self.terms.items())
+        return Period.sum(image(atoms) * c for atoms, c in self.terms.items())
 
 
 class Elimination:
@@ -74,26 +74,28 @@ class Elimination:
 
     def __init__(self, unknowns: Iterable[Any]) -> None:
         self.open = list(unknowns)
-        self.solved: dict[Any, Value] = {}
+        self.solved: dict[Any, Period] = {}
 
-    def value(self, atom: Any) -> Value:
-        return self.solved[atom] if atom in self.solved else Value.atom(atom)
+    def value(self, atom: Any) -> Period:
+        return self.solved[atom] if atom in self.solved else Period.atom(atom)
 
-    def _reduce(self, value: Value) -> Value:
+    def _reduce(self, value: Period) -> Period:
         return value.substitute(
-            lambda atoms: self.value(atoms[0]) if len(atoms) == 1 else Value({atoms: QQ.one()})
+            lambda atoms: self.value(atoms[0]) if len(atoms) == 1 else Period({atoms: QQ.one()})
         )
 
-    def add(self, relation: Value) -> bool:
+    def add(self, relation: Period) -> bool:
         """Whether the relation settles one more unknown."""
         relation = self._reduce(relation)
         unknown = next((atom for atom in self.open if (atom,) in relation.terms), None)
         if unknown is None:
             return False
         self.open.remove(unknown)
-        solution = Value.atom(unknown) - relation * ~relation.terms[unknown,]
+        solution = Period.atom(unknown) - relation * ~relation.terms[unknown,]
         self.solved[unknown] = solution
         for atom, value in self.solved.items():
             if (unknown,) in value.terms:
-                self.solved[atom] = value + (solution - Value.atom(unknown)) * value.terms[unknown,]
+                self.solved[atom] = (
+                    value + (solution - Period.atom(unknown)) * value.terms[unknown,]
+                )
         return True
