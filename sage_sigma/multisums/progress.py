@@ -10,10 +10,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from cysignals.alarm import AlarmInterrupt, alarm, cancel_alarm
-
-from ..errors import LimitError, UnsupportedError
 from ..rings.elements import Element
+from ..supervision import time_limit
 from .tree import Iteration
 
 logger = logging.getLogger("sage_sigma")
@@ -46,24 +44,13 @@ def progress_bar(enabled: bool | None, **options: Any) -> Any:
 
 
 @contextmanager
-def supervised(progress: bool | None, timeout: float | None) -> Iterator[None]:
+def supervised(progress: bool | None, timeout: float | None = None) -> Iterator[None]:
     """Show progress, and raise ``LimitError`` after ``timeout`` seconds."""
-    if timeout is not None and not float(timeout) > 0:
-        raise UnsupportedError(f"timeout must be a positive number of seconds, not {timeout}")
     previous = _run.bar
     _run.bar = progress_bar(progress, bar_format="{desc} [{n} steps, {elapsed}]", miniters=0)
     try:
-        try:
-            if timeout is not None:
-                alarm(float(timeout))
+        with time_limit(timeout):
             yield
-        finally:
-            if timeout is not None:
-                cancel_alarm()
-    except AlarmInterrupt:
-        if timeout is None:
-            raise
-        raise LimitError(f"the timeout of {timeout} seconds has passed") from None
     finally:
         if _run.bar is not None:
             _run.bar.close()
