@@ -6,10 +6,17 @@ FILES ?=
 FUZZ_SECONDS ?= 600
 # The interpreter of Debian's package sagemath.
 SYSTEM_PYTHON ?= /usr/bin/python3
+# A conda environment with upstream Sage. Any other than this one is used as it is.
+UPSTREAM ?= .venv-upstream
+CONDA ?= $(firstword $(shell command -v micromamba; command -v mamba; command -v conda))
 
 BIN := $(VENV)/bin
-ENVIRONMENT := $(if $(filter .venv .venv-system,$(VENV)),$(VENV)/installed)
+ENVIRONMENT := $(if $(filter .venv .venv-system .venv-upstream,$(VENV)),$(VENV)/installed)
+# Sage looks for Singular and its other programs on the path.
+export PATH := $(abspath $(BIN)):$(PATH)
 export PYTHONPATH := $(CURDIR)$(if $(PYTHONPATH),:$(PYTHONPATH))
+
+INSTALL := python -m pip install --quiet --editable
 
 DEMO := 'Sum(binomial(n,k)*S(1,k)^2,k,0,n)'
 # The order 1/ep of a quadruple sum from a massive three-loop operator matrix element.
@@ -20,11 +27,15 @@ FEYNMAN_DEMO := 'Sum(Sum(Sum(Sum((-1)^(i+m+1)*2*binomial(k,i)*binomial(m,j)*bino
 SAGE_SIGMA = $(or $(wildcard $(BIN)/sage-sigma),$(BIN)/python -c \
 	'import sys; from sage_sigma.cli import main; sys.exit(main())')
 
-.PHONY: demo test test-system-sage test-install pytest doctest fuzz lint clean
+.PHONY: demo check test test-system-sage test-upstream-sage test-install pytest doctest fuzz lint
+.PHONY: manual clean
 
 demo: $(ENVIRONMENT)
 	$(if $(ENVIRONMENT),$(BIN)/sage-sigma,$(SAGE_SIGMA)) sum $(DEMO)
 	$(if $(ENVIRONMENT),$(BIN)/sage-sigma,$(SAGE_SIGMA)) sum $(FEYNMAN_DEMO)
+
+# All that CI runs on one Sage.
+check: lint manual test-install test
 
 test: doctest pytest
 
@@ -32,6 +43,9 @@ test: doctest pytest
 # pytest's own tracebacks can crash Debian's Python 3.11.2.
 test-system-sage:
 	PYTEST_ADDOPTS="--tb=native $$PYTEST_ADDOPTS" $(MAKE) test VENV=.venv-system
+
+test-upstream-sage:
+	$(MAKE) test VENV=$(UPSTREAM)
 
 test-install: $(ENVIRONMENT)
 	$(BIN)/python -m pytest -q -m index tests/test_installation.py
@@ -51,23 +65,33 @@ lint: $(ENVIRONMENT)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-.PHONY: manual
 manual: $(ENVIRONMENT)
-	$(if $(ENVIRONMENT),$(BIN)/python -m pip install --quiet --editable '.[doc]')
 	$(BIN)/python -m sphinx --quiet --fail-on-warning --builder html doc build/manual
 
 clean:
-	rm -rf .venv .venv-system build *.egg-info .hypothesis .mypy_cache .pytest_cache .ruff_cache
+	rm -rf .venv .venv-* build *.egg-info .hypothesis .mypy_cache .pytest_cache .ruff_cache
 
 .venv/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed")'
 	$(PYTHON) -m venv .venv
-	.venv/bin/python -m pip install --quiet --editable '.[passagemath,test,lint]'
+	.venv/bin/$(INSTALL) '.[passagemath,test,lint,doc]'
 	touch $@
 
 .venv-system/installed: pyproject.toml
 	@$(SYSTEM_PYTHON) -c 'import sage.version' || { echo "no Sage; try: apt-get install sagemath"; exit 1; }
 	$(SYSTEM_PYTHON) -m venv --system-site-packages .venv-system
-	.venv-system/bin/python -m pip install --quiet --editable '.[test]'
+	.venv-system/bin/$(INSTALL) '.[test]'
 	echo '*' > .venv-system/.gitignore
+	touch $@
+
+.venv-upstream/created:
+	@test -n "$(CONDA)" || { echo "upstream Sage needs micromamba, mamba or conda"; exit 1; }
+	rm -rf .venv-upstream
+	$(CONDA) create --yes --quiet --prefix $(CURDIR)/.venv-upstream --override-channels \
+		--channel conda-forge sage=10.9
+	echo '*' > .venv-upstream/.gitignore
+	touch $@
+
+.venv-upstream/installed: pyproject.toml .venv-upstream/created
+	.venv-upstream/bin/$(INSTALL) '.[test]'
 	touch $@

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from sage.misc.latex import latex
 
@@ -67,9 +67,7 @@ def _add_evaluation(parser: Parser) -> None:
         metavar=("SYMBOL", "LOWEST", "HIGHEST"),
         help="give these orders of the Laurent expansion at zero",
     )
-    parser.add_argument(
-        "--timeout", type=float, metavar="SECONDS", help="give up on a sum after this time"
-    )
+    parser.add_argument("--timeout", type=float, metavar="SECONDS", help="give up on a sum then")
 
 
 def _add_input(parser: Parser) -> None:
@@ -123,12 +121,8 @@ def _add_output(parser: Parser) -> None:
 
 
 def _run_sum(arguments: Arguments) -> int:
-    result = evaluate_multi_sum(
-        parse(arguments.text),
-        domain=arguments.domain,
-        expand_in=arguments.expand,
-        timeout=arguments.timeout,
-    )
+    options = {"expand_in": arguments.expand, "timeout": arguments.timeout}
+    result = evaluate_multi_sum(parse(arguments.text), domain=arguments.domain, **options)
     print(latex(result) if arguments.latex else result)
     return 0
 
@@ -174,20 +168,18 @@ def _processed(compact: CompactExpression, arguments: Arguments) -> JobReport:
         return process_each_sum(compact, arguments.directory, arguments.expand, **options)
 
 
-def _exit_code(report: JobReport) -> int:
+def _reported(report: JobReport, file: TextIO | None = None) -> int:
+    """Print a report, and return its exit code."""
+    print(report, file=file)
     return EXIT_FAILED if report.failed else EXIT_PENDING if report.pending else 0
 
 
 def _run_process(arguments: Arguments) -> int:
-    report = _processed(CompactExpression.load(arguments.compact), arguments)
-    print(report)
-    return _exit_code(report)
+    return _reported(_processed(CompactExpression.load(arguments.compact), arguments))
 
 
 def _run_status(arguments: Arguments) -> int:
-    report = job_status(arguments.directory)
-    print(report)
-    return _exit_code(report)
+    return _reported(job_status(arguments.directory))
 
 
 def _show_total(compact: CompactExpression, arguments: Arguments) -> int:
@@ -242,9 +234,7 @@ def _run_all(arguments: Arguments) -> int:
         _require_writable(arguments.output, arguments.file)
     compact = _compact_of_job(arguments)
     print(compact, file=sys.stderr)
-    report = _processed(compact, arguments)
-    print(report, file=sys.stderr)
-    return _exit_code(report) or _show_total(compact, arguments)
+    return _reported(_processed(compact, arguments), sys.stderr) or _show_total(compact, arguments)
 
 
 def _add_text(parser: Parser) -> None:
@@ -297,7 +287,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = [f" {w}" if w[:1] == "-" and w[1:2] != "-" and len(w) > 2 else w for w in words]
     arguments = _parser().parse_args(words)
     if arguments.verbose:
-        logging.basicConfig(level=logging.INFO, format="%(message)s")
+        logging.basicConfig(format="%(message)s")
+        logging.getLogger("sage_sigma").setLevel(logging.INFO)
     try:
         return int(arguments.run(arguments))
     except SigmaError as error:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from cysignals.alarm import AlarmInterrupt, alarm, cancel_alarm
 
@@ -13,16 +13,23 @@ from .errors import LimitError, UnsupportedError
 T = TypeVar("T")
 
 
+def positive(value: Any, role: str) -> float | None:
+    try:
+        if value is None or float(value) > 0:
+            return None if value is None else float(value)
+    except (TypeError, ValueError):
+        pass
+    raise UnsupportedError(f"{role} must be a positive number, not {value!r}")
+
+
 @contextmanager
 def time_limit(timeout: float | None) -> Iterator[None]:
-    if timeout is None:
+    if (seconds := positive(timeout, "timeout")) is None:
         yield
         return
-    if not float(timeout) > 0:
-        raise UnsupportedError(f"timeout must be a positive number of seconds, not {timeout}")
     try:
         try:
-            alarm(float(timeout))
+            alarm(seconds)
             yield
         finally:
             cancel_alarm()

@@ -37,11 +37,10 @@ def files_with_examples(paths):
 
 
 def main(arguments):
-    paths = [Path(argument) for argument in arguments]
-    paths = paths or [ROOT / "sage_sigma", ROOT / "README.md", ROOT / "doc"]
+    paths = [*map(Path, arguments)] or [ROOT / "sage_sigma", ROOT / "README.md", ROOT / "doc"]
     with tempfile.TemporaryDirectory() as scratch:
         sources = []
-        for file in files_with_examples(p for p in paths if arguments or p.exists()):
+        for file in files_with_examples(paths):
             source = file
             if file.suffix == ".md":
                 source = Path(scratch, f"{file.parent.name}_{file.stem}_md.py")

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -32,10 +33,11 @@ except ImportError as error:
 """
 
 
-def run(command, cwd, path=()):
+def run(command, cwd, path=(), stderr=subprocess.PIPE):
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, path))}
-    done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
+    streams = {"stdout": subprocess.PIPE, "stderr": stderr}
+    done = subprocess.run(command, cwd=cwd, env=environment, text=True, **streams)
+    assert done.returncode == 0, (done.stdout, done.stderr)
     return done.stdout
 
 
@@ -94,13 +96,31 @@ def test_without_sage_the_import_tells_how_to_get_one(tmp_path):
     assert "pip install '.[passagemath]'" in message
 
 
-def test_sage_t_runs_the_examples_of_a_module(tmp_path):
+def run_sage(arguments, directory):
+    """Run the ``sage`` command of this interpreter, and return all that it prints."""
     script = Path(sys.executable).with_name("sage")
     sage = script if script.exists() else shutil.which("sage")
     if sage is None:
         pytest.skip("there is no sage command")
-    options = ["--force-lib", "--optional=sage", "--environment=doctest_environment"]
-    command = [sage, "-t", *options, ROOT / "sage_sigma" / "api" / "evaluation.py"]
+    return run_in_checkout([sage, *arguments], directory)
+
+
+def run_in_checkout(command, directory):
     # A system Sage finds python-flint in the environment that runs this test.
     sites = [entry for entry in sys.path if entry.startswith(sys.prefix)]
-    assert "All tests passed" in run(command, tmp_path, [ROOT, ROOT / "tests", *sites])
+    return run(command, directory, [ROOT, ROOT / "tests", *sites], stderr=subprocess.STDOUT)
+
+
+def test_sages_doctester_runs_the_examples_of_a_module(tmp_path):
+    options = ["--force-lib", "--optional=sage", "--environment=doctest_environment"]
+    options.append(ROOT / "sage_sigma" / "errors.py")
+    if find_spec("sage.doctest.__main__"):  # upstream Sage has no `sage -t`, and Debian's only that
+        output = run_in_checkout([sys.executable, "-m", "sage.doctest", *options], tmp_path)
+    else:
+        output = run_sage(["-t", *options], tmp_path)
+    assert "All tests passed" in output
+
+
+def test_a_script_prints_only_its_own_output(tmp_path):
+    (tmp_path / "script.py").write_text(MAIN_JOB, encoding="utf-8")
+    assert run_sage(["script.py"], tmp_path).splitlines()[1:] == ["-1/n for n >= 1"]

@@ -15,6 +15,7 @@ from ..supervision import time_limit
 from .tree import Iteration
 
 logger = logging.getLogger("sage_sigma")
+logger.setLevel(logger.level or logging.WARNING)  # `sage FILE` would show all of level INFO
 
 _QUIET_SECONDS = 2  # a run that ends sooner shows no bar
 
@@ -28,14 +29,10 @@ class _Display:
 _run = _Display()
 
 
-def is_interactive() -> bool:
-    """Whether standard error is a terminal, or this is a notebook kernel."""
-    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-
-
 def progress_bar(enabled: bool | None, **options: Any) -> Any:
     """A tqdm bar; ``None`` enables it in a terminal or notebook."""
-    if not (is_interactive() if enabled is None else enabled):
+    is_interactive = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    if not (is_interactive if enabled is None else enabled):
         return None
     # Imported late, as it is slow. Its widget for notebooks fails with the ipywidgets of Sage 9.5.
     from tqdm import tqdm

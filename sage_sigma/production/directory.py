@@ -109,10 +109,8 @@ class JobDirectory:
         directory = JobDirectory(path)
         directory.require(compact)
         if directory.expand_in != expand_in:
-            raise JobError(
-                f"{path} belongs to another job: it has {_describe(directory.expand_in)}, "
-                f"not {_describe(expand_in)}"
-            )
+            found, wanted = _describe(directory.expand_in), _describe(expand_in)
+            raise JobError(f"{path} belongs to another job: it has {found}, not {wanted}")
         return directory
 
     def require(self, compact: CompactExpression) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import time
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
@@ -12,6 +13,7 @@ from sage.parallel.decorate import parallel
 from ..api.evaluation import as_expansion
 from ..errors import UnsupportedError
 from ..multisums.progress import progress_bar
+from ..supervision import positive
 from .claims import LEASE_SECONDS
 from .cluster import ClusterRun
 from .compact import CompactExpression, Triple, as_compact
@@ -52,17 +54,8 @@ def _work_here(run: Run, names: list[str], ncpus: int) -> None:
             run.count(name, answer == "result")
 
 
-def _positive(value: Any, role: str) -> float | None:
-    try:
-        if value is None or float(value) > 0:
-            return None if value is None else float(value)
-    except (TypeError, ValueError):
-        pass
-    raise UnsupportedError(f"{role} must be a positive number, not {value!r}")
-
-
 def _processes(ncpus: Any) -> int:
-    if (count := _positive(ncpus, "ncpus")) is None:
+    if (count := positive(ncpus, "ncpus")) is None:
         has_affinity = hasattr(os, "sched_getaffinity")  # a batch system may grant only some cores
         return len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
     if not count.is_integer():
@@ -123,12 +116,12 @@ def process_each_sum(
         []
     """
     compact, processes = as_compact(compact), _processes(ncpus)
-    budget = Budget(_positive(timeout, "timeout"), _positive(memory, "memory"))
+    budget = Budget(positive(timeout, "timeout"), positive(memory, "memory"))
     if client is not None and (ncpus is not None or not hasattr(client, "submit")):
         raise UnsupportedError("client must be a Dask client, and cannot be given with ncpus")
     if budget.memory is not None and client is None and not can_measure_memory():
         raise UnsupportedError("a limit on memory needs the /proc file system of Linux")
-    seconds = _positive(lease, "lease") or LEASE_SECONDS
+    seconds = positive(lease, "lease") or LEASE_SECONDS
     expansion = expansion_texts(expand_in, compact.domain)
     job = JobDirectory.prepared(directory, compact, expansion)
     run = Run(job, tasks_of(compact, expansion), budget, seconds)
@@ -138,9 +131,7 @@ def process_each_sum(
     finally:
         if run.bar is not None:
             run.bar.close()
-    report = job.report()
-    report.computed = run.computed
-    return report
+    return replace(job.report(), computed=run.computed)
 
 
 def _work_until_settled(run: Run, processes: int, client: Any, wait: bool) -> None:
