@@ -8,7 +8,7 @@ FUZZ_SECONDS ?= 600
 SYSTEM_PYTHON ?= /usr/bin/python3
 # A conda environment with upstream Sage. Any other than this one is used as it is.
 UPSTREAM ?= .venv-upstream
-CONDA ?= $(firstword $(shell command -v micromamba; command -v mamba; command -v conda))
+CONDA ?= $(shell command -v micromamba || command -v mamba || command -v conda || true)
 
 BIN := $(VENV)/bin
 ENVIRONMENT := $(if $(filter .venv .venv-system .venv-upstream,$(VENV)),$(VENV)/installed)
