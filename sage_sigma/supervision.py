@@ -12,6 +12,9 @@ from .errors import LimitError, UnsupportedError
 
 T = TypeVar("T")
 
+REDUCERS: dict[type, Callable[[Any], tuple[Any, ...]]] = {}
+"""Stand-ins for ``__reduce__``, for the classes that their own pickling would alter."""
+
 
 def positive(value: Any, role: str) -> float | None:
     try:
