@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from sage.symbolic.expression import Expression
@@ -14,7 +14,7 @@ from ..notation.grammar import Grammar
 from ..notation.vocabulary import CONSTANTS, Argument, call_formal, reserved_functions
 
 
-def carry_name(name: str, reserved_here: Collection[str], reserved_there: Collection[str]) -> str:
+def carry_name(name: str, reserved_here: Container[str], reserved_there: Container[str]) -> str:
     """
     Return what a user's name is called in another notation.
 
@@ -34,14 +34,14 @@ class FileGrammar(Grammar):
         self.defined = defined
         self._spellings = spellings
 
-    def user_symbol(self, spelling: str, name: str, reserved: Collection[str]) -> Expression:
+    def user_symbol(self, spelling: str, name: str, reserved: Container[str]) -> Expression:
         """Return the symbol that the file writes as ``spelling``, which decodes to ``name``."""
         name = carry_name(name, reserved, CONSTANTS)
         self._claim(spelling, f"the symbol {name}")
         return SR.symbol(name)
 
     def user_call(
-        self, spelling: str, name: str, reserved: Collection[str], arguments: list[Argument]
+        self, spelling: str, name: str, reserved: Container[str], arguments: list[Argument]
     ) -> Expression:
         """Apply an opaque function, named like a symbol in ``user_symbol``."""
         name = carry_name(name, reserved, reserved_functions(len(arguments)))

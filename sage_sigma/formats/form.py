@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from itertools import count
+from typing import Any
 
 from sage.symbolic.expression import Expression
 from sage.symbolic.function import SymbolicFunction
@@ -13,9 +14,9 @@ from sage.symbolic.ring import SR
 
 from ..errors import UnsupportedError
 from ..notation.construction import as_integer, power, reciprocal
-from ..notation.functions import SumLetter, free_symbols, plainest_indices
+from ..notation.functions import free_symbols
 from ..notation.grammar import Locator, token_pattern
-from ..notation.vocabulary import CONSTANTS, Argument, call_named, check_count, delta, refuse_tuples
+from ..notation.vocabulary import CONSTANTS, READERS, Argument, check_count, read_as, refuse_tuples
 from .decoding import blank_line_comments
 from .dialect import Dialect, FileGrammar
 from .form_names import decode_name, encode_name
@@ -52,28 +53,7 @@ _CONSTANTS = {
     "ee_": "e",
     "em_": "euler_gamma",
 }
-_SAME_NAME = "abs ceil cos exp floor harmonic_number log pochhammer polylog psi sin zeta Product"
-_FUNCTIONS = {
-    "fac": "factorial",
-    "bino": "binomial",
-    "Gamma": "gamma",
-    "theta": "unit_step",
-    **{encode_name(name): name for name in _SAME_NAME.split()},
-    "abs_": "abs",
-    "binom_": "binomial",
-    "fac_": "factorial",
-    "ln_": "log",
-    "sqrt_": "sqrt",
-    "theta_": "unit_step",
-}
 _RECIPROCALS = {"invfac": "factorial", "invbino": "binomial", "InvGamma": "gamma"}
-
-
-def _inverse_gamma(name: str, first_regular: int, argument: Expression) -> Expression:
-    integer = as_integer(argument)
-    if integer is not None and integer < first_regular:
-        return SR.zero()
-    return reciprocal(call_named(name, [argument]))
 
 
 def _members(expr: Expression, name: str) -> list[Expression] | None:
@@ -90,44 +70,28 @@ def _s_sum(*arguments: Expression) -> Expression:
     return signed_s_sum(indices, bases, arguments[-1])
 
 
-def _builtin_sum(
-    index: Expression, lower: Expression, upper: Expression, body: Expression
-) -> Expression:
-    return call_named("Sum", [body, index, lower, upper])
+_read_as = partial(read_as, "form")
+_read_as("S", (2, 3), _s_sum)
+_read_as("den denom_", 1, reciprocal)
+_read_as("sign sign_", 1, partial(power, -SR.one()))
+_read_as("pow exp_", 2, power)
+_FUNCTIONS = READERS["form"]
 
 
-# name: (constructor, allowed numbers of arguments)
-_SPECIAL_FORMS: dict[str, tuple[Callable[..., Expression], tuple[int, ...]]] = {
-    "S": (_s_sum, (2, 3)),
-    "sum_": (_builtin_sum, (4,)),
-    "den": (reciprocal, (1,)),
-    "denom_": (reciprocal, (1,)),
-    "sign": (partial(power, -SR.one()), (1,)),
-    "sign_": (partial(power, -SR.one()), (1,)),
-    "pow": (power, (2,)),
-    "exp_": (power, (2,)),
-    "invfac": (partial(_inverse_gamma, "factorial", 0), (1,)),
-    "invfac_": (partial(_inverse_gamma, "factorial", 0), (1,)),
-    "InvGamma": (partial(_inverse_gamma, "gamma", 1), (1,)),
-    "invbino": (lambda *pair: reciprocal(call_named("binomial", pair)), (2,)),
-    "delta": (delta, (1, 2)),
-    "delta_": (delta, (1, 2)),
-    "deltap": (lambda *sides: 1 - delta(*sides), (1, 2)),
-    "deltap_": (lambda *sides: 1 - delta(*sides), (1, 2)),
-    "thetap": (lambda x: 1 - call_named("unit_step", [-x]), (1,)),
-    "thetap_": (lambda x: 1 - call_named("unit_step", [-x]), (1,)),
-}
-_SUMMATION_FACTORS = ["sum", *(f"sum{number}" for number in range(100))]
-# A user's name with an underscore goes in brackets, and so never meets one of FORM's own.
-_RESERVED_FUNCTIONS = {
-    decode_name(name)
-    for name in (*_FUNCTIONS, *_SPECIAL_FORMS, *_SUMMATION_FACTORS)
-    if not name.endswith("_")
-}
-# FORM has one name space for symbols and functions.
-_RESERVED_SYMBOLS = {"R", "X", *_RESERVED_FUNCTIONS} | {
-    decode_name(name) for name in _CONSTANTS if not name.endswith("_")
-}
+class _Reserved:
+    """The names of functions, and some others: FORM has one name space."""
+
+    def __init__(self, *others: str) -> None:
+        self._others = others
+
+    def __contains__(self, name: Any) -> bool:
+        # A user's name with an underscore goes in brackets, and so never meets one of FORM's own.
+        is_taken = name in _FUNCTIONS or name in self._others or _SUMMATION_FACTOR.fullmatch(name)
+        return bool(is_taken) and not name.endswith("_")
+
+
+_RESERVED_FUNCTIONS = _Reserved()
+_RESERVED_SYMBOLS = _Reserved("R", "X", *map(decode_name, _CONSTANTS))
 
 
 class FormGrammar(FileGrammar):
@@ -159,18 +123,16 @@ class FormGrammar(FileGrammar):
             check_count(name, arguments, 3)
             self._has_factors = True
             return summation_factor(int(numbered[1] or 0), *arguments)
-        if name in _SPECIAL_FORMS:
-            constructor, counts = _SPECIAL_FORMS[name]
-            check_count(name, arguments, *counts)
-            return constructor(*arguments)
-        if name in _FUNCTIONS:
-            return call_named(_FUNCTIONS[name], arguments)
-        return self.user_call(name, decode_name(name), _RESERVED_FUNCTIONS, arguments)
+        ours = decode_name(name)
+        if ours in _FUNCTIONS and not name.endswith("_]"):
+            return _FUNCTIONS[ours](arguments)
+        return self.user_call(name, ours, _RESERVED_FUNCTIONS, arguments)
 
 
 class FormPrinter(Printer):
     """Prints an expression for FORM and collects the names to declare."""
 
+    notation = "form"
     format_name = "FORM"
     reserved_symbols = _RESERVED_SYMBOLS
     reserved_functions = _RESERVED_FUNCTIONS
@@ -195,23 +157,12 @@ class FormPrinter(Printer):
         self.constants.add(spelling)
         return spelling
 
-    def call(self, name: str, arguments: Sequence[Expression | str]) -> str:
+    def call(self, name: str, arguments: Sequence[Any]) -> str:
         self.called.add(name)
         return super().call(name, arguments)
 
-    def known_call(self, name: str, arguments: Sequence[Expression]) -> str | None:
-        if name == "kronecker_delta":
-            left, right = sorted(arguments, key=Expression.is_numeric)
-            return self.call("delta", [left - right])
-        theirs = next((theirs for theirs, ours in _FUNCTIONS.items() if ours == name), None)
-        return theirs and self.call(theirs, arguments)
-
-    def s_sum(self, letters: Sequence[SumLetter], upper: Expression) -> str:
-        indices = plainest_indices(letters)
-        if not isinstance(indices[0], tuple):
-            return self.call("S", [self.call("R", indices), upper])
-        weights = [self.call("R", w) if isinstance(w, tuple) else w for w in indices[0]]
-        return self.call("S", [self.call("R", weights), self.call("X", indices[1]), upper])
+    def sequence(self, items: Sequence[Any]) -> str:
+        return self.call("R", items)
 
     def quantifier(self, name: str, operands: Sequence[Expression]) -> str:
         body, index, *bounds = operands
@@ -223,7 +174,7 @@ class FormPrinter(Printer):
         self._taken.add(self._in_scope[key])
         body_text, index_text = self.text(body), self.text(index)
         self._in_scope = outer
-        if name == "Sum":
+        if name == "sum_":
             return self.call("sum_", [index_text, *bound_texts, body_text])
         return self.call(name, [body_text, index_text, *bound_texts])
 

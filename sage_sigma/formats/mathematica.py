@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
 from ..errors import UnsupportedError
 from ..notation.construction import add_all, as_integer, multiply_all, power, reciprocal
-from ..notation.functions import SumLetter, plainest_indices
+from ..notation.entries import ENTRIES
 from ..notation.grammar import token_pattern
-from ..notation.vocabulary import CONSTANTS, Argument, call_named, check_count, delta, refuse_tuples
+from ..notation.quantifiers import Quantifier
+from ..notation.vocabulary import CONSTANTS, READERS, Argument, call_named, read_as
 from .decoding import blank_block_comments
 from .dialect import Dialect, FileGrammar
 from .indices import signed_s_sum
@@ -36,53 +38,22 @@ _CONSTANTS = {
     r"\[Infinity]": "oo",
     "π": "pi",
 }
-_FUNCTIONS = {
-    "Abs": "abs",
-    "ArcTan": "arctan",
-    "Binomial": "binomial",
-    "Ceiling": "ceil",
-    "Cos": "cos",
-    "Cot": "cot",
-    "Exp": "exp",
-    "Factorial": "factorial",
-    "Floor": "floor",
-    "Gamma": "gamma",
-    "HarmonicNumber": "harmonic_number",
-    "KroneckerDelta": "kronecker_delta",
-    "Log": "log",
-    "Max": "max",
-    "Min": "min",
-    "Pochhammer": "pochhammer",
-    "PolyGamma": "psi",
-    "PolyLog": "polylog",
-    "Sin": "sin",
-    "Sqrt": "sqrt",
-    "Tan": "tan",
-    "UnitStep": "unit_step",
-    "Zeta": "zeta",
-    "SigmaBinomial": "binomial",
-    "SigmaFactorial": "factorial",
-    "SigmaPochhammer": "pochhammer",
-}
 _WITHOUT_VALUE = {"ComplexInfinity", "Indeterminate", "Null", "$Aborted", "$Failed"}
 
 
-def _iterated(name: str, arguments: list[Argument]) -> Expression:
-    body, *iterators = arguments
-    if not iterators:
-        raise UnsupportedError(f"{name} needs a range {{index, lower, upper}}")
+def _iterated(name: str, body: Argument, *iterators: Argument) -> Expression:
     for iterator in reversed(iterators):
         match iterator:
             case (index, upper):
-                body = call_named(name, [body, index, SR.one(), upper])
+                body = _FUNCTIONS[name]([body, index, SR.one(), upper])
             case (index, lower, upper, *step) if [*map(as_integer, step)] in ([], [1]):
-                body = call_named(name, [body, index, lower, upper])
+                body = _FUNCTIONS[name]([body, index, lower, upper])
             case _:
                 raise UnsupportedError(f"a range of {name} is {{index, lower, upper}}")
     return body
 
 
-def _s_sum(arguments: list[Argument]) -> Expression:
+def _s_sum(*arguments: Argument) -> Expression:
     *indices, upper = arguments
     bases = None
     if len(indices) > 1 and isinstance(indices[-1], tuple):
@@ -92,35 +63,20 @@ def _s_sum(arguments: list[Argument]) -> Expression:
     return signed_s_sum(indices, bases, upper)
 
 
-def _scalars(
-    name: str, constructor: Callable[..., Expression], *counts: int
-) -> Callable[[list[Argument]], Expression]:
-    def checked(arguments: list[Argument]) -> Expression:
-        refuse_tuples(name, arguments)
-        if counts:
-            check_count(name, arguments, *counts)
-        return constructor(*arguments)
-
-    return checked
-
-
-_SPECIAL_FORMS: dict[str, Callable[[list[Argument]], Expression]] = {
-    "S": _s_sum,
-    "Sum": partial(_iterated, "Sum"),
-    "SigmaSum": partial(_iterated, "Sum"),
-    "Product": partial(_iterated, "Product"),
-    "SigmaProduct": partial(_iterated, "Product"),
-    "Log": lambda arguments: call_named("log", arguments[::-1]),
-    "KroneckerDelta": _scalars("KroneckerDelta", delta, 1, 2),
-    "Plus": _scalars("Plus", lambda *terms: add_all(terms)),
-    "Times": _scalars("Times", lambda *factors: multiply_all(factors)),
-    "Power": _scalars("Power", power, 2),
-    "SigmaPower": _scalars("SigmaPower", power, 2),
-    "Rational": _scalars("Rational", lambda p, q: multiply_all([p, reciprocal(q)]), 2),
-    **{name: _scalars(name, SR, 1) for name in ("HoldForm", "Hold", "Defer", "ReleaseHold")},
-}
+_read_as = partial(read_as, "mathematica")
+_read_as("S", (), _s_sum, takes_tuples=True)
+_read_as("Plus", (), lambda *terms: add_all(terms))
+_read_as("Times", (), lambda *factors: multiply_all(factors))
+_read_as("Power SigmaPower", 2, power)
+_read_as("Rational", 2, lambda p, q: multiply_all([p, reciprocal(q)]))
+_read_as("HoldForm Hold Defer ReleaseHold", 1, SR)
+_FUNCTIONS = READERS["mathematica"]
 _RESERVED_SYMBOLS = _CONSTANTS.keys() | _WITHOUT_VALUE
-_RESERVED_FUNCTIONS = _FUNCTIONS.keys() | _SPECIAL_FORMS.keys()
+
+
+def _is_quantifier(name: str) -> bool:
+    binding = (entry for entry in ENTRIES.values() if isinstance(entry.head, Quantifier))
+    return any(name in entry.names_in("mathematica") for entry in binding)
 
 
 def _decode(name: str) -> str:
@@ -149,17 +105,16 @@ class MathematicaGrammar(FileGrammar):
         return self.user_symbol(name, _decode(name), _RESERVED_SYMBOLS)
 
     def call(self, name: str, arguments: list[Argument]) -> Expression:
-        if name in _SPECIAL_FORMS:
-            return _SPECIAL_FORMS[name](arguments)
         if name in _FUNCTIONS:
-            return call_named(_FUNCTIONS[name], arguments)
+            is_iterated = len(arguments) > 1 and _is_quantifier(name)
+            return _iterated(name, *arguments) if is_iterated else _FUNCTIONS[name](arguments)
         arguments = [*map(self._without_lists, arguments)]
         if name == "Subscript" and len(arguments) > 1 and arguments[0].is_symbol():
             numbers = [*map(as_integer, arguments[1:])]
             if all(number is not None and number >= 0 for number in numbers):
                 spelling = f"Subscript[{', '.join(map(str, arguments))}]"
                 return self.user_symbol(spelling, "_".join(map(str, arguments)), ())
-        return self.user_call(name, _decode(name), _RESERVED_FUNCTIONS, arguments)
+        return self.user_call(name, _decode(name), _FUNCTIONS, arguments)
 
     def _without_lists(self, argument: Argument) -> Expression:
         return self.call("List", list(argument)) if isinstance(argument, tuple) else argument
@@ -185,40 +140,28 @@ class MathematicaGrammar(FileGrammar):
 class MathematicaPrinter(Printer):
     """Prints input for Mathematica, with sums and products held."""
 
+    notation = "mathematica"
     format_name = "Mathematica"
     call_brackets = "[]"
     reserved_symbols = _RESERVED_SYMBOLS
-    reserved_functions = _RESERVED_FUNCTIONS
+    reserved_functions = _FUNCTIONS
     _is_held = False
 
     def encode(self, name: str) -> str:
         return name.replace("_", "$")
 
     def constant(self, name: str) -> str:
-        return "Log[2]" if name == "log2" else _their_name(_CONSTANTS, name) or name
+        theirs = (spelling for spelling, ours in _CONSTANTS.items() if ours == name)
+        return "Log[2]" if name == "log2" else next(theirs)
 
-    def known_call(self, name: str, arguments: Sequence[Expression]) -> str | None:
-        theirs = _their_name(_FUNCTIONS, name)
-        return theirs and self.call(theirs, arguments)
-
-    def s_sum(self, letters: Sequence[SumLetter], upper: Expression) -> str:
-        indices = plainest_indices(letters)
-        if isinstance(indices[0], tuple):
-            weights, bases = indices
-            if isinstance(weights[0], tuple):
-                weights = [self.listed([self.listed(triple, "{}") for triple in weights], "{}")]
-            indices = (*weights, self.listed(bases, "{}"))
-        return self.call("S", [*indices, upper])
+    def sequence(self, items: Sequence[Any]) -> str:
+        return self.listed(items, "{}")
 
     def quantifier(self, name: str, operands: Sequence[Expression]) -> str:
         was_held, self._is_held = self._is_held, True
-        text = self.call(name, [operands[0], self.listed(operands[1:], "{}")])
+        text = self.call(name, [operands[0], tuple(operands[1:])])
         self._is_held = was_held
         return text if was_held else f"HoldForm[{text}]"
-
-
-def _their_name(table: dict[str, str], name: str) -> str | None:
-    return next((theirs for theirs, ours in table.items() if ours == name), None)
 
 
 def _render(expr: Expression, name: str | None) -> str:

@@ -5,13 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Sequence
 from functools import partial
+from typing import Any
 
 from sage.symbolic.expression import Expression
 
-from ..notation.functions import SumLetter, plainest_indices
-from ..notation.grammar import NAME
 from ..notation.parser import NativeGrammar
-from ..notation.vocabulary import CONSTANTS, reserved_functions
+from ..notation.vocabulary import CONSTANTS, NAME
 from .decoding import blank_line_comments
 from .dialect import Dialect, FileGrammar, carry_name
 from .printing import BREAK, Printer
@@ -27,6 +26,7 @@ class NativeFileGrammar(FileGrammar, NativeGrammar):
 class NativePrinter(Printer):
     """Prints what ``parse`` reads."""
 
+    notation = "sage"
     format_name = "our notation"
     reserved_symbols = CONSTANTS
 
@@ -36,20 +36,8 @@ class NativePrinter(Printer):
     def constant(self, name: str) -> str:
         return name
 
-    def known_call(self, name: str, arguments: Sequence[Expression]) -> str | None:
-        return self.call(name, arguments) if name in reserved_functions(len(arguments)) else None
-
-    def s_sum(self, letters: Sequence[SumLetter], upper: Expression) -> str:
-        return self.call("S", [*map(self._index, plainest_indices(letters)), upper])
-
-    def quantifier(self, name: str, operands: Sequence[Expression]) -> str:
-        return self.call(name, operands)
-
-    def _index(self, item: object) -> object:
-        if not isinstance(item, tuple):
-            return item
-        text = self.listed([*map(self._index, item)], "()")
-        return text[:-1] + ",)" if len(item) == 1 else text
+    def sequence(self, items: Sequence[Any]) -> str:
+        return self.listed(items, "()")[:-1] + (",)" if len(items) == 1 else ")")
 
 
 def _render(expr: Expression, name: str | None) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Container, Sequence
 from itertools import count
 from typing import Any, ClassVar
 
@@ -15,8 +15,9 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
 from ..errors import UnsupportedError
-from ..notation.construction import as_rational
-from ..notation.functions import S, SumLetter, quantifier_of, s_sum_parts
+from ..notation.construction import as_rational, unpacked
+from ..notation.entries import entry_of
+from ..notation.functions import quantifier_of
 from ..notation.grammar import NAME
 from ..notation.vocabulary import CONSTANTS, reserved_functions
 from .dialect import carry_name
@@ -43,10 +44,11 @@ def wrap(text: str, indent: str) -> str:
 class Printer:
     """Prints sums, products and powers; a subclass spells the names and the functions."""
 
+    notation: ClassVar[str]
     format_name: ClassVar[str]
     call_brackets: ClassVar[str] = "()"
-    reserved_symbols: ClassVar[Collection[str]]
-    reserved_functions: ClassVar[Collection[str]] = ()
+    reserved_symbols: ClassVar[Container[str]]
+    reserved_functions: ClassVar[Container[str]] = ()
 
     def __init__(self) -> None:
         self.symbols: dict[str, str] = {}
@@ -61,17 +63,13 @@ class Printer:
         """Print the constant that our notation calls ``name``."""
         raise NotImplementedError
 
-    def known_call(self, name: str, arguments: Sequence[Expression]) -> str | None:
-        """Print the function that our notation calls ``name``, if the format has it."""
-        raise NotImplementedError
-
-    def s_sum(self, letters: Sequence[SumLetter], upper: Expression) -> str:
-        """Print an S-sum."""
+    def sequence(self, items: Sequence[Any]) -> str:
+        """Print a tuple that is an argument."""
         raise NotImplementedError
 
     def quantifier(self, name: str, operands: Sequence[Expression]) -> str:
-        """Print a ``Sum`` or ``Product`` of ``(body, index, lower, upper)``."""
-        raise NotImplementedError
+        """Print ``(body, index, lower, upper)`` under the format's ``name`` of a quantifier."""
+        return self.call(name, operands)
 
     def symbol(self, name: str) -> str:
         """Print a user's symbol."""
@@ -81,14 +79,18 @@ class Printer:
         """Return the name of a user's function, given the names that our notation reserves."""
         return carry_name(name, ours, self.reserved_functions)
 
-    def call(self, name: str, arguments: Sequence[Expression | str]) -> str:
+    def call(self, name: str, arguments: Sequence[Any]) -> str:
         """Print a call; an argument may be printed already."""
         return name + self.listed(arguments, self.call_brackets)
 
     def listed(self, items: Sequence[Any], brackets: str) -> str:
         """Print items between brackets."""
-        texts = [item if isinstance(item, str) else self.text(SR(item)) for item in items]
-        return brackets[0] + f", {BREAK}".join(texts) + brackets[1]
+        return brackets[0] + f", {BREAK}".join(map(self._argument, items)) + brackets[1]
+
+    def _argument(self, item: Any) -> str:
+        if isinstance(item, tuple):
+            return self.sequence(item)
+        return item if isinstance(item, str) else self.text(SR(item))
 
     def statement_name(self, name: str | None) -> str:
         """Return the spelling of ``name``, or of a default, once the expression is printed."""
@@ -175,17 +177,18 @@ class Printer:
         return call
 
     def _application(self, head: Function, expr: Expression) -> str | None:
-        if isinstance(head, type(S)):
-            return self.s_sum(*s_sum_parts(expr))
-        quantifier, name, arguments = quantifier_of(expr), head.name(), expr.operands()
-        if quantifier is not None:
-            return self.quantifier(quantifier.name(), arguments)
+        quantifier, name, arguments = quantifier_of(expr), head.name(), unpacked(expr.operands())
         if isinstance(head, SymbolicFunction):
             carried = self.carry_function(name, reserved_functions(len(arguments)))
             return self.call(self._spell(name, carried, self.functions), arguments)
-        if name == "dilog":
-            name, arguments = "polylog", [SR(2), *arguments]
-        return self.known_call(name, arguments)
+        entry = entry_of(quantifier or head)
+        if entry is None:
+            is_sages = self.notation == "sage" and name in reserved_functions(len(arguments))
+            return self.call(name, arguments) if is_sages else None
+        if call := entry.call_in(self.notation, arguments):
+            spelling = call[0] if call[0].endswith("_") else self.encode(call[0])
+            return (self.quantifier if quantifier else self.call)(spelling, call[1:])
+        return self._operand(SR(entry.definition(*arguments))) if entry.definition else None
 
     def _spell(self, name: str, carried: str, seen: dict[str, str]) -> str:
         if not _IDENTIFIER.fullmatch(name):

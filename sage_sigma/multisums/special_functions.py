@@ -242,15 +242,5 @@ def polylogarithm(order: RationalFunction, argument: RationalFunction) -> Germ:
     return Germ(values.polylog(weight, argument))
 
 
-FUNCTIONS: dict[str, Callable[..., Germ]] = {
-    "abs": absolute_value,
-    "binomial": binomial,
-    "floor": floor,
-    "gamma": gamma,
-    "kronecker_delta": kronecker_delta,
-    "log": natural_logarithm,
-    "pochhammer": pochhammer,
-    "polylog": polylogarithm,
-    "psi": polygamma,
-    "unit_step": unit_step,
-}
+FUNCTIONS: dict[str, Callable[..., Germ]] = {}
+"""The germ of each ``Call`` by its name; the entries of the functions put them here."""

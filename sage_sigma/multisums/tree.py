@@ -7,13 +7,15 @@ Integer variables go by name. Generic symbols and constants are already elements
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 from ..rings.elements import Element
 from ..rings.s_sums import Index
 
-GUARDS = frozenset({"kronecker_delta", "unit_step"})
+GUARDS: set[str] = set()
+"""The functions whose zero hides a pole beside it; their entries put them here."""
 _CHEAP_TERMS = 2000
 
 
@@ -39,6 +41,10 @@ class Value(Node):
     def __init__(self, element: Element, source: Any = None) -> None:
         super().__init__((), source)
         self.element = element
+
+
+def number(value: Fraction | int) -> Value:
+    return Value(Element.of(value), value)
 
 
 class Variable(Node):

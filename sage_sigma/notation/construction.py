@@ -12,25 +12,25 @@ import operator
 import sys
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from importlib import import_module
 from typing import Any, NoReturn
 
-from sage.functions.gamma import gamma, psi
-from sage.functions.other import binomial
 from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
 from sage.symbolic.expression import Expression
-from sage.symbolic.function import BuiltinFunction
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
 from ..errors import PoleError, UnsupportedError
 from ..limits import limits
+from .entries import entry_of
 
 # Past this argument Sage's own expansion of a special function is slow and of no use.
-_LARGEST_EXPANDED = 200
+LARGEST_EXPANDED = 200
+
+CONVERTERS: dict[tuple[str, str], Callable[[Any], Expression]] = {}
+"""The readers of other libraries' objects, by the names of the library and of its base class."""
 
 
 def to_expression(value: Any) -> Expression:
@@ -39,14 +39,33 @@ def to_expression(value: Any) -> Expression:
         return value
     if isinstance(value, Fraction):
         return SR(QQ((value.numerator, value.denominator)))
-    if "sympy" in sys.modules and isinstance(value, getattr(sys.modules["sympy"], "Basic", ())):
-        return import_module("sage_sigma.notation.sympy_input").from_sympy(value)
+    for (library, base), convert in CONVERTERS.items():
+        if isinstance(value, getattr(sys.modules.get(library), base, ())):
+            return convert(value)
     if not isinstance(value, str | bytes | tuple | list):
         try:
             return SR(ZZ(value) if isinstance(value, int) else value)
         except (TypeError, ValueError):
             pass
     raise UnsupportedError(f"{value!r} is not a symbolic expression")
+
+
+def unpacked(argument: Any) -> Any:
+    """An expression, or a tuple of such arguments, from any shape in which Sage passes one."""
+    if isinstance(argument, Expression):
+        return unpacked(argument.operands()) if argument.operator() is tuple else argument
+    is_tuple = isinstance(argument, tuple | list)
+    return tuple(map(unpacked, argument)) if is_tuple else to_expression(argument)
+
+
+def packed(argument: Any) -> Expression:
+    """An argument as an operand; a tuple becomes one expression."""
+    return SR._force_pyobject(argument) if isinstance(argument, tuple) else to_expression(argument)
+
+
+def bits_of(parent: Any) -> int:
+    """The precision that Sage asks for, when it hands ``parent`` to ``_evalf_``."""
+    return int(parent.precision()) if hasattr(parent, "precision") else 53
 
 
 def refuse_sympy(function: Any) -> NoReturn:
@@ -111,7 +130,7 @@ def power(base: Expression, exponent: Expression) -> Expression:
             raise PoleError("division by zero")
         if number.denominator() == 1 and abs(number) > 2 and as_integer(base) in (-1, 0, 1):
             return base ** (2 - ZZ(number) % 2)
-        _check_power(base, number)
+        check_power(base, number)
     try:
         value = base**exponent
     except (ArithmeticError, RuntimeError, ValueError):
@@ -121,7 +140,7 @@ def power(base: Expression, exponent: Expression) -> Expression:
     return value
 
 
-def _check_power(base: Expression, exponent: Rational) -> None:
+def check_power(base: Expression, exponent: Rational) -> None:
     size = int(exponent.height())
     limits.check("exponent", size, "an exponent")
     if size > 2 or base.operator() is not add_vararg:
@@ -164,115 +183,31 @@ def rising_product(start: Expression, length: int) -> Expression:
 
 def apply_function(function: Any, arguments: Sequence[Any]) -> Expression:
     """Return ``function(*arguments)`` for a Sage symbolic function."""
-    rule = _RULES.get(function.name()) if isinstance(function, BuiltinFunction) else None
+    rule = entry.build if (entry := entry_of(function)) else None
     try:
         value = SR(rule(function, *arguments) if rule else function(*arguments))
     except (ArithmeticError, RuntimeError, ValueError) as error:
         if isinstance(error, RecursionError):
             raise
-        raise _pole(function, arguments) from error
+        raise pole_of(function, arguments) from error
     if value.is_infinity():
-        raise _pole(function, arguments)
+        raise pole_of(function, arguments)
     return value
 
 
-def _pole(function: Any, arguments: Sequence[Any]) -> PoleError:
+def pole_of(function: Any, arguments: Sequence[Any]) -> PoleError:
     return PoleError(f"{function.name()}({', '.join(map(str, arguments))}) is undefined")
 
 
-def _is_large(*arguments: Expression) -> bool:
+def is_large(*arguments: Expression) -> bool:
     numbers = map(as_rational, arguments)
-    return any(x is not None and x.height() > _LARGEST_EXPANDED for x in numbers)
+    return any(x is not None and x.height() > LARGEST_EXPANDED for x in numbers)
 
 
-def _refuse_below(least: int, function: Any, argument: Expression) -> None:
+def refuse_below(least: int, function: Any, argument: Expression) -> None:
     integer = as_integer(argument)
     if integer is not None and integer < least:
-        raise _pole(function, [argument])
-
-
-def _binomial(_function: Any, top: Expression, bottom: Expression) -> Expression:
-    length = as_integer(bottom)
-    if length is None:
-        return binomial(top, bottom, hold=True)
-    whole_top = as_integer(top)
-    if whole_top is not None and whole_top >= 0:
-        length = min(length, whole_top - length)
-    if length < 0:
-        return SR.zero()
-    if top.is_numeric():
-        return rising_product(top - length + 1, length) / ZZ(length).factorial()
-    return binomial(top, bottom, hold=length > _LARGEST_EXPANDED)
-
-
-def _gamma_like(function: Any, argument: Expression) -> Expression:
-    is_gamma = function.name() == "gamma"
-    _refuse_below(1 if is_gamma else 0, function, argument)
-    number = as_rational(argument)
-    if number is not None:
-        limits.check("factorial_argument", int(abs(number)), f"the argument of {function.name()}")
-    return function(argument)
-
-
-def _gamma(function: Any, argument: Expression, *incomplete: Expression) -> Expression:
-    if incomplete:
-        return gamma(argument, *incomplete, hold=True)
-    return _gamma_like(function, argument)
-
-
-def _psi(function: Any, *arguments: Expression) -> Expression:
-    _refuse_below(1, function, arguments[-1])
-    return psi(*arguments, hold=_is_large(*arguments))
-
-
-def _harmonic_number(function: Any, upper: Expression, *order: Expression) -> Expression:
-    _refuse_below(0, function, upper)
-    if order and not order[0].is_symbol() and as_rational(order[0]) is None:
-        # Sage compares the order with 1, even to print it, and asks Maxima.
-        raise UnsupportedError("the order of a harmonic number must be a number or a symbol")
-    return function(upper, *order, hold=_is_large(upper, *order))
-
-
-def _zeta(function: Any, argument: Expression) -> Expression:
-    if as_integer(argument) == 1:
-        raise _pole(function, [argument])
-    return function(argument, hold=True)
-
-
-def _polylog(function: Any, *arguments: Expression) -> Expression:
-    return function(*arguments, hold=_is_large(*arguments))
-
-
-def _rounding(function: Any, argument: Expression) -> Expression:
-    if as_rational(argument) is not None:
-        return function(argument)
-    # Their own __call__ rounds an irrational constant in spite of ``hold``, and may ask Maxima.
-    return BuiltinFunction.__call__(function, argument, hold=True)
-
-
-def _exp(function: Any, argument: Expression) -> Expression:
-    # Sage turns exp(c*log(b)) into the power b^c.
-    if argument.operator() is mul_vararg:
-        *others, last = argument.operands()
-        coefficient = as_rational(last)
-        if coefficient is not None and len(others) == 1 and str(others[0].operator()) == "log":
-            _check_power(others[0].operands()[0], coefficient)
-    return function(argument)
-
-
-_RULES: dict[str, Callable[..., Expression]] = {
-    "binomial": _binomial,
-    "ceil": _rounding,
-    "dilog": _polylog,
-    "exp": _exp,
-    "factorial": _gamma_like,
-    "floor": _rounding,
-    "gamma": _gamma,
-    "harmonic_number": _harmonic_number,
-    "polylog": _polylog,
-    "psi": _psi,
-    "zeta": _zeta,
-}
+        raise pole_of(function, [argument])
 
 
 def rebuilt(expr: Expression, operands: list[Expression]) -> Expression:

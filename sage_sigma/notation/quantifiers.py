@@ -17,16 +17,17 @@ from sage.symbolic.ring import SR
 
 from ..errors import PoleError, UnsupportedError
 from ..limits import limits
-from ..multisums.tree import GUARDS
 from .construction import (
     add_all,
     apply_function,
     as_integer,
+    bits_of,
     multiply_all,
-    power,
+    rebuilt,
     refuse_sympy,
     to_expression,
 )
+from .entries import kind_of
 
 # Keyed by name: comparing two symbolic keys would build a relation and try to prove it.
 _Images = Mapping[str, Expression]
@@ -51,6 +52,10 @@ class Quantifier(BuiltinFunction):
     def _combine(self, values: Sequence[Expression]) -> Expression:
         raise NotImplementedError
 
+    def unrolls(self, lower: Expression, upper: Expression) -> bool:
+        """Whether the value between these bounds is found term by term."""
+        return as_integer(lower) is not None and as_integer(upper) is not None
+
     def _subs_(self, mapping: Any, options: int, *operands: Any) -> Expression:
         body, index, lower, upper = map(SR, operands)
         lower, upper = mapping.apply_to(lower, options), mapping.apply_to(upper, options)
@@ -61,7 +66,7 @@ class Quantifier(BuiltinFunction):
             if name != str(index)
         }
         constants = {name: image for name, image in images.items() if not image.variables()}
-        if as_integer(lower) is not None and as_integer(upper) is not None:
+        if self.unrolls(lower, upper):
             return mapping.apply_to(self._unroll(body, index, lower, upper, constants), options)
         hidden = SR.symbol()
         body = mapping.apply_to(_substitute(body, {**constants, str(index): hidden}), options)
@@ -90,10 +95,9 @@ class Quantifier(BuiltinFunction):
     def _evalf_(self, *operands: Any, parent: Any = None, **_options: Any) -> Any:
         body, index, lower, upper = map(SR, operands)
         if self is Sum and upper.is_positive_infinity() and as_integer(lower) is not None:
-            bits = parent.precision() if hasattr(parent, "precision") else 53
-            value = _series_value(body, str(index), int(lower), bits)
+            value = _series_value(body, str(index), int(lower), bits_of(parent))
             return value if parent is None else parent(value)
-        if as_integer(lower) is None or as_integer(upper) is None:
+        if not self.unrolls(lower, upper):
             raise TypeError(f"cannot evaluate a {self} from {lower} to {upper} numerically")
         value = self._unroll(body, index, lower, upper, {})
         return value.n() if parent is None else parent(value)
@@ -265,12 +269,8 @@ def _substitute(expr: Expression, values: _Images) -> Expression:
     new = [_substitute(operand, values) for operand in old]
     if all(map(operator.is_, old, new)):
         return expr
-    if head is add_vararg:
-        return add_all(new)
-    if head is mul_vararg:
-        return multiply_all(new)
-    if head is operator.pow:
-        return power(*new)
+    if head in (add_vararg, mul_vararg, operator.pow):
+        return rebuilt(expr, new)
     if head is tuple:
         return SR._force_pyobject(tuple(new))
     return apply_function(head, new) if isinstance(head, Function) else head(*new)
@@ -278,10 +278,7 @@ def _substitute(expr: Expression, values: _Images) -> Expression:
 
 def _is_closed_guard(factor: Expression, values: _Images) -> bool:
     """Tell whether ``factor`` is a step or delta that vanishes, and so hides any pole beside it."""
-    head = factor.operator()
-    if not isinstance(head, BuiltinFunction) or head.name() not in GUARDS:
-        return False
-    return bool(_substitute(factor, values).is_trivial_zero())
+    return kind_of(factor) == "guard" and bool(_substitute(factor, values).is_trivial_zero())
 
 
 def _substitute_in_quantifier(
@@ -289,7 +286,7 @@ def _substitute_in_quantifier(
 ) -> Expression:
     body, index, lower, upper = expr.operands()
     lower, upper = _substitute(lower, values), _substitute(upper, values)
-    if as_integer(lower) is not None and as_integer(upper) is not None:
+    if quantifier.unrolls(lower, upper):
         return quantifier._unroll(body, index, lower, upper, values)
     name = str(index)
     inner = {key: values[key] for key in _free_symbols(body) if key in values and key != name}

@@ -19,7 +19,8 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
 from .construction import add_all, multiply_all
-from .functions import NestedSumFunction, Quantifier
+from .nested_sums import NestedSumFunction
+from .quantifiers import Quantifier
 
 
 @dataclass(frozen=True)

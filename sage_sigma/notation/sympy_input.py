@@ -8,60 +8,37 @@ from __future__ import annotations
 
 from typing import Any
 
-import sympy
-
 from sage.rings.rational_field import QQ
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
 from ..errors import UnsupportedError
-from .construction import add_all, as_integer, multiply_all, power, reciprocal
-from .vocabulary import CONSTANTS, call_formal, call_named, check_name
+from .construction import CONVERTERS, add_all, as_integer, multiply_all, power
+from .vocabulary import CONSTANTS, READERS, call_formal, check_name
 
+# The names in ``sympy.S``, and ours.
 SYMPY_CONSTANTS = {
-    "oo": sympy.oo,
-    "pi": sympy.pi,
-    "e": sympy.E,
-    "I": sympy.I,
-    "euler_gamma": sympy.EulerGamma,
-    "catalan": sympy.Catalan,
+    "Infinity": "oo",
+    "Pi": "pi",
+    "Exp1": "e",
+    "ImaginaryUnit": "I",
+    "EulerGamma": "euler_gamma",
+    "Catalan": "catalan",
 }
-SYMPY_FUNCTIONS = {
-    "abs": sympy.Abs,
-    "arcsin": sympy.asin,
-    "arctan": sympy.atan,
-    "binomial": sympy.binomial,
-    "ceil": sympy.ceiling,
-    "cos": sympy.cos,
-    "cot": sympy.cot,
-    "exp": sympy.exp,
-    "factorial": sympy.factorial,
-    "floor": sympy.floor,
-    "gamma": sympy.gamma,
-    "harmonic_number": sympy.harmonic,
-    "kronecker_delta": sympy.KroneckerDelta,
-    "log": sympy.log,
-    "pochhammer": sympy.RisingFactorial,
-    "polylog": sympy.polylog,
-    "psi": sympy.polygamma,
-    "sin": sympy.sin,
-    "tan": sympy.tan,
-    "zeta": sympy.zeta,
-}
-_OUR_CONSTANTS = {theirs: CONSTANTS[ours] for ours, theirs in SYMPY_CONSTANTS.items()}
-_OUR_CONSTANTS[-sympy.oo] = -CONSTANTS["oo"]
-_OUR_NAMES = {theirs: ours for ours, theirs in SYMPY_FUNCTIONS.items()}
 
 
 def from_sympy(expr: Any) -> Expression:
     """Return the symbolic expression for one of SymPy. Assumptions on symbols are dropped."""
+    import sympy
+
     if isinstance(expr, sympy.Poly):
         return from_sympy(expr.as_expr())
     if not isinstance(expr, sympy.Expr):
         raise UnsupportedError(f"SymPy's {expr} is not an expression")
     if expr.is_Atom:
         return _atom(expr)
-    if isinstance(expr, sympy.Sum | sympy.Product):
+    name = type(expr).__name__
+    if hasattr(expr, "limits") and name in READERS["sympy"]:
         return _quantifier(expr)
     arguments = [from_sympy(argument) for argument in expr.args]
     if expr.is_Add:
@@ -70,34 +47,29 @@ def from_sympy(expr: Any) -> Expression:
         return multiply_all(arguments)
     if expr.is_Pow:
         return power(*arguments)
-    if expr.func in _OUR_NAMES:
-        return call_named(_OUR_NAMES[expr.func], arguments)
-    if isinstance(expr, sympy.FallingFactorial):
-        top, length = arguments
-        return call_named("pochhammer", [top - length + 1, length])
-    if isinstance(expr, sympy.Heaviside) and as_integer(arguments[-1]) == 1:
-        return call_named("unit_step", arguments[:1])
-    if isinstance(expr, sympy.catalan):
-        [order] = arguments
-        return call_named("binomial", [2 * order, order]) * reciprocal(order + 1)
     if isinstance(expr, sympy.core.function.AppliedUndef):
-        return call_formal(check_name(expr.func.__name__), arguments)
+        return call_formal(check_name(name), arguments)
+    if name in READERS["sympy"]:
+        return READERS["sympy"][name](arguments)
     raise UnsupportedError(f"SymPy's {expr} has no counterpart in sage_sigma")
 
 
 def _atom(expr: Any) -> Expression:
     if expr.is_Rational:
         return SR(QQ((int(expr.p), int(expr.q))))
-    if isinstance(expr, sympy.Dummy):
+    if expr.is_Dummy:
         # Two of them may share a name.
         return SR.symbol(check_name(f"{expr.name}_{expr.dummy_index}"))
     if expr.is_Symbol:
         return SR.symbol(check_name(expr.name))
     if expr.is_Float:
         raise UnsupportedError(f"{expr} is a float; write it as a fraction")
-    if expr not in _OUR_CONSTANTS:
+    name = type(expr).__name__
+    if name == "NegativeInfinity":
+        return -CONSTANTS["oo"]
+    if name not in SYMPY_CONSTANTS:
         raise UnsupportedError(f"SymPy's {expr} has no counterpart in sage_sigma")
-    return _OUR_CONSTANTS[expr]
+    return CONSTANTS[SYMPY_CONSTANTS[name]]
 
 
 def _quantifier(expr: Any) -> Expression:
@@ -108,6 +80,8 @@ def _quantifier(expr: Any) -> Expression:
             raise UnsupportedError(
                 f"the range of {expr} is reversed: SymPy inverts it, and here it would be empty"
             )
-        name = "Sum" if isinstance(expr, sympy.Sum) else "Product"
-        value = call_named(name, [value, index, lower, upper])
+        value = READERS["sympy"][type(expr).__name__]([value, index, lower, upper])
     return value
+
+
+CONVERTERS["sympy", "Basic"] = from_sympy

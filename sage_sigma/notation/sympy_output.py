@@ -10,15 +10,17 @@ from typing import Any
 import sympy
 
 from sage.symbolic.expression import Expression
-from sage.symbolic.function import Function, SymbolicFunction
+from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ..errors import UnsupportedError
-from .construction import as_integer, as_rational
-from .functions import NestedSumFunction, Sum, SumLetter, quantifier_of, s_sum_parts
-from .sympy_input import SYMPY_CONSTANTS, SYMPY_FUNCTIONS
+from .construction import as_integer, as_rational, unpacked
+from .entries import entry_of
+from .functions import NestedSumFunction, SumLetter, quantifier_of, s_sum_parts
+from .sympy_input import SYMPY_CONSTANTS
 
-_CONSTANTS = {**SYMPY_CONSTANTS, "+Infinity": sympy.oo, "-Infinity": -sympy.oo}
+_CONSTANTS = {ours: getattr(sympy.S, theirs) for theirs, ours in SYMPY_CONSTANTS.items()}
+_CONSTANTS |= {"+Infinity": sympy.oo, "-Infinity": -sympy.oo, "log2": sympy.log(2)}
 
 
 class SympyWriter:
@@ -31,11 +33,17 @@ class SympyWriter:
         head = expr.operator()
         if head is None:
             return _leaf(expr)
-        if quantifier_of(expr) is not None:
-            return self._quantifier(expr, scope)
+        if (entry := entry_of(quantifier_of(expr))) and entry.sympy:
+            return self._quantifier(getattr(sympy, entry.sympy), expr, scope)
         if isinstance(head, NestedSumFunction):
             letters, upper = s_sum_parts(expr)
             return self._s_sum(letters, self.write(upper, scope), scope)
+        if entry := entry_of(head):
+            arguments = unpacked(expr.operands())
+            if call := entry.call_in("sympy", arguments):
+                return getattr(sympy, call[0])(*(self._argument(x, scope) for x in call[1:]))
+            if entry.definition:
+                return self.write(entry.definition(*arguments), scope)
         operands = [self.write(operand, scope) for operand in expr.operands()]
         if head is add_vararg:
             return sympy.Add(*operands)
@@ -45,27 +53,20 @@ class SympyWriter:
             return sympy.Pow(*operands)
         if isinstance(head, SymbolicFunction):
             return sympy.Function(head.name())(*operands)
-        match head.name() if isinstance(head, Function) else "", operands:
-            case "psi", [argument]:
-                return sympy.polygamma(0, argument)
-            case "dilog", [argument]:
-                return sympy.polylog(2, argument)
-            case "gamma", [order, argument]:
-                return sympy.uppergamma(order, argument)
-            case "unit_step", [argument]:
-                return sympy.Heaviside(argument, 1)
-            case name, _ if name in SYMPY_FUNCTIONS:
-                return SYMPY_FUNCTIONS[name](*operands)
         raise UnsupportedError(f"{expr} cannot be written for SymPy")
 
-    def _quantifier(self, expr: Expression, scope: frozenset[str]) -> Any:
+    def _argument(self, item: Any, scope: frozenset[str]) -> Any:
+        if isinstance(item, tuple):
+            return [self._argument(member, scope) for member in item]
+        return self.write(item, scope) if isinstance(item, Expression) else item
+
+    def _quantifier(self, kind: Any, expr: Expression, scope: frozenset[str]) -> Any:
         body, index, lower, upper = expr.operands()
         first, last = self.write(lower, scope), self.write(upper, scope)
         # SymPy inverts a reversed range, where ours is empty.
         if not (first.is_infinite or last.is_infinite or _is_natural(last - first + 1, scope)):
             last = sympy.Max(last, first - 1)
         inner = scope | {str(index)} if _is_natural(first, scope) else scope - {str(index)}
-        kind = sympy.Sum if quantifier_of(expr) is Sum else sympy.Product
         return kind(self.write(body, inner), (_leaf(index), first, last))
 
     def _s_sum(self, letters: Sequence[SumLetter], upper: Any, scope: frozenset[str]) -> Any:
@@ -95,8 +96,6 @@ def _leaf(expr: Expression) -> Any:
         return sympy.Rational(int(number.numerator()), int(number.denominator()))
     if name in _CONSTANTS:
         return _CONSTANTS[name]
-    if name == "log2":
-        return sympy.log(2)
     if expr.is_numeric():
         parts = expr.real_part(), expr.imag_part()
         if all(as_rational(part) is not None for part in parts):

@@ -11,11 +11,12 @@ from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ..errors import UnsupportedError
+from ..limits import limits
 from .construction import as_integer, as_rational
+from .entries import Reading, kind_of
 from .vocabulary import CONSTANTS, reserved_functions
 
 Scope = frozenset[str]
-_PIECEWISE_LINEAR = ("abs", "ceil", "floor", "max", "min")
 
 
 def function_name(expr: Expression) -> str:
@@ -62,6 +63,17 @@ def is_rational_function(expr: Expression) -> bool:
     return bool(expr.is_symbol() or expr.is_numeric())
 
 
+def is_plain_constant(reading: Reading, expr: Expression) -> bool:
+    return is_rational_function(expr) and not reading.integers(expr)
+
+
+def as_weight(order: Expression) -> int:
+    """The order of a special function, or 0 if it is no integer."""
+    weight = as_integer(order) or 0
+    limits.check("weight", abs(weight), "the order of a function")
+    return weight
+
+
 def refuse_floats(expr: Expression) -> None:
     is_number = expr.is_numeric() and not expr.is_infinity()
     if is_number and (isinstance(expr.pyobject(), float | complex) or not expr.is_exact()):
@@ -89,5 +101,5 @@ def is_integer_linear(expr: Expression) -> bool:
     operands = expr.operands()
     if head is mul_vararg and sum(bool(operand.variables()) for operand in operands) > 1:
         return False
-    is_linear = head in (add_vararg, mul_vararg) or function_name(expr) in _PIECEWISE_LINEAR
+    is_linear = head in (add_vararg, mul_vararg) or kind_of(expr) == "piecewise_linear"
     return is_linear and all(map(is_integer_linear, operands))

@@ -1,4 +1,4 @@
-"""What the names of constants and functions mean in the notation of sage_sigma."""
+"""What the names of constants and functions mean in each notation."""
 
 from __future__ import annotations
 
@@ -7,20 +7,7 @@ from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
 
-from sage.functions.gamma import gamma1, psi1
-from sage.functions.generalized import kronecker_delta, unit_step
-from sage.functions.log import dilog, exp, function_log, harmonic_number, polylog
-from sage.functions.other import (
-    abs_symbolic,
-    binomial,
-    ceil,
-    factorial,
-    floor,
-    symbolic_product,
-    symbolic_sum,
-)
-from sage.functions.transcendental import zeta
-from sage.functions.trig import cos, sin
+from sage.functions.log import exp
 from sage.rings.infinity import infinity
 from sage.symbolic import constants
 from sage.symbolic.expression import Expression
@@ -29,9 +16,6 @@ from sage.symbolic.function_factory import function_factory
 from sage.symbolic.ring import SR
 
 from ..errors import UnsupportedError
-from .construction import apply_function, power, reciprocal
-from .functions import Product, S, Sum, pochhammer
-from .q_functions import qbinomial, qpochhammer
 
 try:
     from sage.symbolic.symbols import symbol_table
@@ -39,6 +23,7 @@ except ImportError:  # Sage 9.5
     from sage.symbolic.expression import symbol_table
 
 Argument = Any  # an Expression, or a tuple of Arguments
+Counts = int | tuple[int, ...]
 
 NAME = r"[^\W\d]\w*"
 
@@ -54,56 +39,47 @@ CONSTANTS: dict[str, Expression] = {
 }
 
 
-def _guarded(function: Any) -> Callable[..., Expression]:
-    return lambda *arguments: apply_function(function, arguments)
-
-
-def _log(argument: Expression, base: Expression | None = None) -> Expression:
-    value = apply_function(function_log, [argument])
-    return value if base is None else value * reciprocal(_log(base))
-
-
-def _held(ours: Any, theirs: Any, *arguments: Expression) -> Expression:
-    """Build one of Sage's held sums or products, with the checks of ours."""
-    return theirs(*ours(*arguments).operands())
-
-
-# name: (constructor, allowed numbers of arguments)
-_FUNCTIONS: dict[str, tuple[Callable[..., Expression], tuple[int, ...]]] = {
-    "Product": (Product, (4,)),
-    "Sum": (Sum, (4,)),
-    "abs": (_guarded(abs_symbolic), (1,)),
-    "binomial": (_guarded(binomial), (2,)),
-    "ceil": (_guarded(ceil), (1,)),
-    "cos": (_guarded(cos), (1,)),
-    "dilog": (_guarded(dilog), (1,)),
-    "exp": (_guarded(exp), (1,)),
-    "factorial": (_guarded(factorial), (1,)),
-    "floor": (_guarded(floor), (1,)),
-    "gamma": (_guarded(gamma1), (1, 2)),
-    "harmonic_number": (_guarded(harmonic_number), (1, 2)),
-    "kronecker_delta": (_guarded(kronecker_delta), (2,)),
-    "log": (_log, (1, 2)),
-    "pochhammer": (pochhammer, (2,)),
-    "polylog": (_guarded(polylog), (2,)),
-    "product": (partial(_held, Product, symbolic_product), (4,)),
-    "psi": (_guarded(psi1), (1, 2)),
-    "qbinomial": (qbinomial, (3,)),
-    "qpochhammer": (qpochhammer, (3,)),
-    "rising_factorial": (pochhammer, (2,)),
-    "sin": (_guarded(sin), (1,)),
-    "sqrt": (partial(power, exponent=SR.one() / 2), (1,)),
-    "sum": (partial(_held, Sum, symbolic_sum), (4,)),
-    "unit_step": (_guarded(unit_step), (1,)),
-    "zeta": (_guarded(zeta), (1,)),
+NOTATIONS = ("sage", "mathematica", "form", "sympy")
+READERS: dict[str, dict[str, Callable[[Sequence[Argument]], Expression]]] = {
+    notation: {} for notation in NOTATIONS
 }
+"""For each notation the names of functions, with what makes a call of a list of arguments."""
+
+
+def read_as(
+    notation: str,
+    names: str,
+    counts: Counts,
+    constructor: Callable[..., Expression],
+    takes_tuples: bool = False,
+) -> None:
+    """
+    Let a call of any of the ``names`` in a notation mean ``constructor(*arguments)``.
+
+    EXAMPLES::
+
+        sage: from sage_sigma.notation import read_as
+        sage: read_as('sage', 'twice', 1, lambda x: 2*x)
+        sage: parse('twice(n + 1)')
+        2*n + 2
+    """
+
+    def read(name: str, arguments: Sequence[Argument]) -> Expression:
+        if not takes_tuples:
+            refuse_tuples(name, arguments)
+        if counts:
+            check_count(name, arguments, *(counts if isinstance(counts, tuple) else [counts]))
+        return SR(constructor(*arguments))
+
+    READERS[notation].update({name: partial(read, name) for name in names.split()})
+    reserved_functions.cache_clear()
 
 
 @cache
 def reserved_functions(count: int) -> frozenset[str]:
     """Return the names that have a meaning when called with ``count`` arguments."""
     fitting = (name for name, f in _SAGE_FUNCTIONS.items() if f.number_of_arguments() == count)
-    return frozenset({"S", "max", "min", *_FUNCTIONS, *fitting})
+    return frozenset({*READERS["sage"], *fitting})
 
 
 def check_name(name: str) -> str:
@@ -113,20 +89,11 @@ def check_name(name: str) -> str:
     return name
 
 
-def delta(left: Expression, right: Expression | None = None) -> Expression:
-    """Return Kronecker's delta, which compares a single argument with 0."""
-    return apply_function(kronecker_delta, [left, SR.zero() if right is None else right])
-
-
 def call_named(name: str, arguments: Sequence[Argument]) -> Expression:
     """Apply the function called ``name``; an unknown name is a formal function."""
-    if name == "S":
-        return SR(S(*arguments))
+    if name in READERS["sage"]:
+        return READERS["sage"][name](arguments)
     refuse_tuples(name, arguments)
-    if name in _FUNCTIONS:
-        constructor, counts = _FUNCTIONS[name]
-        check_count(name, arguments, *counts)
-        return constructor(*arguments)
     if name in reserved_functions(len(arguments)):
         # The base class, because some functions refuse ``hold`` or compute in spite of it.
         return BuiltinFunction.__call__(_SAGE_FUNCTIONS[name], *arguments, hold=True)

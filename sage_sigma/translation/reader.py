@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import lru_cache
-from math import factorial
+from functools import lru_cache, partial
 from typing import Any
 
 from sage.rings.qqbar import QQbar
-from sage.symbolic.constants import pi
 from sage.symbolic.expression import Expression
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
@@ -31,8 +29,10 @@ from ..multisums.tree import (
     Summation,
     Value,
     Variable,
+    number,
 )
-from ..notation.construction import as_integer, as_rational
+from ..notation.construction import as_integer, as_rational, unpacked
+from ..notation.entries import Reading, entry_of
 from ..notation.functions import (
     NestedSumFunction,
     Sum,
@@ -47,16 +47,13 @@ from ..notation.syntax import (
     has_namesake,
     is_integer_linear,
     is_integer_polynomial,
-    is_rational_function,
     largest_number,
     namesakes_in,
     refuse_floats,
 )
-from ..rings.constants import algebraic, named, zeta
+from ..rings.constants import algebraic, named
 from ..rings.elements import Element
 from .radicals import indexed_root
-
-_PLAIN_CALLS = {"binomial": 2, "exp": 1, "gamma": 1, "pochhammer": 2, "kronecker_delta": 2}
 
 
 @dataclass(frozen=True)
@@ -70,25 +67,15 @@ class Opaque:
     namesakes: tuple[bool, ...] = ()
 
 
-def _number(value: Fraction | int) -> Node:
-    return Value(Element.of(value), value)
-
-
 @lru_cache(maxsize=4096)
-def _rational(number: Any) -> Node:
-    return _number(Fraction(int(number.numerator()), int(number.denominator())))
+def _rational(value: Any) -> Node:
+    return number(Fraction(int(value.numerator()), int(value.denominator())))
 
 
 @lru_cache(maxsize=20_000)
 def _plain_s_sums(expression_hash: int) -> list[SSum]:
     """The nodes of S-sums with rational bases up to a variable, which calls share."""
     return []
-
-
-def _weight(order: Expression) -> int | None:
-    weight = as_integer(order)
-    limits.check("weight", abs(weight or 0), "the order of a function")
-    return weight
 
 
 class Reader:
@@ -108,24 +95,6 @@ class Reader:
         self.known: dict[str, Element] = {}  # constants by the text that they were written as
         self.radicals: list[Expression] = []
         self._nodes: dict[tuple[int, Scope], list[tuple[Expression, Node]]] = {}
-        self._functions: dict[str, Callable[..., Node | None]] = {
-            "abs": self._piecewise,
-            "ceil": self._ceil,
-            "complex_root_of": self._root,
-            "cos": self._trigonometric,
-            "dilog": self._polylog,
-            "factorial": self._factorial,
-            "floor": self._piecewise,
-            "harmonic_number": self._harmonic_number,
-            "log": self._log,
-            "max": self._extreme,
-            "min": self._extreme,
-            "polylog": self._polylog,
-            "psi": self._psi,
-            "sin": self._trigonometric,
-            "unit_step": self._piecewise,
-            "zeta": self._zeta,
-        }
 
     def read(self, expr: Expression) -> Node:
         if not self.parameters.issuperset(map(str, expr.variables())):
@@ -161,8 +130,8 @@ class Reader:
         return candidates[-1][1]
 
     def _leaf(self, expr: Expression, bound: Scope) -> Node:
-        if (number := as_rational(expr)) is not None:
-            return _rational(number)
+        if (value := as_rational(expr)) is not None:
+            return _rational(value)
         name = str(expr)
         if expr.is_symbol():
             if name in bound or name in self.parameters:
@@ -175,7 +144,7 @@ class Reader:
         if name in ("pi", "euler_gamma", "catalan"):
             return Value(named(name), expr)
         if name == "log2":
-            return Call("log", [_number(2)], expr)
+            return Call("log", [number(2)], expr)
         refuse_floats(expr)
         if expr.is_numeric() or name == "golden_ratio":
             return Value(Element.of(algebraic(QQbar(expr))), expr)
@@ -198,16 +167,25 @@ class Reader:
 
     def _compound(self, expr: Expression, bound: Scope) -> Node | None:
         """The node of a power or a call, or ``None`` if it is to be opaque."""
-        operands, name = expr.operands(), function_name(expr)
-        if expr.operator() is operator.pow:
+        head = expr.operator()
+        if head is operator.pow:
             return self._power(expr, bound)
+        if isinstance(head, NestedSumFunction):
+            return self._s_sum(expr, bound)
+        if entry := entry_of(head):
+            reading = Reading(
+                partial(self._node, bound=bound), partial(self._integers, bound=bound)
+            )
+            if entry.node:
+                return entry.node(reading, expr)
+            if entry.germ:
+                return reading.call(entry.name, expr, *expr.operands())
+            if entry.definition:
+                return self._node(SR(entry.definition(*unpacked(expr.operands()))), bound)
         if quantifier_of(expr) is not None:
             return self._quantifier(expr, bound)
-        if isinstance(expr.operator(), NestedSumFunction):
-            return self._s_sum(expr, bound)
-        if _PLAIN_CALLS.get(name) == len(operands):
-            return Call(name, [self._node(operand, bound) for operand in operands], expr)
-        return self._functions[name](expr, bound) if name in self._functions else None
+        root = indexed_root(expr) if function_name(expr) == "complex_root_of" else None
+        return None if root is None else Value(Element.of(algebraic(root)), expr)
 
     def _power(self, expr: Expression, bound: Scope) -> Node | None:
         base, exponent = expr.operands()
@@ -281,91 +259,6 @@ class Reader:
             (slope, offset, weight, base), index = letters[0], SR.symbol()
             body = base**index / (slope * index + offset) ** weight * s_sum(letters[1:], index)
             inside = self._node(body, bound | {str(index)})
-            return Summation(inside, str(index), _number(1), None, expr)
+            return Summation(inside, str(index), number(1), None, expr)
         children = [self._node(part, bound) for part in (*(x for *_, x in letters), upper)]
         return SSum([letter[:3] for letter in letters], children, expr)
-
-    def _factorial(self, expr: Expression, bound: Scope) -> Node:
-        return Call("gamma", [self._node(expr.operands()[0] + 1, bound)], expr)
-
-    def _piecewise(self, expr: Expression, bound: Scope) -> Node | None:
-        [argument] = expr.operands()
-        if {str(s) for s in argument.variables()} - self._integers(argument, bound):
-            return None
-        if not is_rational_function(argument) and not self._integers(argument, bound):
-            return None
-        return Call(function_name(expr), [self._node(argument, bound)], expr)
-
-    def _ceil(self, expr: Expression, bound: Scope) -> Node | None:
-        if self._piecewise(expr, bound) is None:
-            return None
-        return Multiply(
-            [_number(-1), Call("floor", [self._node(-expr.operands()[0], bound)])], expr
-        )
-
-    def _extreme(self, expr: Expression, bound: Scope) -> Node | None:
-        """``max(a, b)`` is ``(a + b + abs(a - b))/2``."""
-        if not self._integers(expr, bound) or not is_integer_linear(expr):
-            return None
-        sign = _number(1 if function_name(expr) == "max" else -1)
-        result, *others = (self._node(operand, bound) for operand in expr.operands())
-        for other in others:
-            distance = Call("abs", [Add([result, Multiply([_number(-1), other])])], expr)
-            total = Add([result, other, Multiply([sign, distance])])
-            result = Multiply([_number(Fraction(1, 2)), total], expr)
-        return result
-
-    def _is_plain_constant(self, argument: Expression, bound: Scope) -> bool:
-        return is_rational_function(argument) and not self._integers(argument, bound)
-
-    def _log(self, expr: Expression, bound: Scope) -> Node | None:
-        argument = expr.operands()[0]
-        if (scale := as_rational(argument / SR(pi))) is not None and scale > 0:
-            return Add([Value(named("log_pi")), Call("log", [self._node(SR(scale), bound)])], expr)
-        if not self._is_plain_constant(argument, bound):
-            return None
-        return Call("log", [self._node(argument, bound)], expr)
-
-    def _root(self, expr: Expression, _: Scope) -> Node | None:
-        number = indexed_root(expr)
-        return None if number is None else Value(Element.of(algebraic(number)), expr)
-
-    def _zeta(self, expr: Expression, _: Scope) -> Node | None:
-        weight = as_integer(expr.operands()[0])
-        return Value(zeta(weight), expr) if weight is not None and 1 < weight < 1000 else None
-
-    def _polylog(self, expr: Expression, bound: Scope) -> Node | None:
-        *order, argument = expr.operands()
-        weight = _weight(order[0]) if order else 2
-        if weight is None or weight < 1 or not self._is_plain_constant(argument, bound):
-            return None
-        return Call("polylog", [_number(weight), self._node(argument, bound)], expr)
-
-    def _psi(self, expr: Expression, bound: Scope) -> Node:
-        *order, argument = expr.operands()
-        if order:
-            _weight(order[0])
-        derivative = self._node(order[0], bound) if order else _number(0)
-        return Call("psi", [derivative, self._node(argument, bound)], expr)
-
-    def _harmonic_number(self, expr: Expression, bound: Scope) -> Node | None:
-        argument, *order = expr.operands()
-        weight = _weight(order[0]) if order else 1
-        if weight is None or weight < 1:
-            return None
-        value = Call("psi", [_number(weight - 1), self._node(argument + 1, bound)], expr)
-        scale = _number(Fraction((-1) ** (weight - 1), factorial(weight - 1)))
-        limit = Value(named("euler_gamma") if weight == 1 else zeta(weight))
-        return Add([limit, Multiply([scale, value])], expr)
-
-    def _trigonometric(self, expr: Expression, bound: Scope) -> Node | None:
-        """``sin(pi*z)`` is ``pi / (Gamma(z) * Gamma(1 - z))``."""
-        turn = (expr.operands()[0] / SR(pi)).expand()
-        if not turn.variables() or not is_rational_function(turn):
-            return None
-        if function_name(expr) == "cos":
-            turn += SR(1) / 2
-        gammas = [Call("gamma", [self._node(z, bound)], expr) for z in (turn, 1 - turn)]
-        return Multiply(
-            [Value(named("pi")), *(Power([g, _number(-1)], expr) for g in gammas)], expr
-        )

@@ -1,0 +1,224 @@
+r"""
+The symbolic function ``S``.
+
+An S-sum is given by *letters* ``(a, b, c, x)``, outermost first, each standing for the summand
+`x^i / (a i + b)^c`. Every index runs from 1 up to and including the one outside it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any, NoReturn
+
+from sage.misc.latex import latex
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+from sage.symbolic.expression import Expression
+from sage.symbolic.function import BuiltinFunction, Function
+from sage.symbolic.ring import SR
+
+from ..errors import PoleError, UnsupportedError
+from ..limits import limits
+from .construction import as_integer, as_rational, bits_of, packed, refuse_sympy, to_expression
+from .defining import plain_if_possible
+
+SumLetter = tuple[int, int, int, Expression]
+
+_FORMS = "S(2, -1, n), S((2, 1), (1/2, 3), n) or S(((2, 1, 3),), (-1,), n)"
+_GUARD_BITS = 10
+_SIGNS = (SR(-1), SR(1))
+
+
+def _items(argument: Any) -> Sequence[Any] | None:
+    """Return the members of a tuple, in any of the shapes in which Sage passes one."""
+    if isinstance(argument, tuple | list):
+        return argument
+    if isinstance(argument, Expression) and argument.operator() is tuple:
+        return list(argument.operands())
+    return None
+
+
+def _harmonic_letter(index: Any) -> SumLetter:
+    weight = as_integer(index)
+    if not weight:
+        raise UnsupportedError(f"an index of a harmonic sum is a non-zero integer, not {index}")
+    return (1, 0, abs(weight), _SIGNS[weight > 0])
+
+
+def _letter(index: Any, argument: Any) -> SumLetter:
+    triple = _items(index)
+    numbers = [as_integer(item) for item in ((1, 0, index) if triple is None else triple)]
+    integers = [number for number in numbers if number is not None]
+    if len(numbers) != 3 or len(integers) != 3 or integers[0] < 1 or integers[2] < 1:
+        raise UnsupportedError(
+            "an index of S is a positive integer or a triple (a, b, c) of integers "
+            f"with a > 0 and c > 0, not {index}"
+        )
+    a, b, c = integers
+    if b < 0 and b % a == 0:
+        raise PoleError(f"the index ({a}, {b}, {c}) of S has a pole at i = {-b // a}")
+    x = to_expression(argument)
+    if _items(x) is not None or x.is_infinity():
+        raise UnsupportedError(f"{x} cannot be an argument of a generalized sum")
+    return (a, b, c, x)
+
+
+def _read_arguments(arguments: Sequence[Any]) -> tuple[tuple[SumLetter, ...], Expression]:
+    if len(arguments) < 2 or _items(arguments[-1]) is not None:
+        raise UnsupportedError(f"S takes indices and then an upper bound, as in {_FORMS}")
+    *front, upper = arguments
+    groups = [_items(argument) for argument in front]
+    if all(group is None for group in groups):
+        return tuple(map(_harmonic_letter, front)), to_expression(upper)
+    if len(groups) != 2 or not groups[0] or not groups[1] or len(groups[0]) != len(groups[1]):
+        raise UnsupportedError(f"S takes two tuples of equal length or none, as in {_FORMS}")
+    return tuple(map(_letter, groups[0], groups[1])), to_expression(upper)
+
+
+def plainest_indices(letters: Sequence[SumLetter]) -> tuple[Any, ...]:
+    """Return the arguments of ``S`` that come before the upper bound."""
+    arguments = tuple(x for *_, x in letters)
+    if any((a, b) != (1, 0) for a, b, _, _ in letters):
+        return tuple((ZZ(a), ZZ(b), ZZ(c)) for a, b, c, _ in letters), arguments
+    if all(as_integer(x) in (1, -1) for x in arguments):
+        return tuple(c * ZZ(x.pyobject()) for _, _, c, x in letters)
+    return tuple(ZZ(c) for _, _, c, _ in letters), arguments
+
+
+def _check_cost(letters: Sequence[SumLetter], upper: int) -> None:
+    numbers = [as_rational(x) for *_, x in letters]
+    bits = upper * sum(2 * (a + abs(b)).bit_length() * c for a, b, c, _ in letters)
+    bits += upper * sum(int(x.height().nbits()) - 1 for x in numbers if x is not None)
+    limits.check("integer_bits", bits, "the size of an S-sum")
+    # A step on long numbers or on a polynomial in the bases counts as several terms.
+    monomials = upper ** min(sum(x is None for x in numbers), 8)
+    steps = upper * len(letters) * (1 + bits // 5000) * (1 + monomials // 10)
+    limits.check("evaluated_terms", steps, "the work for an S-sum")
+
+
+def _exact_value(letters: Sequence[SumLetter], upper: int) -> Expression:
+    if upper < 0:
+        raise PoleError(f"an S-sum is undefined at the negative integer {upper}")
+    numbers = [as_rational(x) for *_, x in letters]
+    is_rational = all(number is not None for number in numbers)
+    bases: list[Any] = numbers if is_rational else [x for *_, x in letters]
+    _check_cost(letters, upper)
+    totals = [QQ.zero()] * len(letters) + [QQ.one()]
+    for i in range(1, upper + 1):
+        for depth in reversed(range(len(letters))):
+            a, b, c, _ = letters[depth]
+            term = bases[depth] ** i / ZZ(a * i + b) ** c * totals[depth + 1]
+            totals[depth] += term if is_rational else term.expand()
+    return SR(totals[0])
+
+
+class NestedSumFunction(BuiltinFunction):
+    r"""
+    Harmonic, generalized and cyclotomic sums.
+
+    - ``S(2, -1, n)`` is `\sum_{i=1}^n 1/i^2 \sum_{j=1}^i (-1)^j/j`.
+    - ``S((2, 1), (1/2, 3), n)`` is `\sum_{i=1}^n (1/2)^i/i^2 \sum_{j=1}^i 3^j/j`.
+    - ``S(((2, 1, 3),), (-1,), n)`` is `\sum_{i=1}^n (-1)^i/(2i+1)^3`.
+
+    A sum takes the plainest of these forms. It is exact at integers, undefined at negative
+    ones, and inert at ``oo``, where ``n()`` evaluates it.
+
+    EXAMPLES::
+
+        sage: from sage_sigma.notation.functions import S
+        sage: n = var('n')
+        sage: S(2, -1, n).subs(n=3)
+        -263/216
+        sage: S((2,), (1/2,), n), S((2, 1), (1, -1), n)
+        (S((2,), (1/2,), n), S(2, -1, n))
+        sage: S(((2, 1, 3),), (-1,), 2)
+        -98/3375
+        sage: latex(S(2, -1, n))
+        S_{2,-1}\left(n\right)
+    """
+
+    def __init__(self) -> None:
+        BuiltinFunction.__init__(self, "S", nargs=0, evalf_params_first=False)
+
+    def __call__(self, *arguments: Any, **_options: Any) -> Any:
+        return plain_if_possible(self._build(*_read_arguments(arguments)), arguments)
+
+    def _build(self, letters: Sequence[SumLetter], upper: Expression) -> Expression:
+        integer = as_integer(upper)
+        if integer is not None:
+            return _exact_value(letters, integer)
+        if upper.is_infinity() and not upper.is_positive_infinity():
+            raise PoleError(f"an S-sum is undefined at {upper}")
+        return Function.__call__(self, *map(packed, plainest_indices(letters)), upper, hold=True)
+
+    def _eval_(self, *arguments: Any) -> Expression:
+        return self._build(*_read_arguments(arguments))
+
+    def _evalf_(self, *arguments: Any, parent: Any = None, **_options: Any) -> Any:
+        letters, upper = _read_arguments(arguments)
+        if not upper.is_infinity() or any(x.variables() for *_, x in letters):
+            raise TypeError("cannot evaluate an S-sum with symbolic arguments numerically")
+        numerics = import_module("sage_sigma.harmonic.numerics")
+        bits = bits_of(parent)
+        numeric_letters = tuple(
+            (a, b, c, x.pyobject() if x.is_numeric() else x.n(2 * bits + _GUARD_BITS))
+            for a, b, c, x in letters
+        )
+        value = numerics.nested_sum_at_infinity(numeric_letters, bits + _GUARD_BITS)
+        if all(x.n().imag() == 0 for *_, x in letters):
+            value = value.real()
+        return value if parent is None else parent(value)
+
+    def _sympy_init_(self) -> NoReturn:
+        refuse_sympy(self)
+
+    def _print_(self, *arguments: Any) -> str:
+        letters, upper = _read_arguments(arguments)
+        return f"S{(*plainest_indices(letters), upper)}"
+
+    def _print_latex_(self, *arguments: Any) -> str:
+        letters, upper = _read_arguments(arguments)
+        indices, bound = plainest_indices(letters), str(latex(upper)).removeprefix("+")
+        if isinstance(indices[0], tuple):
+            indices, bases = indices
+            bound = f"{', '.join(str(latex(x)) for x in bases)}; {bound}"
+        subscript = ",".join(map(repr, indices)).replace(" ", "")
+        return rf"S_{{{subscript}}}\left({bound}\right)"
+
+
+S = NestedSumFunction()
+
+
+def s_sum_parts(expr: Expression) -> tuple[tuple[SumLetter, ...], Expression]:
+    """
+    Return the letters ``(a, b, c, x)`` and the upper bound of an S-sum.
+
+    EXAMPLES::
+
+        sage: from sage_sigma.notation.functions import S, s_sum_parts
+        sage: s_sum_parts(S(2, -1, var('n')))
+        (((1, 0, 2, 1), (1, 0, 1, -1)), n)
+    """
+    if not isinstance(expr, Expression) or not isinstance(expr.operator(), NestedSumFunction):
+        raise UnsupportedError(f"{expr} is not an S-sum")
+    return _read_arguments(expr.operands())
+
+
+def s_sum(letters: Sequence[Sequence[Any]], upper: Any) -> Expression:
+    """
+    Return the S-sum with these letters in its plainest form; without letters it is 1.
+
+    EXAMPLES::
+
+        sage: from sage_sigma.notation.functions import s_sum
+        sage: n = var('n')
+        sage: s_sum([(1, 0, 2, 1), (1, 0, 1, -1)], n)
+        S(2, -1, n)
+        sage: s_sum([(2, 1, 3, -1)], n)
+        S(((2, 1, 3),), (-1,), n)
+    """
+    if not letters:
+        return SR.one()
+    checked = [_letter(tuple(letter[:-1]), letter[-1]) for letter in letters]
+    return S._build(checked, to_expression(upper))
