@@ -2,38 +2,21 @@
 
 from __future__ import annotations
 
-import codecs
 import re
 from collections.abc import Iterable, Iterator
+from json import detect_encoding
 from pathlib import Path
 
 from ..errors import ParseError
 from ..limits import limits
+from ..notation.grammar import position_after
 
 CHUNK_LENGTH = 1 << 18
 
-# The mark of UTF-32 begins with that of UTF-16.
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
 # What editors and word processors leave behind: marks of joined files, Ctrl-Z, the typeset minus.
 _LOOKALIKES = {"\ufeff": " ", "\u200b": " ", "\x1a": " ", "\u2212": "-"}
 _NOT_NEWLINE = re.compile(r"[^\n]")
 _BLOCK_MARK = re.compile(r"\(\*|\*\)")
-
-
-def _encoding(path: Path) -> str:
-    with path.open("rb") as file:
-        head = file.read(64)
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    if head[1::2].count(0) > len(head) // 4:
-        return "utf-16-le"
-    return "utf-16-be" if head[::2].count(0) > len(head) // 4 else "utf-8-sig"
 
 
 def read_chunks(path: Path) -> Iterator[str]:
@@ -43,17 +26,13 @@ def read_chunks(path: Path) -> Iterator[str]:
     Undecodable bytes become U+FFFD: harmless in a comment, an error in an expression.
     """
     limits.check("file_size", path.stat().st_size, f"the size of {path}")
-    with path.open(encoding=_encoding(path), errors="replace") as file:
+    with path.open("rb") as raw:
+        encoding = detect_encoding(raw.read(4))
+    with path.open(encoding=encoding, errors="replace") as file:
         while chunk := file.read(CHUNK_LENGTH) + file.readline(CHUNK_LENGTH):
             for lookalike, plain in _LOOKALIKES.items():
                 chunk = chunk.replace(lookalike, plain)
             yield chunk
-
-
-def position_after(text: str, line: int, column: int) -> tuple[int, int]:
-    """Return the line and column that follow ``text`` if it starts at the given ones."""
-    breaks = text.count("\n")
-    return (line + breaks, len(text) - text.rfind("\n")) if breaks else (line, column + len(text))
 
 
 def blank_line_comments(chunks: Iterable[str], comment: re.Pattern[str]) -> Iterator[str]:

@@ -5,13 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
 from ..errors import UnsupportedError
 from ..notation.grammar import Grammar
-from ..notation.vocabulary import CONSTANTS, Argument, call_formal, reserved_functions
+from ..notation.vocabulary import CONSTANTS, CONSTANTS_IN, Argument, call_formal, reserved_functions
 
 
 def carry_name(name: str, reserved_here: Container[str], reserved_there: Container[str]) -> str:
@@ -29,22 +30,33 @@ def carry_name(name: str, reserved_here: Container[str], reserved_there: Contain
 class FileGrammar(Grammar):
     """A grammar for the terms of one statement, in which earlier statements have values."""
 
+    notation: ClassVar[str] = "sage"
+    reserved_symbols: ClassVar[Container[str]] = ()
+    reserved_functions: ClassVar[Container[str]] = ()
+
     def __init__(self, defined: Mapping[str, Expression], spellings: dict[str, str]) -> None:
         super().__init__()
         self.defined = defined
         self._spellings = spellings
 
-    def user_symbol(self, spelling: str, name: str, reserved: Container[str]) -> Expression:
+    def symbol(self, name: str) -> Expression:
+        known = self.defined if name in self.defined else CONSTANTS_IN[self.notation]
+        return known[name] if name in known else self.user_symbol(name, self.decode(name))
+
+    def decode(self, name: str) -> str:
+        """Return our identifier for a name of the format."""
+        return name
+
+    def user_symbol(self, spelling: str, name: str) -> Expression:
         """Return the symbol that the file writes as ``spelling``, which decodes to ``name``."""
-        name = carry_name(name, reserved, CONSTANTS)
+        name = carry_name(name, self.reserved_symbols, CONSTANTS)
         self._claim(spelling, f"the symbol {name}")
         return SR.symbol(name)
 
-    def user_call(
-        self, spelling: str, name: str, reserved: Container[str], arguments: list[Argument]
-    ) -> Expression:
+    def user_call(self, spelling: str, arguments: list[Argument]) -> Expression:
         """Apply an opaque function, named like a symbol in ``user_symbol``."""
-        name = carry_name(name, reserved, reserved_functions(len(arguments)))
+        ours = reserved_functions(len(arguments))
+        name = carry_name(self.decode(spelling), self.reserved_functions, ours)
         self._claim(spelling, f"the function {name}")
         return call_formal(name, arguments)
 

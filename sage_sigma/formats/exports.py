@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 from ..errors import UnsupportedError
 from ..notation.construction import to_expression
-from . import format_expression
+from .writing import format_expression
 
 
 def to_sympy(expr: Any) -> Any:
@@ -25,13 +25,13 @@ def to_sympy(expr: Any) -> Any:
         sage: print(to_sympy(Sum(1/k, k, 3, n)))
         Sum(1/k, (k, 3, Max(2, n)))
     """
-    try:
-        output = import_module("sage_sigma.notation.sympy_output")
-    except ModuleNotFoundError as error:
-        raise UnsupportedError(f"the export to SymPy needs the package {error.name}") from None
+    if not find_spec("sympy"):
+        raise UnsupportedError("the export to SymPy needs the package sympy")
+    from ..notation.sympy_output import SympyWriter
+
     expression = to_expression(expr)
     natural = expr.validity.natural_parameters() if hasattr(expr, "validity") else ()
-    return output.SympyWriter(expression).write(expression, frozenset(natural))
+    return SympyWriter(expression).write(expression, frozenset(natural))
 
 
 class Exports:

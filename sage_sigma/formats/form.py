@@ -16,7 +16,15 @@ from ..errors import UnsupportedError
 from ..notation.construction import as_integer, power, reciprocal
 from ..notation.functions import free_symbols
 from ..notation.grammar import Locator, token_pattern
-from ..notation.vocabulary import CONSTANTS, READERS, Argument, check_count, read_as, refuse_tuples
+from ..notation.syntax import function_name
+from ..notation.vocabulary import (
+    CONSTANTS_IN,
+    READERS,
+    Argument,
+    check_count,
+    read_as,
+    refuse_tuples,
+)
 from .decoding import blank_line_comments
 from .dialect import Dialect, FileGrammar
 from .form_names import decode_name, encode_name
@@ -42,18 +50,7 @@ _DECLARATION = re.compile(
     r"|\s*(?i:print|nwrite|format)\b"
 )
 
-# Theirs: ours. Where two mean the same, the first is written.
-_CONSTANTS = {
-    "pi_": "pi",
-    "i_": "I",
-    "inf": "oo",
-    "[euler_gamma]": "euler_gamma",
-    "catalan": "catalan",
-    "pi": "pi",
-    "ee_": "e",
-    "em_": "euler_gamma",
-}
-_RECIPROCALS = {"invfac": "factorial", "invbino": "binomial", "InvGamma": "gamma"}
+_RECIPROCALS = {("factorial", 1): "invfac", ("binomial", 2): "invbino", ("gamma", 1): "InvGamma"}
 
 
 def _members(expr: Expression, name: str) -> list[Expression] | None:
@@ -91,12 +88,15 @@ class _Reserved:
 
 
 _RESERVED_FUNCTIONS = _Reserved()
-_RESERVED_SYMBOLS = _Reserved("R", "X", *map(decode_name, _CONSTANTS))
+_RESERVED_SYMBOLS = _Reserved("R", "X", *map(decode_name, CONSTANTS_IN["form"]))
 
 
 class FormGrammar(FileGrammar):
     """Names in square brackets, and sums written as factors."""
 
+    notation = "form"
+    reserved_symbols, reserved_functions = _RESERVED_SYMBOLS, _RESERVED_FUNCTIONS
+    decode = staticmethod(decode_name)
     tokens = token_pattern(_NAME)
     names = re.compile(_NAME)
     list_brackets = ""
@@ -107,13 +107,6 @@ class FormGrammar(FileGrammar):
         if not self._has_factors:
             return value
         return self.build(len(text) - len(text.lstrip()), bind_sums, value)
-
-    def symbol(self, name: str) -> Expression:
-        if name in self.defined:
-            return self.defined[name]
-        if name in _CONSTANTS:
-            return CONSTANTS[_CONSTANTS[name]]
-        return self.user_symbol(name, decode_name(name), _RESERVED_SYMBOLS)
 
     def call(self, name: str, arguments: list[Argument]) -> Expression:
         refuse_tuples(name, arguments)
@@ -126,13 +119,14 @@ class FormGrammar(FileGrammar):
         ours = decode_name(name)
         if ours in _FUNCTIONS and not name.endswith("_]"):
             return _FUNCTIONS[ours](arguments)
-        return self.user_call(name, ours, _RESERVED_FUNCTIONS, arguments)
+        return self.user_call(name, arguments)
 
 
 class FormPrinter(Printer):
     """Prints an expression for FORM and collects the names to declare."""
 
     notation = "form"
+    encode = staticmethod(encode_name)
     format_name = "FORM"
     reserved_symbols = _RESERVED_SYMBOLS
     reserved_functions = _RESERVED_FUNCTIONS
@@ -144,17 +138,12 @@ class FormPrinter(Printer):
         self._in_scope = {str(symbol): str(symbol) for symbol in free_symbols(expr)}
         self._taken = {str(symbol) for symbol in expr.variables()}
 
-    def encode(self, name: str) -> str:
-        return encode_name(name)
-
     def symbol(self, name: str) -> str:
         return super().symbol(self._in_scope.get(name, name))
 
-    def constant(self, name: str) -> str:
-        if name == "log2":
-            return self.call("log", ["2"])
-        spelling = next(theirs for theirs, ours in _CONSTANTS.items() if ours == name)
-        self.constants.add(spelling)
+    def constant(self, value: Expression) -> str | None:
+        if (spelling := super().constant(value)) and spelling in CONSTANTS_IN["form"]:
+            self.constants.add(spelling)
         return spelling
 
     def call(self, name: str, arguments: Sequence[Any]) -> str:
@@ -190,12 +179,8 @@ class FormPrinter(Printer):
         return f"*{BREAK}".join(above)
 
     def _inverse(self, base: Expression) -> str:
-        head = base.operator()
-        for theirs, ours in _RECIPROCALS.items():
-            is_ours = not isinstance(head, SymbolicFunction) and str(head) == ours
-            if is_ours and len(base.operands()) == (2 if ours == "binomial" else 1):
-                return self.call(theirs, base.operands())
-        return self.call("den", [base])
+        theirs = _RECIPROCALS.get((function_name(base), len(base.operands())))
+        return self.call(theirs, base.operands()) if theirs else self.call("den", [base])
 
 
 def _declaration(keyword: str, names: set[str]) -> list[str]:

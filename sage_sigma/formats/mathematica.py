@@ -15,7 +15,7 @@ from ..notation.construction import add_all, as_integer, multiply_all, power, re
 from ..notation.entries import ENTRIES
 from ..notation.grammar import token_pattern
 from ..notation.quantifiers import Quantifier
-from ..notation.vocabulary import CONSTANTS, READERS, Argument, call_named, read_as
+from ..notation.vocabulary import CONSTANTS_IN, READERS, Argument, call_named, read_as
 from .decoding import blank_block_comments
 from .dialect import Dialect, FileGrammar
 from .indices import signed_s_sum
@@ -24,20 +24,6 @@ from .printing import Printer, wrap
 _NAME = r"(?:[^\W\d_]|\$|\\\[[A-Za-z]+\])(?:[^\W_]|\$|\\\[[A-Za-z]+\])*"
 _NAMED_CHARACTER = re.compile(r"\\\[([A-Za-z]+)\]")
 
-# Theirs: ours. Where two mean the same, the first is written.
-_CONSTANTS = {
-    "Pi": "pi",
-    "E": "e",
-    "I": "I",
-    "Infinity": "oo",
-    "EulerGamma": "euler_gamma",
-    "Catalan": "catalan",
-    r"\[Pi]": "pi",
-    r"\[ExponentialE]": "e",
-    r"\[ImaginaryI]": "I",
-    r"\[Infinity]": "oo",
-    "π": "pi",
-}
 _WITHOUT_VALUE = {"ComplexInfinity", "Indeterminate", "Null", "$Aborted", "$Failed"}
 
 
@@ -71,7 +57,7 @@ _read_as("Power SigmaPower", 2, power)
 _read_as("Rational", 2, lambda p, q: multiply_all([p, reciprocal(q)]))
 _read_as("HoldForm Hold Defer ReleaseHold", 1, SR)
 _FUNCTIONS = READERS["mathematica"]
-_RESERVED_SYMBOLS = _CONSTANTS.keys() | _WITHOUT_VALUE
+_RESERVED_SYMBOLS = CONSTANTS_IN["mathematica"].keys() | _WITHOUT_VALUE
 
 
 def _is_quantifier(name: str) -> bool:
@@ -79,30 +65,25 @@ def _is_quantifier(name: str) -> bool:
     return any(name in entry.names_in("mathematica") for entry in binding)
 
 
-def _decode(name: str) -> str:
-    def spelled(character: re.Match[str]) -> str:
-        word = character[1]
-        return word.removeprefix("Capital") if word[:7] == "Capital" != word else word.lower()
-
-    return _NAMED_CHARACTER.sub(spelled, name).replace("$", "_")
+def _spelled(character: re.Match[str]) -> str:
+    word = character[1]
+    return word.removeprefix("Capital") if word[:7] == "Capital" != word else word.lower()
 
 
 class MathematicaGrammar(FileGrammar):
     """Calls in square brackets, lists in braces, postfix ``!`` and products without ``*``."""
 
+    notation = "mathematica"
+    reserved_symbols, reserved_functions = _RESERVED_SYMBOLS, _FUNCTIONS
     tokens = token_pattern(_NAME, floating=r"[0-9]+\.[0-9]*|\.[0-9]+")
     names = re.compile(_NAME)
     call_brackets = "[]"
     list_brackets = "{}"
 
-    def symbol(self, name: str) -> Expression:
-        if name in self.defined:
-            return self.defined[name]
-        if name in _CONSTANTS:
-            return CONSTANTS[_CONSTANTS[name]]
+    def decode(self, name: str) -> str:
         if name in _WITHOUT_VALUE:
             raise UnsupportedError(f"{name} has no value")
-        return self.user_symbol(name, _decode(name), _RESERVED_SYMBOLS)
+        return _NAMED_CHARACTER.sub(_spelled, name).replace("$", "_")
 
     def call(self, name: str, arguments: list[Argument]) -> Expression:
         if name in _FUNCTIONS:
@@ -113,8 +94,8 @@ class MathematicaGrammar(FileGrammar):
             numbers = [*map(as_integer, arguments[1:])]
             if all(number is not None and number >= 0 for number in numbers):
                 spelling = f"Subscript[{', '.join(map(str, arguments))}]"
-                return self.user_symbol(spelling, "_".join(map(str, arguments)), ())
-        return self.user_call(name, _decode(name), _FUNCTIONS, arguments)
+                return self.user_symbol(spelling, "_".join(map(str, arguments)))
+        return self.user_call(name, arguments)
 
     def _without_lists(self, argument: Argument) -> Expression:
         return self.call("List", list(argument)) if isinstance(argument, tuple) else argument
@@ -149,10 +130,6 @@ class MathematicaPrinter(Printer):
 
     def encode(self, name: str) -> str:
         return name.replace("_", "$")
-
-    def constant(self, name: str) -> str:
-        theirs = (spelling for spelling, ours in _CONSTANTS.items() if ours == name)
-        return "Log[2]" if name == "log2" else next(theirs)
 
     def sequence(self, items: Sequence[Any]) -> str:
         return self.listed(items, "{}")

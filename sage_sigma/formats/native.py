@@ -3,24 +3,18 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 from sage.symbolic.expression import Expression
 
-from ..notation.parser import NativeGrammar
 from ..notation.vocabulary import CONSTANTS, NAME
 from .decoding import blank_line_comments
-from .dialect import Dialect, FileGrammar, carry_name
+from .dialect import Dialect, FileGrammar
 from .printing import BREAK, Printer
 
-
-class NativeFileGrammar(FileGrammar, NativeGrammar):
-    """The notation of ``parse``, with the names of earlier statements."""
-
-    def symbol(self, name: str) -> Expression:
-        return self.defined[name] if name in self.defined else super().symbol(name)
+NativeFileGrammar = FileGrammar
 
 
 class NativePrinter(Printer):
@@ -29,12 +23,6 @@ class NativePrinter(Printer):
     notation = "sage"
     format_name = "our notation"
     reserved_symbols = CONSTANTS
-
-    def carry_function(self, name: str, ours: Collection[str]) -> str:
-        return carry_name(name, ours, ours)
-
-    def constant(self, name: str) -> str:
-        return name
 
     def sequence(self, items: Sequence[Any]) -> str:
         return self.listed(items, "()")[:-1] + (",)" if len(items) == 1 else ")")

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import operator
 import re
-from collections.abc import Collection, Container, Sequence
+from collections.abc import Container, Sequence
 from itertools import count
 from typing import Any, ClassVar
 
+from sage.functions.log import function_log
 from sage.rings.rational_field import QQ
 from sage.symbolic.expression import Expression
 from sage.symbolic.function import Function, SymbolicFunction
@@ -19,7 +20,7 @@ from ..notation.construction import as_rational, unpacked
 from ..notation.entries import entry_of
 from ..notation.functions import quantifier_of
 from ..notation.grammar import NAME
-from ..notation.vocabulary import CONSTANTS, reserved_functions
+from ..notation.vocabulary import CONSTANTS, constant_name, reserved_functions
 from .dialect import carry_name
 
 BREAK = "\0"
@@ -27,7 +28,6 @@ BREAK = "\0"
 
 _WIDTH = 78
 _IDENTIFIER = re.compile(NAME)
-_CONSTANT_NAMES = {str(value): name for name, value in CONSTANTS.items() if name != "Infinity"}
 
 
 def wrap(text: str, indent: str) -> str:
@@ -59,9 +59,10 @@ class Printer:
         """Spell an identifier with the characters that the format allows."""
         return name
 
-    def constant(self, name: str) -> str:
-        """Print the constant that our notation calls ``name``."""
-        raise NotImplementedError
+    def constant(self, value: Expression) -> str | None:
+        """Print a named constant."""
+        name = constant_name(self.notation, value)
+        return name or (self.text(function_log(2, hold=True)) if str(value) == "log2" else None)
 
     def sequence(self, items: Sequence[Any]) -> str:
         """Print a tuple that is an argument."""
@@ -74,10 +75,6 @@ class Printer:
     def symbol(self, name: str) -> str:
         """Print a user's symbol."""
         return self._spell(name, carry_name(name, CONSTANTS, self.reserved_symbols), self.symbols)
-
-    def carry_function(self, name: str, ours: Collection[str]) -> str:
-        """Return the name of a user's function, given the names that our notation reserves."""
-        return carry_name(name, ours, self.reserved_functions)
 
     def call(self, name: str, arguments: Sequence[Any]) -> str:
         """Print a call; an argument may be printed already."""
@@ -111,7 +108,7 @@ class Printer:
         if expr.is_numeric() and as_rational(expr) is None:
             return self._complex_terms(expr)
         if expr.is_negative_infinity():
-            return [("-", self.constant("oo"))]
+            return [("-", self._operand(-expr))]
         return [self._product(expr.operands() if expr.operator() is mul_vararg else [expr])]
 
     def text(self, expr: Expression) -> str:
@@ -123,7 +120,7 @@ class Printer:
         real, imaginary = as_rational(number.real_part()), as_rational(number.imag_part())
         if real is None or imaginary is None:
             raise UnsupportedError(f"{number} is no exact rational number and cannot be written")
-        unit = self.constant("I")
+        unit = str(self.constant(CONSTANTS["I"]))
         terms = self.terms(SR(real)) if real or not imaginary else []
         if imaginary:
             text = unit if abs(imaginary) == 1 else f"{abs(imaginary)}*{unit}"
@@ -164,14 +161,12 @@ class Printer:
         head = expr.operator()
         if expr.is_numeric():
             text = self.text(expr)
-            return text if text.isdigit() or text == self.constant("I") else f"({text})"
+            return text if text.isdigit() or text == self.constant(CONSTANTS["I"]) else f"({text})"
         if head in (add_vararg, mul_vararg, operator.pow):
             return f"({self.text(expr)})"
         if expr.is_symbol():
             return self.symbol(str(expr))
-        if head is None and str(expr) in _CONSTANT_NAMES:
-            return self.constant(_CONSTANT_NAMES[str(expr)])
-        call = self._application(head, expr) if isinstance(head, Function) else None
+        call = self._application(head, expr) if isinstance(head, Function) else self.constant(expr)
         if call is None:
             raise UnsupportedError(f"{expr} cannot be written in {self.format_name}")
         return call
@@ -179,7 +174,8 @@ class Printer:
     def _application(self, head: Function, expr: Expression) -> str | None:
         quantifier, name, arguments = quantifier_of(expr), head.name(), unpacked(expr.operands())
         if isinstance(head, SymbolicFunction):
-            carried = self.carry_function(name, reserved_functions(len(arguments)))
+            ours = reserved_functions(len(arguments))
+            carried = carry_name(name, ours, self.reserved_functions or ours)
             return self.call(self._spell(name, carried, self.functions), arguments)
         entry = entry_of(quantifier or head)
         if entry is None:

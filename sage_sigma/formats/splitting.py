@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NoReturn
 
-from ..errors import LimitError, ParseError
+from ..errors import ParseError
 from ..limits import limits
 from .decoding import position_after
 
@@ -93,7 +93,9 @@ class _Splitter:
             if mark in "([{":
                 self._open.append(self._length + at - begin)
                 if len(self._open) > limits.nesting:
-                    self._refuse_depth(chunk[begin:at])
+                    place = position_after("".join([*self._parts, chunk[begin:at]]), *self._start)
+                    subject = "line {}, column {}: the depth of nesting".format(*place)
+                    limits.check("nesting", len(self._open), subject)
             elif mark in ")]}":
                 if not self._open:
                     piece = self.cut(chunk[begin:at], "")
@@ -124,13 +126,6 @@ class _Splitter:
             if stripped := part.rstrip().rstrip("\\ \t\n"):
                 return stripped[-1] not in "+-*/^"
         return False
-
-    def _refuse_depth(self, rest: str) -> NoReturn:
-        line, column = position_after("".join([*self._parts, rest]), *self._start)
-        raise LimitError(
-            f"line {line}, column {column}: "
-            f"the depth of nesting exceeds limits.nesting = {limits.nesting}"
-        )
 
 
 def split_pieces(chunks: Iterable[str]) -> Iterator[Fragment]:

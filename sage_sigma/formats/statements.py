@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,14 +12,16 @@ from .dialect import Dialect
 from .splitting import Fragment, split_pieces
 
 
-def scan_terms(path: Path, dialect: Dialect) -> Iterator[tuple[int, str | None, Fragment]]:
+def scan_terms(
+    path: Path, dialect: Dialect, chunks: Iterable[str] | None = None
+) -> Iterator[tuple[int, str | None, Fragment]]:
     """
     Yield ``(number, name, term)`` for each term of each statement that holds an expression.
 
     Statements are numbered from 0. The name is ``None`` for a bare expression, which must be
-    alone in its file.
+    alone in its file. ``chunks`` may stand in for the text of the file.
     """
-    pieces = split_pieces(dialect.blank_comments(read_chunks(path)))
+    pieces = split_pieces(dialect.blank_comments(read_chunks(path) if chunks is None else chunks))
     number, name, is_open = -1, None, False
     for piece in pieces:
         if piece.ending == "=":

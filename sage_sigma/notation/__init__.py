@@ -13,7 +13,7 @@ EXAMPLES::
     28/3
 """
 
-from . import families, sympy_input  # noqa: F401  (they fill the tables)
+from . import families, saving, sympy_input  # noqa: F401  (they fill the tables)
 from .defining import define
 from .vocabulary import read_as
 

@@ -12,7 +12,7 @@ import operator
 import sys
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import Any
 
 from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
@@ -66,11 +66,6 @@ def packed(argument: Any) -> Expression:
 def bits_of(parent: Any) -> int:
     """The precision that Sage asks for, when it hands ``parent`` to ``_evalf_``."""
     return int(parent.precision()) if hasattr(parent, "precision") else 53
-
-
-def refuse_sympy(function: Any) -> NoReturn:
-    """Stop Sage's conversion, which would take SymPy's unrelated function of the same name."""
-    raise UnsupportedError(f"Sage cannot convert {function} for SymPy; use to_sympy")
 
 
 def as_rational(value: Any) -> Rational | None:

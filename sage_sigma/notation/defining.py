@@ -13,7 +13,7 @@ from sage.symbolic.ring import SR
 from ..errors import PoleError, UnsupportedError
 from ..multisums.special_functions import FUNCTIONS
 from ..multisums.tree import GUARDS
-from .construction import apply_function, bits_of, packed, refuse_sympy, unpacked
+from .construction import apply_function, bits_of, packed, unpacked
 from .entries import ENTRIES, FunctionEntry
 from .vocabulary import NOTATIONS, Counts, call_named, check_name, read_as
 
@@ -64,11 +64,22 @@ def _symbols(argument: Any) -> set[str]:
     return set(map(str, argument.variables()))
 
 
-class DefinedFunction(BuiltinFunction):
-    """A symbolic function that takes its values from the entry of its name."""
+class OurFunction(BuiltinFunction):
+    """A symbolic function that Sage's own conversions do not know."""
 
     def __init__(self, name: str, count: int = 0) -> None:
         BuiltinFunction.__init__(self, name, nargs=count, evalf_params_first=False)
+
+    def _sympy_init_(self) -> str:
+        entry = ENTRIES[self.name()]
+        if not isinstance(self, DefinedFunction) or not entry.sympy or "sympy" in entry.written:
+            # Sage would take SymPy's function of the same name, whose arguments differ.
+            raise UnsupportedError(f"Sage cannot convert {self} for SymPy; use to_sympy")
+        return entry.names_in("sympy")[0]
+
+
+class DefinedFunction(OurFunction):
+    """A symbolic function that takes its values from the entry of its name."""
 
     def __reduce__(self) -> Any:
         return _head_named, (self.name(),)
@@ -83,7 +94,7 @@ class DefinedFunction(BuiltinFunction):
         try:
             if entry.exact:
                 return entry.exact(*arguments)
-            is_constant = entry.definition and not _symbols(arguments)
+            is_constant = not _symbols(arguments)
             return entry.definition(*arguments) if entry.definition and is_constant else None
         except (PoleError, ZeroDivisionError):
             raise PoleError(f"{self._print_(*operands)} is undefined") from None
@@ -107,12 +118,6 @@ class DefinedFunction(BuiltinFunction):
         if entry.definition:
             return SR(entry.definition(*arguments)).diff(diff_param)
         raise UnsupportedError(f"{self._print_(*operands)} has no derivative in {diff_param}")
-
-    def _sympy_init_(self) -> str:
-        entry = ENTRIES[self.name()]
-        if not entry.sympy or "sympy" in entry.written:
-            refuse_sympy(self)
-        return entry.names_in("sympy")[0]
 
     def _print_(self, *operands: Any) -> str:
         return f"{self.name()}({', '.join(map(repr, unpacked(operands)))})"

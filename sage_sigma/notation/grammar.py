@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from functools import partial
 from typing import ClassVar, NoReturn
 
 from sage.rings.integer import Integer
@@ -14,7 +13,7 @@ from sage.symbolic.ring import SR
 from ..errors import LimitError, ParseError, PoleError, UnsupportedError
 from ..limits import limits
 from .construction import add_all, multiply_all, number_size, power, reciprocal
-from .vocabulary import NAME, Argument
+from .vocabulary import CONSTANTS, NAME, Argument, call_named
 
 Locator = Callable[[int], tuple[int, int]]
 """Maps an offset in the parsed text to the line and column that the user sees."""
@@ -41,14 +40,15 @@ def token_pattern(name: str = NAME, floating: str = FLOAT) -> re.Pattern[str]:
     )
 
 
-def locate_in(text: str, offset: int) -> tuple[int, int]:
-    """Return the line and column of ``text[offset]``, both counted from 1."""
-    return text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)
+def position_after(text: str, line: int = 1, column: int = 1) -> tuple[int, int]:
+    """Return the line and column that follow ``text`` if it starts at the given ones."""
+    breaks = text.count("\n")
+    return (line + breaks, len(text) - text.rfind("\n")) if breaks else (line, column + len(text))
 
 
 class Grammar:
     """
-    A recursive-descent parser. A subclass gives the names their meaning.
+    A recursive-descent parser. A subclass gives the names another meaning than ours.
 
     ::
 
@@ -66,7 +66,7 @@ class Grammar:
     def __init__(self) -> None:
         self.text, self.depth, self._large_bits = "", 0, 0
         self.kind, self.token, self.start, self._end = "", "", 0, 0
-        self._locate: Locator = partial(locate_in, "")
+        self._locate: Locator
         self._known: dict[str, Expression] = {}
 
     @classmethod
@@ -76,16 +76,16 @@ class Grammar:
 
     def symbol(self, name: str) -> Expression:
         """Return the meaning of a name that stands alone."""
-        raise NotImplementedError
+        return CONSTANTS[name] if name in CONSTANTS else SR.symbol(name)
 
     def call(self, name: str, arguments: list[Argument]) -> Expression:
         """Return the meaning of a name with arguments."""
-        raise NotImplementedError
+        return call_named(name, arguments)
 
     def parse(self, text: str, locate: Locator | None = None) -> Expression:
         """Return the value of the whole of ``text``."""
         self.text, self.depth, self._large_bits = text, 0, 0
-        self._locate = locate or partial(locate_in, text)
+        self._locate = locate or (lambda offset: position_after(text[:offset]))
         self._jump(0)
         try:
             value = self._scalar(self._sum(), 0)

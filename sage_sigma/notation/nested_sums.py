@@ -9,34 +9,25 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Any, NoReturn
+from typing import Any
 
 from sage.misc.latex import latex
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.symbolic.expression import Expression
-from sage.symbolic.function import BuiltinFunction, Function
+from sage.symbolic.function import Function
 from sage.symbolic.ring import SR
 
 from ..errors import PoleError, UnsupportedError
 from ..limits import limits
-from .construction import as_integer, as_rational, bits_of, packed, refuse_sympy, to_expression
-from .defining import plain_if_possible
+from .construction import as_integer, as_rational, bits_of, packed, to_expression, unpacked
+from .defining import OurFunction, plain_if_possible
 
 SumLetter = tuple[int, int, int, Expression]
 
 _FORMS = "S(2, -1, n), S((2, 1), (1/2, 3), n) or S(((2, 1, 3),), (-1,), n)"
 _GUARD_BITS = 10
 _SIGNS = (SR(-1), SR(1))
-
-
-def _items(argument: Any) -> Sequence[Any] | None:
-    """Return the members of a tuple, in any of the shapes in which Sage passes one."""
-    if isinstance(argument, tuple | list):
-        return argument
-    if isinstance(argument, Expression) and argument.operator() is tuple:
-        return list(argument.operands())
-    return None
 
 
 def _harmonic_letter(index: Any) -> SumLetter:
@@ -47,8 +38,7 @@ def _harmonic_letter(index: Any) -> SumLetter:
 
 
 def _letter(index: Any, argument: Any) -> SumLetter:
-    triple = _items(index)
-    numbers = [as_integer(item) for item in ((1, 0, index) if triple is None else triple)]
+    numbers = [*map(as_integer, index if isinstance(index, tuple) else (1, 0, index))]
     integers = [number for number in numbers if number is not None]
     if len(numbers) != 3 or len(integers) != 3 or integers[0] < 1 or integers[2] < 1:
         raise UnsupportedError(
@@ -58,22 +48,21 @@ def _letter(index: Any, argument: Any) -> SumLetter:
     a, b, c = integers
     if b < 0 and b % a == 0:
         raise PoleError(f"the index ({a}, {b}, {c}) of S has a pole at i = {-b // a}")
-    x = to_expression(argument)
-    if _items(x) is not None or x.is_infinity():
+    if isinstance(x := unpacked(argument), tuple) or x.is_infinity():
         raise UnsupportedError(f"{x} cannot be an argument of a generalized sum")
     return (a, b, c, x)
 
 
 def _read_arguments(arguments: Sequence[Any]) -> tuple[tuple[SumLetter, ...], Expression]:
-    if len(arguments) < 2 or _items(arguments[-1]) is not None:
+    *front, upper = unpacked(arguments) or [None]
+    if not front or isinstance(upper, tuple):
         raise UnsupportedError(f"S takes indices and then an upper bound, as in {_FORMS}")
-    *front, upper = arguments
-    groups = [_items(argument) for argument in front]
-    if all(group is None for group in groups):
-        return tuple(map(_harmonic_letter, front)), to_expression(upper)
-    if len(groups) != 2 or not groups[0] or not groups[1] or len(groups[0]) != len(groups[1]):
+    lengths = [len(item) if isinstance(item, tuple) else None for item in front]
+    if set(lengths) == {None}:
+        return tuple(map(_harmonic_letter, front)), upper
+    if len(lengths) != 2 or not lengths[0] or lengths[0] != lengths[1]:
         raise UnsupportedError(f"S takes two tuples of equal length or none, as in {_FORMS}")
-    return tuple(map(_letter, groups[0], groups[1])), to_expression(upper)
+    return tuple(map(_letter, *front)), upper
 
 
 def plainest_indices(letters: Sequence[SumLetter]) -> tuple[Any, ...]:
@@ -113,7 +102,7 @@ def _exact_value(letters: Sequence[SumLetter], upper: int) -> Expression:
     return SR(totals[0])
 
 
-class NestedSumFunction(BuiltinFunction):
+class NestedSumFunction(OurFunction):
     r"""
     Harmonic, generalized and cyclotomic sums.
 
@@ -139,7 +128,7 @@ class NestedSumFunction(BuiltinFunction):
     """
 
     def __init__(self) -> None:
-        BuiltinFunction.__init__(self, "S", nargs=0, evalf_params_first=False)
+        super().__init__("S")
 
     def __call__(self, *arguments: Any, **_options: Any) -> Any:
         return plain_if_possible(self._build(*_read_arguments(arguments)), arguments)
@@ -169,9 +158,6 @@ class NestedSumFunction(BuiltinFunction):
         if all(x.n().imag() == 0 for *_, x in letters):
             value = value.real()
         return value if parent is None else parent(value)
-
-    def _sympy_init_(self) -> NoReturn:
-        refuse_sympy(self)
 
     def _print_(self, *arguments: Any) -> str:
         letters, upper = _read_arguments(arguments)

@@ -5,25 +5,13 @@ from __future__ import annotations
 import re
 
 from sage.symbolic.expression import Expression
-from sage.symbolic.ring import SR
 
 from ..errors import ParseError, UnsupportedError
-from .grammar import Grammar, locate_in
-from .vocabulary import CONSTANTS, Argument, call_named
+from .grammar import Grammar, position_after
 
 _COMMENT = re.compile(r"#.*")
 # Sage prints a^(1/sqrt(b)) without its brackets, and never prints an exponent 1.
 _LOST_BRACKETS = re.compile(r"\^1/sqrt\(")
-
-
-class NativeGrammar(Grammar):
-    """Python's syntax with ``^``, and the names of Sage."""
-
-    def symbol(self, name: str) -> Expression:
-        return CONSTANTS[name] if name in CONSTANTS else SR.symbol(name)
-
-    def call(self, name: str, arguments: list[Argument]) -> Expression:
-        return call_named(name, arguments)
 
 
 def parse(text: str) -> Expression:
@@ -51,6 +39,6 @@ def parse(text: str) -> Expression:
     if lost := _LOST_BRACKETS.search(code):
         raise ParseError(
             "a^1/sqrt(b) is ambiguous; write a^(1/sqrt(b)) or a/sqrt(b)",
-            *locate_in(code, lost.start()),
+            *position_after(code[: lost.start()]),
         )
-    return NativeGrammar().parse(code)
+    return Grammar().parse(code)

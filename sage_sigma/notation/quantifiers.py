@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 from itertools import count
-from typing import Any, NoReturn
+from typing import Any
 
 from sage.functions.other import complex_root_of
 from sage.misc.latex import latex
@@ -24,22 +24,20 @@ from .construction import (
     bits_of,
     multiply_all,
     rebuilt,
-    refuse_sympy,
     to_expression,
 )
+from .defining import OurFunction
 from .entries import kind_of
 
 # Keyed by name: comparing two symbolic keys would build a relation and try to prove it.
 _Images = Mapping[str, Expression]
 
 
-class Quantifier(BuiltinFunction):
+class Quantifier(OurFunction):
     """A function of ``(body, index, lower, upper)`` that binds ``index`` in ``body``."""
 
     _latex_symbol: str
-
-    def __init__(self, name: str) -> None:
-        BuiltinFunction.__init__(self, name, nargs=4, evalf_params_first=False)
+    _combine: Callable[[Sequence[Expression]], Expression]
 
     def __call__(self, *arguments: Any, **_options: Any) -> Expression:
         if len(arguments) != 4:
@@ -48,9 +46,6 @@ class Quantifier(BuiltinFunction):
         if not index.is_symbol():
             raise UnsupportedError(f"the index of {self} must be a symbol, not {index}")
         return Function.__call__(self, body, index, lower, upper)
-
-    def _combine(self, values: Sequence[Expression]) -> Expression:
-        raise NotImplementedError
 
     def unrolls(self, lower: Expression, upper: Expression) -> bool:
         """Whether the value between these bounds is found term by term."""
@@ -67,21 +62,15 @@ class Quantifier(BuiltinFunction):
         }
         constants = {name: image for name, image in images.items() if not image.variables()}
         if self.unrolls(lower, upper):
-            return mapping.apply_to(self._unroll(body, index, lower, upper, constants), options)
+            return mapping.apply_to(self._unroll(constants, body, index, lower, upper), options)
         hidden = SR.symbol()
         body = mapping.apply_to(_substitute(body, {**constants, str(index): hidden}), options)
         if str(index) in _free_symbols(body):
             index = unused_variant(index, [body, lower, upper])
         return self(_substitute(body, {str(hidden): index}), index, lower, upper)
 
-    def _unroll(
-        self,
-        body: Expression,
-        index: Expression,
-        lower: Expression,
-        upper: Expression,
-        values: _Images,
-    ) -> Expression:
+    def _unroll(self, values: _Images, body: Expression, *span: Expression) -> Expression:
+        index, lower, upper = span
         first, last, name = int(lower.pyobject()), int(upper.pyobject()), str(index)
         limits.check("evaluated_terms", last - first + 1, f"the range of {name}")
         terms = []
@@ -99,11 +88,8 @@ class Quantifier(BuiltinFunction):
             return value if parent is None else parent(value)
         if not self.unrolls(lower, upper):
             raise TypeError(f"cannot evaluate a {self} from {lower} to {upper} numerically")
-        value = self._unroll(body, index, lower, upper, {})
+        value = self._unroll({}, body, index, lower, upper)
         return value.n() if parent is None else parent(value)
-
-    def _sympy_init_(self) -> NoReturn:
-        refuse_sympy(self)
 
     def _print_latex_(self, body: Any, index: Any, lower: Any, upper: Any) -> str:
         text = str(latex(body))
@@ -137,12 +123,10 @@ class SumFunction(Quantifier):
     """
 
     _latex_symbol = r"\sum"
+    _combine = staticmethod(add_all)
 
     def __init__(self) -> None:
-        super().__init__("Sum")
-
-    def _combine(self, values: Sequence[Expression]) -> Expression:
-        return add_all(values)
+        super().__init__("Sum", 4)
 
 
 class ProductFunction(Quantifier):
@@ -161,16 +145,15 @@ class ProductFunction(Quantifier):
     """
 
     _latex_symbol = r"\prod"
+    _combine = staticmethod(multiply_all)
 
     def __init__(self) -> None:
-        super().__init__("Product")
-
-    def _combine(self, values: Sequence[Expression]) -> Expression:
-        return multiply_all(values)
+        super().__init__("Product", 4)
 
 
 Sum = SumFunction()
 Product = ProductFunction()
+_HELD: dict[str, Quantifier] = {"sum": Sum, "product": Product}
 
 
 def quantifier_of(expr: Expression) -> Quantifier | None:
@@ -187,9 +170,7 @@ def quantifier_of(expr: Expression) -> Quantifier | None:
     head = expr.operator()
     if isinstance(head, Quantifier):
         return head
-    if isinstance(head, BuiltinFunction):
-        return {"sum": Sum, "product": Product}.get(head.name())
-    return None
+    return _HELD.get(head.name()) if isinstance(head, BuiltinFunction) else None
 
 
 def free_symbols(expr: Any) -> tuple[Expression, ...]:
@@ -260,9 +241,8 @@ def _substitute(expr: Expression, values: _Images) -> Expression:
         return values.get(str(expr), expr) if expr.is_symbol() else expr
     if _is_indexed_root(expr):
         return expr
-    quantifier = quantifier_of(expr)
-    if quantifier is not None:
-        return _substitute_in_quantifier(quantifier, expr, values)
+    if (quantifier := quantifier_of(expr)) is not None:
+        return _substitute_inside(quantifier, expr, values)
     old = expr.operands()
     if head is mul_vararg and any(_is_closed_guard(factor, values) for factor in old):
         return SR.zero()
@@ -281,13 +261,11 @@ def _is_closed_guard(factor: Expression, values: _Images) -> bool:
     return kind_of(factor) == "guard" and bool(_substitute(factor, values).is_trivial_zero())
 
 
-def _substitute_in_quantifier(
-    quantifier: Quantifier, expr: Expression, values: _Images
-) -> Expression:
+def _substitute_inside(quantifier: Quantifier, expr: Expression, values: _Images) -> Expression:
     body, index, lower, upper = expr.operands()
     lower, upper = _substitute(lower, values), _substitute(upper, values)
     if quantifier.unrolls(lower, upper):
-        return quantifier._unroll(body, index, lower, upper, values)
+        return quantifier._unroll(values, body, index, lower, upper)
     name = str(index)
     inner = {key: values[key] for key in _free_symbols(body) if key in values and key != name}
     if any(name in _free_symbols(value) for value in inner.values()):

@@ -7,7 +7,6 @@ Sage evaluates an expression anew when it loads one: ``zeta(2)`` becomes ``pi^2/
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass, fields, is_dataclass
@@ -18,9 +17,9 @@ from sage.symbolic.function import BuiltinFunction, Function
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
+from ..supervision import REDUCERS
 from .construction import add_all, multiply_all
-from .nested_sums import NestedSumFunction
-from .quantifiers import Quantifier
+from .defining import OurFunction
 
 
 @dataclass(frozen=True)
@@ -48,11 +47,9 @@ def _put_together(node: Any) -> Any:
         if len(factors) == 1 and factors[0].operator() is add_vararg and last.is_numeric():
             return factors[0].mul(last, hold=True)
         return multiply_all(factors) * last
-    if head is operator.pow:
-        return operands[0] ** operands[1]
     if head is tuple:
         return SR._force_pyobject(tuple(operands))
-    if isinstance(head, BuiltinFunction) and not isinstance(head, NestedSumFunction | Quantifier):
+    if isinstance(head, BuiltinFunction) and not isinstance(head, OurFunction):
         return Function.__call__(head, *operands, hold=True)
     return head(*operands)
 
@@ -81,3 +78,11 @@ class KeepsHeldForms:
 
     def __setstate__(self, state: Any) -> None:
         vars(self).update(_mapped(state, _Node, _put_together))
+
+
+def _reduced(expr: Expression) -> Any:
+    is_leaf = expr.operator() is None
+    return expr.__reduce_ex__(2) if is_leaf else (_put_together, (_take_apart(expr),))
+
+
+REDUCERS[Expression] = _reduced

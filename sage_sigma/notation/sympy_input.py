@@ -14,17 +14,9 @@ from sage.symbolic.ring import SR
 
 from ..errors import UnsupportedError
 from .construction import CONVERTERS, add_all, as_integer, multiply_all, power
-from .vocabulary import CONSTANTS, READERS, call_formal, check_name
+from .vocabulary import CONSTANTS, CONSTANTS_IN, READERS, call_formal, check_name, read_as
 
-# The names in ``sympy.S``, and ours.
-SYMPY_CONSTANTS = {
-    "Infinity": "oo",
-    "Pi": "pi",
-    "Exp1": "e",
-    "ImaginaryUnit": "I",
-    "EulerGamma": "euler_gamma",
-    "Catalan": "catalan",
-}
+_CONSTANTS = CONSTANTS_IN["sympy"] | {"NegativeInfinity": -CONSTANTS["oo"]}
 
 
 def from_sympy(expr: Any) -> Expression:
@@ -35,41 +27,23 @@ def from_sympy(expr: Any) -> Expression:
         return from_sympy(expr.as_expr())
     if not isinstance(expr, sympy.Expr):
         raise UnsupportedError(f"SymPy's {expr} is not an expression")
-    if expr.is_Atom:
-        return _atom(expr)
+    if expr.is_Rational:
+        return SR(QQ((int(expr.p), int(expr.q))))
+    if expr.is_Symbol:  # two dummies may share a name
+        return SR.symbol(check_name(expr.name + (f"_{expr.dummy_index}" if expr.is_Dummy else "")))
+    if expr.is_Float:
+        raise UnsupportedError(f"{expr} is a float; write it as a fraction")
     name = type(expr).__name__
+    if expr.is_Atom and name in _CONSTANTS:
+        return _CONSTANTS[name]
     if hasattr(expr, "limits") and name in READERS["sympy"]:
         return _quantifier(expr)
     arguments = [from_sympy(argument) for argument in expr.args]
-    if expr.is_Add:
-        return add_all(arguments)
-    if expr.is_Mul:
-        return multiply_all(arguments)
-    if expr.is_Pow:
-        return power(*arguments)
     if isinstance(expr, sympy.core.function.AppliedUndef):
         return call_formal(check_name(name), arguments)
     if name in READERS["sympy"]:
         return READERS["sympy"][name](arguments)
     raise UnsupportedError(f"SymPy's {expr} has no counterpart in sage_sigma")
-
-
-def _atom(expr: Any) -> Expression:
-    if expr.is_Rational:
-        return SR(QQ((int(expr.p), int(expr.q))))
-    if expr.is_Dummy:
-        # Two of them may share a name.
-        return SR.symbol(check_name(f"{expr.name}_{expr.dummy_index}"))
-    if expr.is_Symbol:
-        return SR.symbol(check_name(expr.name))
-    if expr.is_Float:
-        raise UnsupportedError(f"{expr} is a float; write it as a fraction")
-    name = type(expr).__name__
-    if name == "NegativeInfinity":
-        return -CONSTANTS["oo"]
-    if name not in SYMPY_CONSTANTS:
-        raise UnsupportedError(f"SymPy's {expr} has no counterpart in sage_sigma")
-    return CONSTANTS[SYMPY_CONSTANTS[name]]
 
 
 def _quantifier(expr: Any) -> Expression:
@@ -84,4 +58,7 @@ def _quantifier(expr: Any) -> Expression:
     return value
 
 
+read_as("sympy", "Add", (), lambda *terms: add_all(terms))
+read_as("sympy", "Mul", (), lambda *factors: multiply_all(factors))
+read_as("sympy", "Pow", 2, power)
 CONVERTERS["sympy", "Basic"] = from_sympy

@@ -17,10 +17,10 @@ from ..errors import UnsupportedError
 from .construction import as_integer, as_rational, unpacked
 from .entries import entry_of
 from .functions import NestedSumFunction, SumLetter, quantifier_of, s_sum_parts
-from .sympy_input import SYMPY_CONSTANTS
+from .vocabulary import constant_name
 
-_CONSTANTS = {ours: getattr(sympy.S, theirs) for theirs, ours in SYMPY_CONSTANTS.items()}
-_CONSTANTS |= {"+Infinity": sympy.oo, "-Infinity": -sympy.oo, "log2": sympy.log(2)}
+_OPERATORS = {add_vararg: sympy.Add, mul_vararg: sympy.Mul, operator.pow: sympy.Pow}
+_VALUES = {"-Infinity": -sympy.oo, "log2": sympy.log(2)}
 
 
 class SympyWriter:
@@ -45,12 +45,8 @@ class SympyWriter:
             if entry.definition:
                 return self.write(entry.definition(*arguments), scope)
         operands = [self.write(operand, scope) for operand in expr.operands()]
-        if head is add_vararg:
-            return sympy.Add(*operands)
-        if head is mul_vararg:
-            return sympy.Mul(*operands)
-        if head is operator.pow:
-            return sympy.Pow(*operands)
+        if head in _OPERATORS:
+            return _OPERATORS[head](*operands)
         if isinstance(head, SymbolicFunction):
             return sympy.Function(head.name())(*operands)
         raise UnsupportedError(f"{expr} cannot be written for SymPy")
@@ -94,8 +90,8 @@ def _leaf(expr: Expression) -> Any:
         return sympy.Symbol(name)
     if (number := as_rational(expr)) is not None:
         return sympy.Rational(int(number.numerator()), int(number.denominator()))
-    if name in _CONSTANTS:
-        return _CONSTANTS[name]
+    if (theirs := constant_name("sympy", expr)) or name in _VALUES:
+        return getattr(sympy.S, theirs) if theirs else _VALUES[name]
     if expr.is_numeric():
         parts = expr.real_part(), expr.imag_part()
         if all(as_rational(part) is not None for part in parts):

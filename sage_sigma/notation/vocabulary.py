@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
@@ -27,22 +28,24 @@ Counts = int | tuple[int, ...]
 
 NAME = r"[^\W\d]\w*"
 
-CONSTANTS: dict[str, Expression] = {
-    "oo": SR(infinity),
-    "Infinity": SR(infinity),
-    "pi": SR(constants.pi),
-    "e": exp(SR.one()),
-    "I": SR(constants.I),
-    "euler_gamma": SR(constants.euler_gamma),
-    "catalan": SR(constants.catalan),
-    "log2": SR(constants.log2),
-}
-
-
 NOTATIONS = ("sage", "mathematica", "form", "sympy")
-READERS: dict[str, dict[str, Callable[[Sequence[Argument]], Expression]]] = {
-    notation: {} for notation in NOTATIONS
+
+# A value, and its names in each notation; of several the first is written.
+_CONSTANTS = [
+    (infinity, "oo Infinity", r"Infinity \[Infinity]", "inf", "Infinity"),
+    (constants.pi, "pi", r"Pi \[Pi] π", "pi_ pi", "Pi"),
+    (exp(SR.one()), "e", r"E \[ExponentialE]", "ee_", "Exp1"),
+    (constants.I, "I", r"I \[ImaginaryI]", "i_", "ImaginaryUnit"),
+    (constants.euler_gamma, "euler_gamma", "EulerGamma", "[euler_gamma] em_", "EulerGamma"),
+    (constants.catalan, "catalan", "Catalan", "catalan", "Catalan"),
+    (constants.log2, "log2", "", "", ""),
+]
+CONSTANTS_IN: dict[str, dict[str, Expression]] = {
+    notation: {name: SR(value) for value, *names in _CONSTANTS for name in names[place].split()}
+    for place, notation in enumerate(NOTATIONS)
 }
+CONSTANTS = CONSTANTS_IN["sage"]
+READERS: dict[str, dict[str, Callable[[Sequence[Argument]], Expression]]] = defaultdict(dict)
 """For each notation the names of functions, with what makes a call of a list of arguments."""
 
 
@@ -80,6 +83,13 @@ def reserved_functions(count: int) -> frozenset[str]:
     """Return the names that have a meaning when called with ``count`` arguments."""
     fitting = (name for name, f in _SAGE_FUNCTIONS.items() if f.number_of_arguments() == count)
     return frozenset({*READERS["sage"], *fitting})
+
+
+def constant_name(notation: str, value: Expression) -> str | None:
+    """What a notation calls a constant."""
+    return next(
+        (k for k, known in CONSTANTS_IN[notation].items() if str(known) == str(value)), None
+    )
 
 
 def check_name(name: str) -> str:
