@@ -12,8 +12,6 @@ CONDA ?= $(shell command -v micromamba || command -v mamba || command -v conda |
 
 BIN := $(VENV)/bin
 ENVIRONMENT := $(if $(filter .venv .venv-system .venv-upstream,$(VENV)),$(VENV)/installed)
-# Sage looks for Singular and its other programs on the path.
-export PATH := $(abspath $(BIN)):$(PATH)
 export PYTHONPATH := $(CURDIR)$(if $(PYTHONPATH),:$(PYTHONPATH))
 
 INSTALL := python -m pip install --quiet --editable
@@ -29,6 +27,9 @@ SAGE_SIGMA = $(or $(wildcard $(BIN)/sage-sigma),$(BIN)/python -c \
 
 .PHONY: demo check test test-system-sage test-upstream-sage test-install pytest doctest fuzz lint
 .PHONY: manual clean
+
+# Sage looks for Singular and its other programs on the path.
+demo pytest doctest fuzz test-install: export PATH := $(abspath $(BIN)):$(PATH)
 
 demo: $(ENVIRONMENT)
 	$(if $(ENVIRONMENT),$(BIN)/sage-sigma,$(SAGE_SIGMA)) sum $(DEMO)
