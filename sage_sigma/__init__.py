@@ -16,13 +16,17 @@ from . import _moved
 from .answers.closed_form import ClosedForm
 from .answers.recurrence import Recurrence
 from .answers.series import LaurentExpansion
+from .answers.solutions import RecurrenceSolutions
 from .api.asymptotics import asymptotic_expansion
-from .api.combination import find_linear_combination
-from .api.creative_telescoping import generate_recurrence
 from .api.difference_ring import DifferenceRing
 from .api.evaluation import evaluate_multi_sum, series_for_product, sigma_reduce, to_s_sums
 from .api.identities import prove_identity
-from .api.solving import RecurrenceSolutions, guess_recurrence, solve_recurrence
+from .api.solving import (
+    find_linear_combination,
+    generate_recurrence,
+    guess_recurrence,
+    solve_recurrence,
+)
 from .api.telescopers import parameterized_telescope, telescope
 from .arithmetic.number_field import clear_caches
 from .errors import (

@@ -33,11 +33,12 @@ _MOVES = {
     """,
     ("rings.towers", "karr"): "balls fields pairs signs tower zeros",
     ("symbolic", "answers"): """
-        answers=closed_form derived exceptional_sets operations recurrence series validity
+        answers=closed_form derived exceptional_sets operations recurrence remarks series
+        validity=conditions
     """,
     ("symbolic", "api"): """
-        asymptotics combination creative_telescoping difference_ring evaluation identities
-        solving telescopers
+        asymptotics combination=solving creative_telescoping=solving difference_ring evaluation
+        identities solving telescopers
     """,
     ("symbolic", "formats"): "exports",
     ("symbolic", "notation"): """
@@ -49,18 +50,18 @@ _MOVES = {
         equation far_offsets liouvillian problem rationalizing sequences
     """,
     ("symbolic", "translation"): """
-        coordinates factored_values formulas parameters plain_answers radicals reader remarks
+        coordinates factored_values formulas parameters plain_answers radicals reader
         shifted_sums workspace writer
     """,
     ("symbolic.formats", "formats"): """
         decoding detection dialect form form_names form_sums indices mathematica native printing
         reading splitting statements writing
     """,
-    ("symbolic.towers", "proofs"): "records",
+    ("symbolic.towers", "proofs"): "records=certificates",
     ("symbolic.towers", "solvers.towers"): """
-        by_parts cancelling claims definite evaluation gauge generic guards images level
+        by_parts=sums cancelling claims definite evaluation gauge generic guards images level
         narration products reading recurrences relations rewriting session solving steps sums
-        telescopers verification words writing
+        telescopers verification=definitions words writing
     """,
     ("telescoping", "rings"): "parameterized=telescoping",
     ("telescoping.karr", "karr"): """
@@ -76,7 +77,10 @@ MODULES = {"symbolic.formats": "formats"} | {
 }
 
 # Names that did not go with their module.
-NAMES: dict[str, str] = {}
+NAMES = {
+    "symbolic.validity:Validity": "answers.conditions:Conditions",
+    "symbolic.solving:RecurrenceSolutions": "answers.solutions:RecurrenceSolutions",
+}
 
 _PACKAGES = {former for former, _ in _MOVES} | {"telescoping"}
 

@@ -1,12 +1,14 @@
 """Each package imports only from the packages before it."""
 
 import ast
+from collections import Counter
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
 
 PACKAGE = Path(__file__).resolve().parent.parent / "sage_sigma"
-OPEN_TO_ALL = {"_bootstrap", "_moved", "errors", "limits"}
+OPEN_TO_ALL = {"_bootstrap", "_moved", "errors", "limits", "supervision"}
 LAYERS = [
     "arithmetic",
     "rings",
@@ -65,6 +67,37 @@ def forbidden_imports(module, source):
 def test_module_keeps_to_its_layer(module):
     assert module.parts[0].removesuffix(".py") in OPEN_TO_ALL.union(LAYERS)
     assert forbidden_imports(module, (PACKAGE / module).read_text(encoding="utf-8")) == set()
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    paths = {("sage_sigma", *path.with_suffix("").parts): path for path in MODULES}
+    names = {parts[:-1] if parts[-1] == "__init__" else parts: parts for parts in paths}
+    graph = {}
+    for name, parts in names.items():
+        imported = imported_names((PACKAGE / paths[parts]).read_text("utf-8"), list(parts[:-1]))
+        graph[name] = {tuple(x if tuple(x) in names else x[:-1]) for x in imported}
+    TopologicalSorter(graph).prepare()  # raises CycleError, which names the circle
+    assert ("sage_sigma", "errors") in graph["sage_sigma", "limits"]
+
+
+def test_only_arithmetic_imports_flint():
+    importers = {
+        module.parts[0]
+        for module in MODULES
+        if any(x[0] == "flint" for x in imported_names((PACKAGE / module).read_text("utf-8"), []))
+    }
+    assert importers - {"checker.py"} == {"_bootstrap.py", "arithmetic"}
+
+
+def test_a_class_name_has_one_meaning():
+    trees = (ast.parse((PACKAGE / m).read_text("utf-8")) for m in MODULES if m.stem != "checker")
+    names = Counter(x.name for tree in trees for x in tree.body if isinstance(x, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_no_folder_is_crowded():
+    folders = Counter(module.parent for module in MODULES if module.stem != "__init__")
+    assert [str(folder) for folder, count in folders.items() if count > 25] == []
 
 
 @pytest.mark.parametrize(

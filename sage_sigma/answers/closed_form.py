@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import operator
+import warnings
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Protocol, cast
+from dataclasses import replace
+from typing import Any
 
 from sage.misc.latex import latex
-from sage.structure.sage_object import SageObject
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
@@ -15,17 +16,11 @@ from ..errors import UnsupportedError
 from ..formats.exports import Exports
 from ..notation.construction import as_integer
 from ..notation.functions import free_symbols, substitute
-from ..notation.saving import KeepsHeldForms
 from ..translation.workspace import as_expression, as_symbol
+from .conditions import IN_LATEX, Conditional, Conditions
 from .operations import ClosedFormArithmetic
-from .validity import Validity
-
-
-class Source(Protocol):
-    """What an answer stands for. One that can prove it has ``certificate, verify, proof`` too."""
-
-    def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
-        """The exact value; ``known`` is an expression for it that holds there, if there is one."""
+from .sources import Source
+from .true_values import with_true_values
 
 
 def images_by_name(mappings: Sequence[Any], values: Mapping[str, Any]) -> dict[str, Expression]:
@@ -43,15 +38,12 @@ def images_by_name(mappings: Sequence[Any], values: Mapping[str, Any]) -> dict[s
     }
 
 
-def _latex_words(words: str) -> str:
-    return rf"\text{{{words}}}"
-
-
-class ClosedForm(ClosedFormArithmetic, Exports, KeepsHeldForms, SageObject):
+class ClosedForm(ClosedFormArithmetic, Exports, Conditional):
     r"""
     An expression in indefinite nested sums and products, with the set on which it holds.
 
     - ``expression`` -- the symbolic expression, also given by ``SR(result)``
+    - ``conditions`` -- where it holds, as one value; the next two are parts of it
     - ``assumptions`` -- what convergence needs of the generic symbols
     - ``caveats`` -- the steps that rest on a guess or on numerics; empty for a proved answer
 
@@ -69,37 +61,37 @@ class ClosedForm(ClosedFormArithmetic, Exports, KeepsHeldForms, SageObject):
     def __init__(
         self,
         expression: Expression,
-        validity: Validity,
+        validity: Conditions,
         source: Source,
         assumptions: Sequence[Expression] = (),
         caveats: Sequence[str] = (),
     ) -> None:
-        self.expression = expression
-        self.validity = validity
-        self.source = source
-        self.assumptions = list(assumptions)
-        self.caveats = list(caveats)
+        self.expression, self.source = expression, source
+        self.conditions = validity & Conditions(assumptions=assumptions, caveats=caveats)
+
+    @property
+    def validity(self) -> Conditions:
+        """The ``conditions`` without assumptions and caveats."""
+        return replace(self.conditions, assumptions=(), caveats=())
+
+    @validity.setter
+    def validity(self, validity: Conditions) -> None:
+        self.conditions = validity & self.conditions.provisos
 
     def remarks(self, show: Callable[[Expression], str], word: Callable[[str], str]) -> str:
         """The assumptions and caveats in words."""
-        conditions = word(" and ").join(map(show, self.assumptions))
-        caveats = "".join(word(f" ({caveat})") for caveat in self.caveats)
-        return (word(" if ") + conditions if conditions else "") + caveats
+        return self.conditions.remarks(show, word)
 
     def restrictions(self) -> list[str]:
         """What an exported file must say beside the expression."""
-        text = self.validity.clauses(str, str) + self.remarks(str, str)
-        return [f"Holds{text}"] if text else []
+        return [f"Holds {text}"] if (text := repr(self.conditions)) else []
 
     def _repr_(self) -> str:
-        return f"{self.expression}{self.validity.clauses(str, str)}{self.remarks(str, str)}"
+        return f"{self.expression} {self.conditions}".rstrip()
 
     def _latex_(self) -> str:
-        def show(expr: Expression) -> str:
-            return str(latex(expr))
-
-        clauses = self.validity.clauses(show, _latex_words)
-        return show(self.expression) + clauses + self.remarks(show, _latex_words)
+        clauses = self.conditions.clauses(*IN_LATEX) + self.remarks(*IN_LATEX)
+        return str(latex(self.expression)) + clauses
 
     def _repr_latex_(self) -> str:
         return f"$${self._latex_()}$$"
@@ -111,6 +103,8 @@ class ClosedForm(ClosedFormArithmetic, Exports, KeepsHeldForms, SageObject):
         """
         Whether ``expression`` is the true value at these integers.
 
+        Values for generic symbols are tested against the ``assumptions``.
+
         EXAMPLES::
 
             sage: n, k = var('n k')
@@ -119,13 +113,13 @@ class ClosedForm(ClosedFormArithmetic, Exports, KeepsHeldForms, SageObject):
             sage: result.holds_at(n=0), result.holds_at(n=1)
             (False, True)
         """
-        return self.validity.contains(self.validity.domain.point(values))
+        return self.conditions.holds_at(images_by_name((), values))
 
     def at(self, /, **values: Any) -> Expression:
         """
         The exact value at a point of the domain, exceptional or not.
 
-        Values for generic symbols are put in afterwards.
+        Values for generic symbols are put in afterwards, and must satisfy the ``assumptions``.
 
         EXAMPLES::
 
@@ -134,13 +128,33 @@ class ClosedForm(ClosedFormArithmetic, Exports, KeepsHeldForms, SageObject):
             sage: result.at(n=0), result.at(n=3)
             (1, 32)
         """
-        domain = self.validity.domain
-        point = domain.point(values)
-        if not domain.contains(point):
-            raise UnsupportedError(f"the point {values} lies outside the domain")
-        known = self.expression if self.validity.contains(point) else None
-        value = self.source.value_at(point, known)
-        return substitute(value, {name: as_expression(x) for name, x in values.items()})
+        point, images = self.conditions.domain.point(values), images_by_name((), values)
+        if self.assumptions or not self.conditions.domain.contains(point):
+            self.conditions.subs(images)
+        known = self.expression if self.conditions.contains(point) else None
+        return substitute(self.source.value_at(point, known), images)
+
+    def true_expression(self) -> Expression:
+        """
+        An expression that has the true value on the whole domain, exceptions included.
+
+        EXAMPLES::
+
+            sage: n, k = var('n k')
+            sage: evaluate_multi_sum(binomial(2*n, 2*k), [(k, 0, n)]).true_expression()
+            1/2*4^n*unit_step(n - 1) + kronecker_delta(0, n)
+        """
+        if self.conditions.is_everywhere:
+            return self.expression
+        patched = with_true_values(self.expression, self.conditions, self.source.value_at)
+        return self.source.definition() if patched is None else patched
+
+    def _summand_(self) -> Expression:
+        """What stands for the answer inside a ``Sum``, where conditions have no place."""
+        if remarks := self.remarks(str, str):
+            advice = "give it to evaluate_multi_sum with ranges to keep that"
+            warnings.warn(f"the summand holds only{remarks}; {advice}", stacklevel=3)
+        return self.true_expression()
 
     def certificate(self) -> Any:
         """
@@ -152,11 +166,9 @@ class ClosedForm(ClosedFormArithmetic, Exports, KeepsHeldForms, SageObject):
             sage: n, k = var('n k')
             sage: result = evaluate_multi_sum(binomial(n, k), [(k, 0, n)])
             sage: [type(step).__name__ for step in result.certificate().steps]
-            ['TelescopingStep', 'RecurrenceStep']
+            ['TelescopingStep', 'BorderStep', 'RecurrenceStep']
         """
-        if not hasattr(self.source, "certificate"):
-            raise UnsupportedError("this kind of answer has no certificate")
-        return self.source.certificate()
+        return self.source.certificate(self)
 
     def verify(self, certificate: Any = None) -> bool:
         """
@@ -175,8 +187,7 @@ class ClosedForm(ClosedFormArithmetic, Exports, KeepsHeldForms, SageObject):
             sage: result.verify()
             False
         """
-        certificate = certificate or self.certificate()
-        return bool(cast(Any, self.source).verify(self, certificate))
+        return self.source.verify(self, certificate)
 
     def proof(self) -> Any:
         """
@@ -190,8 +201,7 @@ class ClosedForm(ClosedFormArithmetic, Exports, KeepsHeldForms, SageObject):
                 Sum(binomial(n, k), k, 0, n) = 2^n
             Step 1...
         """
-        certificate = self.certificate()
-        return cast(Any, self.source).proof(self, certificate)
+        return self.source.proof(self)
 
     def subs(self, /, *mappings: Any, **values: Any) -> Expression:
         """
@@ -205,10 +215,15 @@ class ClosedForm(ClosedFormArithmetic, Exports, KeepsHeldForms, SageObject):
             (1, 1/2*4^(m + 1))
         """
         images = images_by_name(mappings, values)
-        names = [str(parameter) for parameter in self.validity.domain.parameters]
-        if all(name in images and as_integer(images[name]) is not None for name in names):
+        names = [str(parameter) for parameter in self.conditions.domain.parameters]
+        fixed = {name for name, image in images.items() if as_integer(image) is not None}
+        if fixed.issuperset(names):
             return self.at(**images)
-        return substitute(self.expression, images)
+        left = self.conditions.subs(
+            {s: x for s, x in images.items() if s in fixed or s not in names}
+        )
+        is_exceptional = left.exceptions and left.domain.is_covered([], left.exceptions)
+        return substitute(self.true_expression() if is_exceptional else self.expression, images)
 
     def n(self, prec: int | None = None, digits: int | None = None) -> Any:
         """

@@ -9,11 +9,12 @@ from sage.symbolic.expression import Expression
 
 from ..notation.functions import substitute
 from .closed_form import ClosedForm
-from .validity import Validity
+from .conditions import Conditions
+from .sources import Source
 
 
 @dataclass(frozen=True, eq=False)
-class DerivedSource:
+class DerivedSource(Source):
     """``problem`` is that of ``inner`` with ``value`` in place of ``symbol``."""
 
     problem: Any
@@ -24,28 +25,27 @@ class DerivedSource:
     def expression(self) -> Expression:
         return substitute(self.inner.expression, {self.symbol: self.value})
 
-    def validity(self) -> Validity:
-        return self.inner.validity
+    def conditions(self) -> Conditions:
+        return self.inner.conditions.subs({str(self.symbol): self.value})
 
     def answer(self) -> ClosedForm:
-        assumptions = [
-            x.operator()(*(substitute(side, {self.symbol: self.value}) for side in x.operands()))
-            for x in self.inner.assumptions
-        ]
-        return ClosedForm(self.expression(), self.validity(), self, assumptions, self.inner.caveats)
+        return ClosedForm(self.expression(), self.conditions(), self)
 
     def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
         return self.problem.value_at(point, None)
 
-    def certificate(self) -> Any:
+    def definition(self) -> Expression:
+        return self.problem.definition()
+
+    def certificate(self, answer: ClosedForm) -> Any:
         return self.inner.certificate()
 
     def verify(self, answer: ClosedForm, certificate: Any) -> bool:
         is_same = str(self.expression()) == str(answer.expression)
-        is_within = answer.validity.is_within(self.validity())
-        return is_same and is_within and self.inner.verify(certificate)
+        is_implied = answer.conditions.implies(self.conditions())
+        return is_same and is_implied and self.inner.verify(certificate)
 
-    def proof(self, answer: ClosedForm, certificate: Any) -> Any:
+    def proof(self, answer: ClosedForm) -> Any:
         proof = self.inner.proof()
         claim = ["Claim:", (self.problem.expression, answer.expression)]
         proof.paragraphs.insert(

@@ -102,3 +102,21 @@ def _widest_parts(classes: _Classes, parts: Sequence[Stratum]) -> list[Stratum]:
         if classes.is_covered(part, others := [other for other in result if other is not part]):
             result = others
     return result
+
+
+def as_lower_bound(domain: Domain, parts: Sequence[Stratum]) -> Condition | None:
+    """The exceptions as one lower bound, if they are the first values of one parameter."""
+    single = [part[0] for part in parts if len(part) == 1]
+    if len(single) == len(parts) == 1 and single[0].relation == ">=":
+        return Condition(-single[0].form - 1, ">=")
+    if len(single) < len(parts) or any(c.relation != "==" for c in single):
+        return None
+    forms = [condition.form * condition.form.sign for condition in single]
+    constants = {form.constant for form in forms}
+    if len({form.slopes for form in forms}) > 1 or max(constants) - min(constants) >= len(
+        constants
+    ):
+        return None
+    if domain.ensures(Form(forms[0].slopes, max(constants))):
+        return Condition(Form(forms[0].slopes, min(constants) - 1), ">=")
+    return None

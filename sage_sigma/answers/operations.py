@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
+from sage.structure.sage_object import SageObject
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
-from ..arithmetic.linear_forms import Form
 from ..errors import UnsupportedError
 from ..limits import limits
 from ..notation.construction import as_integer, as_rational, power, reciprocal, to_expression
 from ..notation.functions import free_symbols, substitute
-from ..translation.parameters import Domain
+from .conditions import Conditions
+from .sources import Source
 
 Operation = Callable[[Any, Any], Any]
 
@@ -26,7 +27,7 @@ def _quotient(left: Expression, right: Expression) -> Expression:
 
 
 @dataclass(frozen=True, eq=False)
-class _Outcome:
+class _Outcome(Source):
     """The source of an answer that was computed from answers and expressions."""
 
     operation: Operation
@@ -44,6 +45,11 @@ class _Outcome:
             )
         )
 
+    def definition(self) -> Expression:
+        return self.operation(
+            *(x if isinstance(x, Expression) else x.true_expression() for x in self.operands)
+        )
+
 
 def _divisors(expr: Expression) -> Iterator[Expression]:
     """The denominators outside of all functions."""
@@ -55,37 +61,7 @@ def _divisors(expr: Expression) -> Iterator[Expression]:
             yield from _divisors(operand)
 
 
-def _distinct(expressions: Sequence[Expression]) -> list[Expression]:
-    return list({str(expression): expression for expression in expressions}.values())
-
-
-def _common_validity(validities: Sequence[Any], divisors: Sequence[Expression]) -> Any:
-    parameters = _distinct([p for validity in validities for p in validity.domain.parameters])
-    names = [*map(str, parameters)]
-    constraints, exceptions = [], []
-    for validity in validities:
-        slots = [names.index(str(parameter)) for parameter in validity.domain.parameters]
-        constraints += [_moved(form, slots) for form in validity.domain.constraints]
-        exceptions += [
-            tuple(condition._replace(form=_moved(condition.form, slots)) for condition in part)
-            for part in validity.exceptions
-        ]
-    domain = Domain(tuple(parameters), tuple(dict.fromkeys(constraints)))
-    if domain.is_empty():
-        raise UnsupportedError("the domains of the answers have no point in common")
-    moving = [d for d in divisors if any(str(symbol) in names for symbol in free_symbols(d))]
-    nonzero = _distinct([*(p for validity in validities for p in validity.nonzero), *moving])
-    return replace(
-        validities[0], domain=domain, exceptions=list(dict.fromkeys(exceptions)), nonzero=nonzero
-    )
-
-
-def _moved(form: Form, slots: Sequence[int]) -> Form:
-    terms = (Form.variable(slot) * slope for slot, slope in zip(slots, form.slopes))
-    return reduce(operator.add, terms, Form((), form.constant))
-
-
-class _Operators:
+class _Operators(SageObject):
     """Python's operators in terms of ``_operate``."""
 
     def _operate(self, operation: Operation, left: Any, right: Any) -> Any:
@@ -147,15 +123,12 @@ class ClosedFormArithmetic(_Operators):
             divisors.append(second)
         elif operation is power and int(second) < 0:
             divisors.append(first)
-        validity = _common_validity([answer.validity for answer in answers], divisors)
-        names = tuple(map(str, validity.domain.parameters))
-        return type(answers[0])(
-            operation(first, second),
-            validity,
-            _Outcome(operation, tuple(operands), names),
-            _distinct([condition for answer in answers for condition in answer.assumptions]),
-            sorted({caveat for answer in answers for caveat in answer.caveats}),
-        )
+        conditions = reduce(operator.and_, (answer.conditions for answer in answers))
+        names = tuple(map(str, conditions.domain.parameters))
+        moving = [d for d in divisors if any(str(symbol) in names for symbol in free_symbols(d))]
+        source = _Outcome(operation, tuple(operands), names)
+        conditions &= Conditions(nonzero=moving)
+        return type(answers[0])(operation(first, second), conditions, source)
 
 
 class ExpansionArithmetic(_Operators):

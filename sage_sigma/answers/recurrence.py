@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from importlib import import_module
 from itertools import count
 from typing import Any
@@ -12,7 +13,6 @@ from sage.arith.functions import lcm
 from sage.misc.latex import latex
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
-from sage.structure.sage_object import SageObject
 from sage.symbolic.expression import Expression
 from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.operators import add_vararg, mul_vararg
@@ -21,9 +21,11 @@ from sage.symbolic.ring import SR
 from ..errors import PoleError, UnsupportedError
 from ..limits import limits
 from ..notation.construction import add_all, as_integer, as_rational, reciprocal
-from ..notation.functions import free_symbols, substitute
-from ..notation.saving import KeepsHeldForms
+from ..notation.functions import Product, free_symbols, substitute
+from ..notation.quantifiers import unused_variant
 from ..translation.workspace import as_expression, as_symbol
+from .conditions import GUESSED, Conditional, Conditions, from_place
+from .intake import Intake
 
 
 def _unknown_calls(expr: Expression) -> Iterator[Expression]:
@@ -93,13 +95,26 @@ def _integer(value: Any, role: str) -> int:
     return integer
 
 
-class Recurrence(KeepsHeldForms, SageObject):
+class SequenceResult(Conditional):
+    """A statement about sequences, from ``valid_from`` on."""
+
+    @property
+    def valid_from(self) -> int:
+        return max(-form.constant for form in self.conditions.domain.constraints)
+
+    @valid_from.setter
+    def valid_from(self, first: int) -> None:
+        [variable] = self.conditions.domain.parameters
+        self.conditions = from_place(variable, int(first)) & self.conditions.provisos
+
+
+class Recurrence(SequenceResult):
     r"""
     The recurrence `\sum_i c_i(n) A(n+i) = \mathrm{rhs}`, for `n \ge` ``valid_from``.
 
     In place of the coefficients, an equation in a Sage ``function`` or an ore_algebra operator
     may be given. ``guessed`` is true if it was fitted to values and not proved, and
-    ``assumptions`` are its conditions on other symbols.
+    ``assumptions`` are its conditions on other symbols. An answer among the arguments adds its own.
 
     EXAMPLES::
 
@@ -128,16 +143,50 @@ class Recurrence(KeepsHeldForms, SageObject):
             n = variable if n is None else n
         if not isinstance(coefficients, list | tuple) or n is None:
             raise UnsupportedError("a recurrence needs a list of coefficients, a right side and n")
-        self.coefficients = [as_expression(c) for c in coefficients]
+        self.variable = as_symbol(n, "the variable of a recurrence")
+        intake = Intake(self.variable)
+        self.coefficients = [intake.expression(c) for c in coefficients]
         while self.coefficients and self.coefficients[-1].is_trivial_zero():
             self.coefficients.pop()
         if not self.coefficients:
             raise UnsupportedError("all coefficients of the recurrence are zero")
-        self.rhs = as_expression(rhs)
-        self.variable = as_symbol(n, "the variable of a recurrence")
-        self.valid_from = _integer(valid_from, "valid_from")
-        self.guessed = guessed
-        self.assumptions = list(assumptions)
+        self.rhs = intake.expression(rhs)
+        stated = Conditions(assumptions=assumptions, caveats=[GUESSED] * bool(guessed))
+        self.conditions = intake.along(_integer(valid_from, "valid_from")) & stated
+
+    @property
+    def guessed(self) -> bool:
+        return bool(self.caveats)
+
+    @guessed.setter
+    def guessed(self, guessed: bool) -> None:
+        self.caveats = [GUESSED] * bool(guessed)
+
+    @property
+    def parts(self) -> list[Expression]:
+        """The coefficients, and then the right side."""
+        return [*self.coefficients, self.rhs]
+
+    def under(self, conditions: Conditions) -> Recurrence:
+        """The same recurrence, with the provisos of ``conditions`` added to its own."""
+        result, nonzero = copy(self), Conditions(assumptions=[p != 0 for p in conditions.nonzero])
+        result.conditions = self.conditions & conditions.provisos & nonzero
+        return result
+
+    def provisos_from(self, first: int) -> Conditions:
+        """What a term rests on that is reached from ``first``: each step on the way must hold."""
+        n, relations = self.variable, self.assumptions
+        for relation in (x for x in self.assumptions if str(n) in map(str, free_symbols(x))):
+            if relation.operator() is operator.ne:
+                index = unused_variant(SR.symbol("i"), [relation])
+                factor = substitute(relation.lhs() - relation.rhs(), {n: index})
+                relations.append(Product(factor, index, max(first, self.valid_from), n) != 0)
+            else:  # linear in n, so the ends are enough
+                sides = (
+                    substitute(x, {n: max(first, self.valid_from)}) for x in relation.operands()
+                )
+                relations.append(relation.operator()(*sides))
+        return Conditions(assumptions=relations, caveats=self.caveats)
 
     @property
     def order(self) -> int:
@@ -157,12 +206,9 @@ class Recurrence(KeepsHeldForms, SageObject):
             sage: franel.terms([1, 2], 7)
             [1, 2, 10, 56, 346, 2252, 15184]
         """
-        if not isinstance(initial_values, Mapping | list | tuple):
-            raise UnsupportedError("initial values are a list or {integer: value}")
-        if not isinstance(initial_values, Mapping):
-            initial_values = dict(enumerate(initial_values))
-        pairs = initial_values.items()
-        values = {_integer(n, "the place of a value"): as_expression(x) for n, x in pairs}
+        intake = Intake(self.variable)
+        values = intake.values(initial_values) if initial_values else {}
+        intake.warn()
         first, length = min(values, default=0), _integer(count, "the number of terms")
         limits.check("evaluated_terms", length, "the number of terms")
         for point in range(first, first + length):
@@ -177,7 +223,7 @@ class Recurrence(KeepsHeldForms, SageObject):
         point = start + self.order
         try:
             *others, leading, rhs = (
-                substitute(part, {self.variable: start}) for part in (*self.coefficients, self.rhs)
+                substitute(part, {self.variable: start}) for part in self.parts
             )
         except PoleError:
             return
@@ -245,17 +291,20 @@ class Recurrence(KeepsHeldForms, SageObject):
             text += sign + (call if factor == "1" else factor + times + call)
         return text
 
+    def _short_caveats(self) -> list[str]:
+        return [caveat.removeprefix("the recurrence was ") for caveat in self.caveats]
+
     def _repr_(self) -> str:
         conditions = " and ".join(
             [f"{self.variable} >= {self.valid_from}", *map(str, self.assumptions)]
         )
-        guess = " (guessed, not proved)" if self.guessed else ""
+        guess = "".join(f" ({caveat})" for caveat in self._short_caveats())
         return f"{self._left_side(str, '({})', '*')} == {self.rhs} for {conditions}{guess}"
 
     def _latex_(self) -> str:
         left = self._left_side(lambda expr: str(latex(expr)), r"\left({}\right)", r"\,")
         conditions = [self.variable >= self.valid_from, *self.assumptions]
-        guess = r"\text{ (guessed, not proved)}" if self.guessed else ""
+        guess = "".join(rf"\text{{ ({caveat})}}" for caveat in self._short_caveats())
         return rf"{left} = {latex(self.rhs)} \quad ({', '.join(map(latex, conditions))}){guess}"
 
     def _repr_latex_(self) -> str:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterator, Mapping
+from functools import reduce
 from typing import Any
 
 from sage.misc.latex import latex
-from sage.structure.sage_object import SageObject
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
@@ -15,10 +16,11 @@ from ..formats.exports import Exports
 from ..notation.construction import add_all
 from ..notation.functions import substitute
 from .closed_form import ClosedForm, images_by_name
+from .conditions import Conditions
 from .operations import ExpansionArithmetic
 
 
-class LaurentExpansion(ExpansionArithmetic, Exports, SageObject):
+class LaurentExpansion(ExpansionArithmetic, Exports):
     """
     The first coefficients of a Laurent series; ``series[i]`` is the ``ClosedForm`` at order ``i``.
 
@@ -62,12 +64,17 @@ class LaurentExpansion(ExpansionArithmetic, Exports, SageObject):
         return add_all([c.expression * self.symbol**i for i, c in self.coefficients.items()])
 
     @property
+    def conditions(self) -> Conditions:
+        """Where all coefficients hold."""
+        return reduce(operator.and_, (coefficient.conditions for coefficient in self))
+
+    @property
     def assumptions(self) -> list[Expression]:
-        return self[self.highest].assumptions
+        return list(self.conditions.assumptions)
 
     @property
     def caveats(self) -> list[str]:
-        return self[self.highest].caveats
+        return list(self.conditions.caveats)
 
     def _symbolic_(self, ring: Any) -> Expression:
         return ring(self.expression)
@@ -125,10 +132,10 @@ class LaurentExpansion(ExpansionArithmetic, Exports, SageObject):
             return {0: "1", 1: f"{self.symbol}"}.get(order, f"{self.symbol}^{order}")
 
         terms = [
-            f"({c.expression}{c.validity.clauses(str, str)})" + f"*{power(order)}" * bool(order)
+            f"({c.expression}{c.conditions.clauses(str, str)})" + f"*{power(order)}" * bool(order)
             for order, c in self.coefficients.items()
         ]
-        remarks = self[self.highest].remarks(str, str)
+        remarks = self.conditions.remarks(str, str)
         return " + ".join([*terms, f"O({power(self.highest + 1)})"]) + remarks
 
     def _latex_(self) -> str:

@@ -10,6 +10,7 @@ from sage.functions.log import log
 from sage.functions.other import factorial
 from sage.symbolic.expression import Expression
 
+from ..answers.intake import Intake
 from ..errors import UnsupportedError
 from ..harmonic.asymptotics import limit_constant, pieces
 from ..harmonic.formal_series import Growth
@@ -19,6 +20,7 @@ from ..notation.construction import add_all, as_integer
 from ..rings.constants import named
 from ..rings.elements import Accumulator, Element
 from ..rings.gamma_relations import relate_gammas
+from ..supervision import run_call
 from ..translation.parameters import default_parameters
 from ..translation.workspace import Workspace, as_expression, as_symbol, in_workspace
 
@@ -40,7 +42,9 @@ def _series(element: Element, order: int) -> dict[tuple[Growth, int], Element]:
     return {key: c for key, total in totals.items() if (c := relate_gammas(total.result()))}
 
 
-def asymptotic_expansion(expr: Any, n: Any, order: int = 2) -> Expression:
+def asymptotic_expansion(
+    expr: Any, n: Any, order: int = 2, *, timeout: float | None = None
+) -> Expression:
     """
     The asymptotic expansion of nested sums and products for large integers ``n``.
 
@@ -58,7 +62,9 @@ def asymptotic_expansion(expr: Any, n: Any, order: int = 2) -> Expression:
         sage: asymptotic_expansion(binomial(2*n, n), n)
         4^n/(sqrt(pi)*sqrt(n)) - 1/8*4^n/(sqrt(pi)*n^(3/2))
     """
-    expression, variable = as_expression(expr), as_symbol(n, "the variable")
+    intake = Intake(variable := as_symbol(n, "the variable"))
+    expression = intake.expression(expr)
+    intake.warn()
     depth = as_integer(as_expression(order))
     if depth is None:
         raise UnsupportedError(f"the order must be an integer, not {order}")
@@ -78,4 +84,4 @@ def asymptotic_expansion(expr: Any, n: Any, order: int = 2) -> Expression:
             terms.append(writer.write(value, {}) * scale * power)
         return add_all(terms)
 
-    return in_workspace(work, [variable], [expression], shifts_parameters=True)
+    return run_call(lambda: in_workspace(work, [variable], [expression], True), timeout)

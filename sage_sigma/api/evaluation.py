@@ -2,87 +2,33 @@
 
 from __future__ import annotations
 
-from contextlib import nullcontext, suppress
 from dataclasses import replace
 from typing import Any
 
 from sage.symbolic.expression import Expression
 
 from ..answers.closed_form import ClosedForm
-from ..answers.derived import DerivedSource
+from ..answers.intake import Intake
 from ..answers.series import LaurentExpansion
-from ..errors import NoClosedFormError, SigmaError, UnsupportedError
-from ..limits import limits
-from ..multisums.definite.closing import OpenSum
-from ..multisums.powers import OutsideTheRing
+from ..errors import UnsupportedError
 from ..multisums.progress import supervised
-from ..notation.construction import as_integer
 from ..notation.functions import Sum
 from ..rings.generators import COSTS, NATURAL, SHALLOWEST, Style
-from ..solvers.towers.evaluation import evaluate_in_tower
-from ..solvers.words.far_offsets import solve_with_far_offset
-from ..solvers.words.problem import Expansion, Problem, Solver
-from ..solvers.words.rationalizing import NewVariable, rationalizing
-from ..translation.parameters import Domain, as_triples
-from ..translation.workspace import Workspace, as_expression, as_symbol, in_workspace
-from .creative_telescoping import find_recurrence
+from ..solvers.words.problem import Problem
+from ..supervision import run_call
+from ..translation.parameters import as_expansion, as_triples
+from ..translation.workspace import as_symbol
+from .engines import solve_problem
 
 
-def as_expansion(expand_in: Any) -> Expansion:
-    """The argument ``(symbol, lowest, highest)``, checked."""
-    triples = as_triples(expand_in, "the expansion")
-    orders = [as_integer(order) for _, *ends in triples for order in ends]
-    if len(orders) != 2 or orders[0] is None or orders[1] is None or orders[0] > orders[1]:
-        raise UnsupportedError(
-            f"an expansion is (symbol, lowest, highest) with integer orders, not {expand_in}"
-        )
-    limits.check("expansion_order", max(abs(orders[0]), abs(orders[1])), "the order of expansion")
-    return Expansion(triples[0][0], orders[0], orders[1])
+def _solved(
+    problem: Problem, timeout: float | None, progress: bool | None = None
+) -> dict[int, ClosedForm]:
+    def work() -> dict[int, ClosedForm]:
+        with supervised(progress):
+            return solve_problem(problem)
 
-
-def _no_closed_form(solver: Solver, signal: OpenSum) -> NoClosedFormError:
-    problem, workspace = solver.problem, solver.workspace
-    variable = workspace.parameters[signal.slot]
-    error = NoClosedFormError(
-        f"{solver.tree} is no combination of indefinite nested sums and products in {variable}: "
-        "its recurrence has no such solution with the right initial values"
-        + ("" if solver.tree.is_finite else ", if distinct constants and series are independent")
-    )
-    try:
-        error.recurrence = find_recurrence(problem.expression, variable, "open", problem.domain)
-    except SigmaError:
-        error.recurrence = None
-    error.simplified = solver.simplified_so_far()
-    return error
-
-
-def solve_problem(problem: Problem) -> dict[int, ClosedForm]:
-    def work(workspace: Workspace) -> dict[int, ClosedForm]:
-        solver = Solver(problem, workspace)
-        try:
-            with rationalizing(workspace) if problem.expansion is None else nullcontext():
-                return solver.solve()
-        except OpenSum as signal:
-            raise _no_closed_form(solver, signal) from None
-
-    if (answer := solve_with_far_offset(problem, solve_problem)) is not None:
-        return {0: answer}
-    try:
-        with suppress(OutsideTheRing):
-            return in_workspace(work, problem.domain.parameters, [problem.expression])
-    except NewVariable as change:
-        inner = solve_problem(replace(problem, expression=change.forward(problem.expression)))
-        return {0: DerivedSource(problem, inner[0], change.new, change.root).answer()}
-    return {0: evaluate_in_tower(problem)}
-
-
-def _as_summand(value: Any) -> Expression:
-    """An answer with exceptions stands for its input, as a range may run through them."""
-    if isinstance(value, ClosedForm) and value.validity.exceptions:
-        problem = getattr(value.source, "problem", value.source)
-        if isinstance(problem, Problem) and problem.expansion is None:
-            return problem.expression
-    return as_expression(value)
+    return run_call(work, timeout)
 
 
 def evaluate_multi_sum(
@@ -99,7 +45,7 @@ def evaluate_multi_sum(
 
     INPUT:
 
-    - ``expr`` -- the summand; it may hold ``Sum`` anywhere
+    - ``expr`` -- the summand; it may hold ``Sum`` anywhere, or be an answer
     - ``ranges`` -- ``(index, lower, upper)`` for each sum, the innermost first
     - ``domain`` -- ``(symbol, lower, upper)`` for the integer parameters, the leading one first.
       Symbols in bounds that it does not list are integers from 0 up; the others are generic.
@@ -130,16 +76,15 @@ def evaluate_multi_sum(
         ....:     error.recurrence
         -8*(n + 1)^2*A(n) - (7*n^2 + 21*n + 16)*A(n + 1) + (n + 2)^2*A(n + 2) == 0 for n >= 0
     """
-    triples = as_triples(ranges, "the ranges")
-    expression = _as_summand(expr) if triples else as_expression(expr)
+    intake, triples = Intake(), as_triples(ranges, "the ranges")
+    expression = intake.expression(expr)
     for index, lower, upper in triples:
         expression = Sum(expression, index, lower, upper)
-    region = Domain.of(domain, [expression])
+    problem = Problem.under(intake.on_domain(domain, [expression], triples), expression)
     expansion = None if expand_in is None else as_expansion(expand_in)
-    if expansion is not None and str(expansion.symbol) in map(str, region.parameters):
+    if expansion is not None and str(expansion.symbol) in map(str, problem.domain.parameters):
         raise UnsupportedError(f"{expansion.symbol} is an integer parameter, so it cannot be small")
-    with supervised(progress, timeout):
-        answers = solve_problem(Problem(expression, region, expansion))
+    answers = _solved(replace(problem, expansion=expansion), timeout, progress)
     return answers[0] if expansion is None else LaurentExpansion(expansion.symbol, answers)
 
 
@@ -167,17 +112,16 @@ def sigma_reduce(
     """
     if minimize not in COSTS:
         raise UnsupportedError(f"minimize must be one of {list(COSTS)}, not {minimize!r}")
-    with supervised(None, timeout):
-        return _reduce(expr, n, SHALLOWEST._replace(goal=minimize))
+    return _reduce(expr, n, SHALLOWEST._replace(goal=minimize), timeout)
 
 
-def _reduce(expr: Any, n: Any, style: Style) -> ClosedForm:
-    expression = as_expression(expr)
-    domain = Domain.of((), [expression], as_symbol(n, "the variable"))
-    return solve_problem(Problem(expression, domain, style=style))[0]
+def _reduce(expr: Any, n: Any, style: Style, timeout: float | None) -> ClosedForm:
+    expression = (intake := Intake()).expression(expr)
+    conditions = intake.on_domain((), [expression], leading=as_symbol(n, "the variable"))
+    return _solved(replace(Problem.under(conditions, expression), style=style), timeout)[0]
 
 
-def to_s_sums(expr: Any, n: Any) -> Expression:
+def to_s_sums(expr: Any, n: Any, *, timeout: float | None = None) -> Expression:
     """
     Write the sums in ``n`` as harmonic, generalized and cyclotomic sums in the customary basis.
 
@@ -192,10 +136,14 @@ def to_s_sums(expr: Any, n: Any) -> Expression:
         sage: to_s_sums(Sum(2^i/i + 1/(2*i + 1), i, 1, n), n)
         S(((2, 1, 1),), (1,), n) + S((1,), (2,), n)
     """
-    return _reduce(expr, n, NATURAL).expression
+    (intake := Intake(as_symbol(n, "the variable"))).expression(expr)
+    intake.warn()
+    return _reduce(expr, n, NATURAL, timeout).expression
 
 
-def series_for_product(f: Any, expand_in: Any, domain: Any = ()) -> LaurentExpansion:
+def series_for_product(
+    f: Any, expand_in: Any, domain: Any = (), *, timeout: float | None = None
+) -> LaurentExpansion:
     """
     Expand a product of Gamma functions, binomials and powers in a small parameter.
 
@@ -208,4 +156,4 @@ def series_for_product(f: Any, expand_in: Any, domain: Any = ()) -> LaurentExpan
         sage: series[-1], series[0]
         ((-1)^n/factorial(n), (-1)^n*S(1, n)/factorial(n))
     """
-    return evaluate_multi_sum(f, (), domain, expand_in)  # type: ignore[no-any-return]
+    return evaluate_multi_sum(f, (), domain, expand_in, timeout=timeout)  # type: ignore[no-any-return]

@@ -11,15 +11,16 @@ from sage.structure.sage_object import SageObject
 from sage.symbolic.expression import Expression
 
 from ..answers.closed_form import ClosedForm
+from ..answers.intake import Intake
 from ..errors import DivergentSumError, NoClosedFormError, PoleError, SigmaError, UnsupportedError
 from ..karr.right_factors import NeedsAlgebraicNumbers
 from ..notation.functions import free_symbols, substitute
 from ..proofs.text import Proof
 from ..solvers.towers.relations import Unresolved
 from ..solvers.words.problem import Problem
+from ..supervision import run_call
 from ..translation.parameters import Domain
-from ..translation.workspace import as_expression
-from .evaluation import evaluate_multi_sum
+from .engines import solve_problem
 
 _POINTS_TRIED = 150
 _POINTS_TRIED_IN_TOWERS = 12  # the values of q-sums grow quickly
@@ -108,28 +109,33 @@ def prove_identity(
         sage: prove_identity(left, qbinomial(n + m, n, q))
         proved
     """
-    sides = [as_expression(lhs), as_expression(rhs)]
-    difference, region = sides[0] - sides[1], Domain.of(domain, sides)
-    tried = _POINTS_TRIED
+    intake = Intake()
+    sides = [intake.expression(lhs), intake.expression(rhs)]
+    problem = Problem.under(intake.on_domain(domain, sides), sides[0] - sides[1])
+    return run_call(lambda: _verdict(problem), timeout)
+
+
+def _verdict(problem: Problem) -> Identity:
+    region, tried = problem.domain, _POINTS_TRIED
     try:
-        answer = evaluate_multi_sum(difference, domain=region, timeout=timeout)
+        answer = solve_problem(problem)[0]
     except NoClosedFormError:
         answer = None
     except (Unresolved, NeedsAlgebraicNumbers):
         answer, tried = None, _POINTS_TRIED_IN_TOWERS
-    is_zero = answer is not None and answer.expression.is_trivial_zero()
-    names, problem = list(map(str, region.parameters)), Problem(difference, region)
-    doubtful = (p for p in _points(region) if not (is_zero and answer.validity.contains(p)))
-    if is_zero and not answer.validity.exceptions and not answer.validity.nonzero:
+    zero = answer if answer is not None and answer.expression.is_trivial_zero() else None
+    names = list(map(str, region.parameters))
+    doubtful = (p for p in _points(region) if not (zero and zero.conditions.contains(p)))
+    if zero and zero.conditions.is_everywhere:
         return Identity(answer)
-    for point in islice(doubtful, tried // (5 if is_zero else 1)):
+    for point in islice(doubtful, tried // (5 if zero else 1)):
         try:
             value = problem.value_at(point, None)
         except (PoleError, DivergentSumError):
             continue
         if _is_surely_nonzero(value):
             return Identity(None, dict(zip(reversed(names), reversed(point), strict=True)), value)
-    if is_zero:
+    if zero:
         return Identity(answer)
     raise UnsupportedError("the difference of the sides is not recognised as zero, nor as non-zero")
 

@@ -2,68 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import suppress
 from typing import Any
 
 from sage.symbolic.expression import Expression
 
-from ..arithmetic.polynomials import GENERIC_SLOTS
-from ..errors import UnsupportedError, VerificationError
-from ..multisums.definite.closing import OpenSum
-from ..multisums.powers import OutsideTheRing
-from ..multisums.tree import Call, Iteration, Node, SSum
-from ..rings.elements import Element
-from ..rings.shifts import shift
-from ..rings.telescoping import sums_of, telescopers
-from ..solvers.towers.telescopers import WrittenTelescoper, telescope_in_tower
+from ..answers.intake import Intake
+from ..errors import UnsupportedError
+from ..solvers.towers.telescopers import WrittenTelescoper
+from ..supervision import run_call
 from ..translation.parameters import default_parameters
-from ..translation.workspace import Workspace, as_expression, as_symbol, in_workspace
+from ..translation.workspace import as_symbol
+from .engines import find_telescopers
 
 
-def _outermost_sums(node: Node) -> Iterator[Node]:
-    if isinstance(node, Iteration | SSum) or (isinstance(node, Call) and node.name == "psi"):
-        yield node
-    else:
-        for child in node.children:
-            yield from _outermost_sums(child)
-
-
-def _solve(summands: Any, k: Any, monic: bool) -> list[WrittenTelescoper]:
-    expressions, variable = [as_expression(f) for f in summands], as_symbol(k, "the variable")
+def _solve(summands: Any, k: Any, monic: bool, timeout: float | None) -> list[WrittenTelescoper]:
+    intake = Intake(variable := as_symbol(k, "the variable"))
+    expressions = [intake.expression(f) for f in summands]
     others = [s for s in default_parameters(expressions) if str(s) != str(variable)]
-    slot = len(others)
-
-    def work(workspace: Workspace) -> list[WrittenTelescoper]:
-        def element(node: Node) -> Element:
-            try:
-                return workspace.evaluator.closed(node, workspace.chart).element
-            except OpenSum:
-                raise UnsupportedError(f"{node} is no indefinite nested sum") from None
-
-        def write(value: Element) -> Expression:
-            return workspace.writer.write(value, workspace.variables)
-
-        trees = [workspace.reader.read(expression) for expression in expressions]
-        elements = [element(tree) for tree in trees]
-        sums = [element(node) for tree in trees for node in _outermost_sums(tree)]
-        spare = GENERIC_SLOTS[len(workspace.symbols.slots) :]
-        found = telescopers(elements, slot, sums_of([*elements, *sums], slot), spare)
-        for constants, g in found:
-            combination = Element.sum(c * f for c, f in zip(constants, elements, strict=True))
-            if shift(g, slot) - g != combination:
-                raise VerificationError("a certificate does not satisfy its equation")
-        if monic:
-            found = [([], g * constants[0] ** -1) for constants, g in found]
-        return [([write(c) for c in constants], write(g)) for constants, g in found]
-
-    parameters = [*reversed(others), variable]
-    with suppress(OutsideTheRing):
-        return in_workspace(work, parameters, expressions, shifts_parameters=True)
-    return telescope_in_tower(expressions, parameters, monic)
+    intake.warn()
+    return run_call(
+        lambda: find_telescopers(expressions, [*others[::-1], variable], monic), timeout
+    )
 
 
-def parameterized_telescope(summands: Any, k: Any) -> list[WrittenTelescoper]:
+def parameterized_telescope(
+    summands: Any, k: Any, *, timeout: float | None = None
+) -> list[WrittenTelescoper]:
     """
     A basis of the ``(constants, g)`` with ``sum(c[i] * summands[i]) == g(k+1) - g(k)``.
 
@@ -81,10 +45,10 @@ def parameterized_telescope(summands: Any, k: Any) -> list[WrittenTelescoper]:
     """
     if not isinstance(summands, list | tuple):
         raise UnsupportedError("the summands must be given as a list")
-    return _solve(summands, k, monic=False)
+    return _solve(summands, k, False, timeout)
 
 
-def telescope(f: Any, k: Any) -> Expression | None:
+def telescope(f: Any, k: Any, *, timeout: float | None = None) -> Expression | None:
     """
     A ``g`` with ``f(k) == g(k+1) - g(k)`` that uses no sums beyond those that ``f`` consists of.
 
@@ -100,5 +64,5 @@ def telescope(f: Any, k: Any) -> Expression | None:
         sage: telescope(1/k, k) is None
         True
     """
-    found = _solve([f], k, monic=True)
+    found = _solve([f], k, True, timeout)
     return found[0][1] if found else None

@@ -43,6 +43,10 @@ class Cell(NamedTuple):
     forms: tuple[Form, ...]
     constraints: tuple[Form, ...] = ()
 
+    @staticmethod
+    def at(point: Sequence[int]) -> Cell:
+        return Cell(tuple(Form((), value) for value in point))
+
     def chart(self, names: Sequence[str]) -> dict[str, Form]:
         return dict(zip(names, self.forms, strict=True))
 
@@ -167,14 +171,16 @@ def outside(cell: Cell, region: Region) -> Iterator[Cell]:
         cell = cell.restricted(form)
 
 
-def cover(cells: Iterable[Cell], examine: Callable[[Cell], Region | None]) -> Iterator[Cell]:
+def cover(
+    cells: Iterable[Cell], examine: Callable[[Cell], Region | None], budget: int | None = None
+) -> Iterator[Cell]:
     """
     Call ``examine`` on anchored cells until all of the given ones are dealt with, and yield the
     parts that it was not called on because they consist of too many.
 
     ``examine`` returns the region of the cell that it has settled, or ``None`` for all of it.
     """
-    queue, budget = deque(cells), limits.cases
+    queue, budget = deque(cells), budget or limits.cases
     while queue:
         whole = queue.popleft()
         parts = list(islice(anchored(whole), budget + 1))

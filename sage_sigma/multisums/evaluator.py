@@ -21,12 +21,12 @@ from ..rings.products import is_constant
 from ..rings.s_sums import Index
 from . import special_functions as special
 from .blame import blaming
-from .certificates import journal
 from .definite.closing import OpenSum, resolve, resolve_if_possible
 from .definite.convolutions import Slots
 from .definite.holonomic import holonomic_head
 from .differences import through_difference
 from .germs import ZERO_GERM, Germ
+from .journal import journal
 from .powers import as_coefficient, general_power, reciprocal
 from .progress import working_on
 from .ranges import Head, Span, convolution_head, convolution_slot, limit, product_head, sum_head

@@ -14,17 +14,18 @@ from ..rings.elements import Element, antidifference
 from ..rings.gamma_relations import relate_gammas
 from ..rings.letters import word_slots
 from ..rings.products import product_of
-from ..rings.shifts import evaluate
+from ..rings.shifts import evaluate, shift
 from .borders import at_bound
-from .certificates import TelescopingStep, journal
 from .checks import check_sum
 from .definite.closing import resolve, resolve_words
 from .definite.convolutions import Slots, convolution, split
 from .germs import Germ
 from .infinity import lasting_parts
+from .journal import journal
 from .powers import OutsideTheRing
 from .regions import Region, factorial_arguments, letter_region
 from .special_functions import invert_term, multiply
+from .steps import BorderStep, TelescopingStep
 from .tree import Iteration, Node
 
 _MIXED_WORDS = 30  # words whose letters hold a parameter, from which on a convolution is split
@@ -136,8 +137,7 @@ def sum_head(body: Germ, slot: int, first: int, last: Form | None, resolving: bo
     """The sum over as much of ``first..last`` as one formula covers, and that part's two ends."""
     summand, first = body.element, max(first, body.region.least(slot))
     last = last_allowed(sorted(body.region.forms), slot, last)
-    key = summand, slot, first, last
-    step = journal.current.step(TelescopingStep, key, lambda: _telescope(*key))
+    step = _with_borders(summand, slot, first, last, _primitive(summand, slot))
     conditions = _on_range(body.region, slot, first, step.top)
     total = Germ.sum([step.above, Germ(-step.below, conditions)])
     if resolving:
@@ -183,14 +183,18 @@ def convolution_head(body: Germ, apart: Germ, slots: Slots, span: Span) -> Head:
     return total, first, top
 
 
-def _telescope(summand: Element, slot: int, first: int, last: Form | None) -> TelescopingStep:
-    return with_borders(summand, slot, first, last, antidifference(summand, slot))
+def _primitive(summand: Element, slot: int) -> Element:
+    return journal.current.step(  # type: ignore[no-any-return]
+        lambda: (TelescopingStep, summand, slot),
+        lambda: TelescopingStep(slot, summand, antidifference(summand, slot)),
+        lambda step: step.confirm(summand, lambda g, steps: shift(g, slot, steps)),
+    ).primitive
 
 
-def with_borders(
+def _with_borders(
     summand: Element, slot: int, first: int, last: Form | None, primitive: Element
-) -> TelescopingStep:
-    """The step that puts both ends of the range into an antidifference."""
+) -> BorderStep:
+    """Put both ends into an antidifference, the upper as near to ``last`` as that allows."""
     top = last_regular(primitive, slot, last)
     if first:
         below = evaluate(primitive, slot, first - 1)
@@ -199,7 +203,8 @@ def with_borders(
     above = (
         _series_limit(summand, primitive, slot) if top is None else at_bound(primitive, slot, top)
     )
-    return TelescopingStep(summand, slot, first, last, primitive, top, below, above)
+    journal.current.note(step := BorderStep(slot, summand, first, top, below, above))
+    return step
 
 
 def product_head(body: Germ, slot: int, first: int, last: Form | None) -> Head:

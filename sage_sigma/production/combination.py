@@ -11,8 +11,9 @@ from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
 from ..answers.closed_form import ClosedForm
+from ..answers.conditions import Conditions
 from ..answers.series import LaurentExpansion
-from ..answers.validity import Validity
+from ..answers.sources import Source
 from ..arithmetic.linear_forms import Form
 from ..errors import SigmaError
 from ..multisums.domains import Condition
@@ -25,7 +26,7 @@ from ..translation.parameters import Domain
 from .compact import CompactExpression, Triple, as_compact
 from .directory import JobDirectory, tasks_of
 from .documents import JobError
-from .evaluation import closed_forms, exact_value, exact_values, points_of
+from .evaluation import closed_forms, exact_value, exact_values
 from .results import RELATIONS, Point, Result, Task
 
 Exceptions = list[Sequence[Condition]]
@@ -36,7 +37,7 @@ def _total(texts: Iterable[str]) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class _Coefficient:
+class _Coefficient(Source):
     """One order of the total of all parts."""
 
     parts: Sequence[tuple[Task, Result]]
@@ -51,14 +52,17 @@ class _Coefficient:
         expansion = self.expansion and Expansion(self.expansion.symbol, self.order, self.order)
         return Problem(parse(task.text), task.domain, expansion)
 
-    def certificate(self) -> Certificate:
-        return self._problem.certificate()
+    def definition(self) -> Expression:
+        return self._problem.definition()
 
-    def verify(self, answer: ClosedForm, certificate: Certificate) -> bool:
+    def certificate(self, answer: ClosedForm) -> Certificate:
+        return self._problem.certificate(answer)
+
+    def verify(self, answer: ClosedForm, certificate: Certificate | None) -> bool:
         return self._problem.verify(answer, certificate)
 
-    def proof(self, answer: ClosedForm, certificate: Certificate) -> Proof:
-        return self._problem.proof(answer, certificate)
+    def proof(self, answer: ClosedForm) -> Proof:
+        return self._problem.proof(answer)
 
     def _task(self, text: str) -> Task:
         return Task(text, self.triples)
@@ -68,7 +72,7 @@ class _Coefficient:
         if point in result.values:
             return result.values[point].get(self.order, "0")
         nonzero = [*map(parse, result.nonzero)]
-        validity = Validity(task.domain, result.exceptions_at(self.order), nonzero)
+        validity = Conditions(task.domain, result.exceptions_at(self.order), nonzero)
         return result.formulas.get(self.order, "0") if validity.contains(point) else None
 
     def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
@@ -95,10 +99,10 @@ class _Coefficient:
         large: Exceptions = []
         points: set[Point] = set()
         for conditions in dict.fromkeys(map(tuple, exceptions)):
-            if (found := points_of(conditions, domain)) is None:
+            if (found := domain.points(conditions)) is None:
                 large.append(conditions)
             points.update(found or ())
-        elsewhere = Validity(domain, large)
+        elsewhere = Conditions(domain, large)
         wrong = [p for p in sorted(points) if elsewhere.contains(p)]
         return large + [_equations(p) for p in wrong if not self._is_true_at(formula, p, domain)]
 
@@ -107,17 +111,15 @@ class _Coefficient:
         task = self._task(_total(result.formulas.get(self.order, "0") for result in results))
         total = closed_forms(task)[0]
         exceptions = [part for result in results for part in result.exceptions_at(self.order)]
-        exceptions += total.validity.exceptions
-        nonzero = [parse(text) for result in results for text in result.nonzero]
-        validity = replace(
-            total.validity,
-            exceptions=self._narrowed(exceptions, total.expression, task.domain),
-            nonzero=_distinct([*nonzero, *total.validity.nonzero]),
+        exceptions += total.conditions.exceptions
+        narrowed = self._narrowed(exceptions, total.expression, task.domain)
+        stored = Conditions(
+            nonzero=[parse(text) for result in results for text in result.nonzero],
+            assumptions=[_relation(triple) for result in results for triple in result.assumptions],
+            caveats=[text for result in results for text in result.caveats],
         )
-        assumptions = [_relation(triple) for result in results for triple in result.assumptions]
-        caveats = sorted({*total.caveats, *(text for result in results for text in result.caveats)})
-        assumptions = _distinct([*assumptions, *total.assumptions])
-        return ClosedForm(total.expression, validity, self, assumptions, caveats)
+        conditions = replace(total.conditions, exceptions=narrowed) & stored
+        return ClosedForm(total.expression, conditions, self)
 
 
 def _equations(point: Point) -> list[Condition]:
@@ -127,11 +129,6 @@ def _equations(point: Point) -> list[Condition]:
 def _relation(triple: Triple) -> Expression:
     left, mark, right = triple
     return RELATIONS[mark](parse(left), parse(right))
-
-
-def _distinct(expressions: Iterable[Expression]) -> list[Expression]:
-    by_text = {str(expression): expression for expression in expressions}
-    return [by_text[text] for text in sorted(by_text)]
 
 
 def _finished_parts(compact: CompactExpression, job: JobDirectory) -> list[tuple[Task, Result]]:
@@ -184,4 +181,4 @@ def combine_expression(
 
 
 def _vanishes(answer: ClosedForm) -> bool:
-    return bool(answer.expression.is_trivial_zero()) and not answer.validity.exceptions
+    return bool(answer.expression.is_trivial_zero()) and not answer.conditions.exceptions

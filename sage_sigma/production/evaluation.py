@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import islice
+from collections.abc import Callable, Iterable, Mapping
 from typing import TypeVar
 
 from sage.symbolic.expression import Expression
 
 from ..answers.closed_form import ClosedForm
-from ..api.evaluation import solve_problem
-from ..arithmetic.linear_forms import Form
+from ..api.engines import solve_problem
 from ..errors import NoClosedFormError, SigmaError, UnsupportedError
 from ..multisums.definite.closing import OpenSum
-from ..multisums.domains import Cell, Condition, cells_of
+from ..multisums.domains import Cell
 from ..multisums.powers import OutsideTheRing
 from ..notation.parser import parse
 from ..solvers.words.problem import Problem, Solver
-from ..translation.parameters import Domain
 from ..translation.workspace import Workspace, in_workspace
 from .reading import SkeletonReader
 from .results import RELATIONS, Point, Result, Task
@@ -47,7 +44,7 @@ def _with_solver(task: Task, skeleton: Skeleton, work: Callable[[Solver], Answer
 
 
 def closed_forms(task: Task) -> dict[int, ClosedForm]:
-    """The answer at each order. Use only its expression, validity, assumptions and caveats."""
+    """The answer at each order. Use only its expression and conditions."""
     skeleton = _skeleton(task)
     if skeleton.polynomials:
         try:
@@ -62,7 +59,7 @@ def closed_forms(task: Task) -> dict[int, ClosedForm]:
 
 
 def _orders_at(solver: Solver, point: Point) -> dict[int, Expression]:
-    orders = solver.orders(Cell(tuple(Form((), value) for value in point)))[0]
+    orders = solver.orders(Cell.at(point))[0]
     return {order: solver.workspace.writer.write(value, {}) for order, value in orders.items()}
 
 
@@ -87,18 +84,6 @@ def exact_values(task: Task, points: Iterable[Point]) -> dict[Point, dict[int, E
     return _with_solver(task, _skeleton(task), work) if wanted else {}
 
 
-def points_of(conditions: Sequence[Condition], domain: Domain) -> list[Point] | None:
-    """The points of the domain that meet the conditions, if they are few."""
-    forms = list(domain.constraints)
-    for form, relation, _ in conditions:
-        forms += {">=": [form], "==": [form, -form], "%": []}[relation]
-    cells = list(islice(cells_of(forms, len(domain.parameters)), _MOST_POINTS + 1))
-    if len(cells) > _MOST_POINTS or any(cell.free_slots for cell in cells):
-        return None
-    points = (tuple(form.constant for form in cell.forms) for cell in cells)
-    return [point for point in points if all(c.holds_at(point) for c in conditions)]
-
-
 def _relation_texts(relation: Expression) -> tuple[str, str, str]:
     for mark, compare in RELATIONS.items():
         if relation.operator() is compare:
@@ -110,8 +95,8 @@ def _result_of(answers: Mapping[int, ClosedForm]) -> Result:
     every = answers.values()
     return Result(
         formulas={order: str(answer.expression) for order, answer in answers.items()},
-        exceptions={order: list(answer.validity.exceptions) for order, answer in answers.items()},
-        nonzero=sorted({str(p) for answer in every for p in answer.validity.nonzero}),
+        exceptions={order: list(answer.conditions.exceptions) for order, answer in answers.items()},
+        nonzero=sorted({str(p) for answer in every for p in answer.conditions.nonzero}),
         assumptions=sorted({_relation_texts(r) for answer in every for r in answer.assumptions}),
         caveats=sorted({caveat for answer in every for caveat in answer.caveats}),
     )
@@ -121,7 +106,7 @@ def evaluate_task(task: Task) -> Result:
     """The formulas, and the true values at single exceptional points."""
     result = _result_of(closed_forms(task))
     exceptions = {tuple(part) for parts in result.exceptions.values() for part in parts}
-    points = sorted({point for part in exceptions for point in points_of(part, task.domain) or ()})
+    points = sorted({point for part in exceptions for point in task.domain.points(part) or ()})
     for point, values in exact_values(task, points[:_MOST_POINTS]).items():
         orders = sorted({*values, *result.formulas})
         result.values[point] = {order: str(values.get(order, 0)) for order in orders}

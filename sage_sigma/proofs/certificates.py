@@ -1,80 +1,109 @@
-"""Certificates of answers: making them, checking them, and showing them."""
+"""Certificates of answers: making them, checking them, and telling them."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import Any
+
+from sage.symbolic.expression import Expression
 
 from ..answers.closed_form import ClosedForm
+from ..answers.conditions import Conditions
+from ..answers.sources import Source
 from ..arithmetic.linear_forms import NeedsResidues
 from ..arithmetic.number_field import ConstantField, FieldTooSmall, active, using_field
-from ..errors import SigmaError
-from ..multisums.certificates import Recorder, Step, using_journal
+from ..errors import SigmaError, VerificationError
 from ..multisums.definite.closing import OpenSum
-from ..multisums.domains import Cell
+from ..multisums.journal import Recorder, Replay, using_journal
+from ..multisums.steps import Step, require
 from ..multisums.symbols import NewSymbol, Symbols
-from ..multisums.verification import Replay
 from ..translation.workspace import Workspace, in_workspace, roomy_interpreter
-from .text import Paragraph, Proof, StepWriter, closing_paragraphs
+from .text import Narration, Paragraph, Proof, Teller, teller_in_words
 
-if TYPE_CHECKING:
-    from ..solvers.words.problem import Problem
+_FAILURES = SigmaError, OpenSum, ZeroDivisionError, FieldTooSmall, NewSymbol, NeedsResidues
 
 
 @dataclass
 class Certificate:
-    """The ``steps`` that prove an answer, and the number field and symbols that they are in."""
+    """The ``steps`` that prove ``answer``, and the number field and symbols that they are in."""
 
+    answer: ClosedForm
     steps: list[Step]
-    main_cell: Cell
     field: ConstantField
     symbols: Symbols
     known_constants: dict[str, Any]
 
-    def workspace(self, problem: Problem) -> Workspace:
-        symbols = Symbols()
-        symbols.slots.update(self.symbols.slots)
-        symbols.root_orders.update(self.symbols.root_orders)
-        workspace = Workspace(symbols, problem.domain.parameters, [problem.expression], False)
-        workspace.reader.known.update(self.known_constants)
-        return workspace
 
+class Provable(Source):
+    """A sequence that can be shown equal to an expression, in steps that the journal gives."""
 
-def make_certificate(problem: Problem) -> Certificate:
-    def work(workspace: Workspace) -> Certificate:
-        recorder, solver = Recorder(), problem.solver(workspace)
-        with using_journal(recorder):
-            solver.solve()
-        steps, known = list(recorder.steps.values()), workspace.reader.known
-        return Certificate(steps, solver.main_cell, active.field, workspace.symbols, known)
+    shifts_parameters = True
 
-    return in_workspace(work, problem.domain.parameters, [problem.expression])
+    def scope(self) -> tuple[Sequence[Expression], Sequence[Expression]]:
+        """The integer parameters, and the expressions that define the sequence."""
+        raise NotImplementedError
 
+    def prove(self, workspace: Workspace, expression: Expression) -> Conditions:
+        """Where the sequence is this expression."""
+        raise NotImplementedError
 
-def check_certificate(problem: Problem, answer: ClosedForm, certificate: Certificate) -> bool:
-    """Whether the certificate proves the answer's expression wherever the answer claims it."""
-    order = problem.expansion.highest if problem.expansion else 0
-    try:
-        with using_field(certificate.field), using_journal(Replay(certificate.steps)):
-            solver = problem.solver(certificate.workspace(problem))
-            with roomy_interpreter():
-                proved = solver.certify({order: answer.expression}, certificate.main_cell, True)
-    except (SigmaError, OpenSum, ZeroDivisionError, FieldTooSmall, NewSymbol, NeedsResidues):
-        return False
-    return answer.validity.is_within(proved[order].validity)
+    def statement(self, expression: Expression) -> Paragraph:
+        """In words, that the sequence is this expression."""
+        raise NotImplementedError
 
+    def prepare(self, workspace: Workspace) -> None:
+        """Let a workspace learn what ``prove`` needs to know of the solver's way to write."""
 
-def show_certificate(problem: Problem, answer: ClosedForm, certificate: Certificate) -> Proof:
-    claim: Paragraph = ["Claim:", (problem.expression, answer.expression)]
-    if problem.expansion is not None:
-        power = problem.expansion.symbol**problem.expansion.highest
-        sides = (problem.expression,), (answer.expression,)
-        claim = ["Claim: the coefficient of ", power, " in", sides[0], "is", sides[1]]
-    claim.append(answer.validity.clauses(str, str).strip())
-    for assumption in answer.assumptions:
-        claim += [" if ", assumption]
-    with using_field(certificate.field), roomy_interpreter():
-        workspace = certificate.workspace(problem)
-        problem.solver(workspace)  # introduces the symbols to the writer
-        steps = list(StepWriter(workspace.writer).paragraphs(certificate.steps))
-    return Proof([claim, *steps, *closing_paragraphs(certificate.steps, answer.caveats)])
+    def teller(self, workspace: Workspace, place: Any) -> Teller:
+        return teller_in_words(workspace.writer)
+
+    def _record(self, answer: ClosedForm) -> Certificate:
+        def work(workspace: Workspace) -> Certificate:
+            with using_journal(recorder := Recorder()):
+                self.prepare(workspace)
+                self.prove(workspace, answer.expression)
+            steps, known = list(recorder.steps.values()), workspace.reader.known
+            return Certificate(answer, steps, active.field, workspace.symbols, known)
+
+        return in_workspace(work, *self.scope(), self.shifts_parameters)
+
+    def _replay(
+        self, answer: ClosedForm, certificate: Certificate, narration: Narration | None = None
+    ) -> Replay:
+        """Raises ``VerificationError`` unless the certificate proves all that the answer claims."""
+        try:
+            with using_field(certificate.field), roomy_interpreter():
+                symbols = copy(certificate.symbols)
+                symbols.slots, symbols.root_orders = {**symbols.slots}, {**symbols.root_orders}
+                workspace = Workspace(symbols, *self.scope(), self.shifts_parameters)
+                workspace.reader.known.update(certificate.known_constants)
+                listener = (
+                    partial(narration.add, partial(self.teller, workspace)) if narration else None
+                )
+                with using_journal(replay := Replay(certificate.steps, listener)):
+                    proved = self.prove(workspace, answer.expression)
+        except _FAILURES as error:
+            raise VerificationError(f"the certificate does not prove the answer: {error}") from None
+        require(answer.conditions.implies(proved), "the answer claims more than is proved")
+        return replay
+
+    def certificate(self, answer: ClosedForm) -> Certificate:
+        certificate = self._record(answer)
+        with suppress(VerificationError):  # steps that only the solvers needed are left out
+            used = self._replay(answer, certificate).used
+            certificate.steps = [step for step in certificate.steps if step.question in used]
+        return certificate
+
+    def verify(self, answer: ClosedForm, certificate: Certificate | None) -> bool:
+        try:
+            return bool(self._replay(answer, certificate or self._record(answer)))
+        except VerificationError:
+            return False
+
+    def proof(self, answer: ClosedForm) -> Proof:
+        self._replay(answer, self._record(answer), narration := Narration())
+        return narration.proof(self.statement(answer.expression), answer.conditions)

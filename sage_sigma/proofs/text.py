@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from sage.misc.latex import latex
 from sage.structure.sage_object import SageObject
 from sage.symbolic.expression import Expression
 
+from ..answers.conditions import Conditions
 from ..answers.recurrence import Recurrence
 from ..arithmetic.polynomials import INDEX_SLOTS
-from ..multisums.certificates import RecurrenceStep, ReductionStep, Step, TelescopingStep
 from ..multisums.germs import Germ
-from ..notation.functions import Sum
+from ..multisums.steps import BorderStep, RecurrenceStep, ReductionStep, Step, TelescopingStep
+from ..notation.functions import Product, Sum, substitute
 from ..notation.vocabulary import CONSTANTS
 from ..rings.elements import Element
-from ..translation.writer import Writer
+from ..translation.writer import Variables, Writer
 
 Equality = tuple[Any, ...]  # expressions or names that are all equal
 Paragraph = list[str | Expression | Equality | Recurrence]  # a bare expression stands inline
@@ -27,6 +28,7 @@ _ASSEMBLY = (
     "leaves out are treated in steps of their own, or directly. Putting the steps together, from "
     "the innermost sum outwards, gives the claim."
 )
+_SHOWN_VALUES = 12
 _AT_INFINITY = (
     "A divergent sum to infinity stands for the constant term of its asymptotic expansion. "
     "Constants are reduced by exact relations among iterated sums and integrals, which this "
@@ -46,8 +48,10 @@ class Proof(SageObject):
             Sum(k*factorial(k), k, 0, n) = factorial(n + 1) - 1
         Step 1. Let
             G = factorial(x0 + 1)
-        Its value at x0 less that at x0 - 1 is the summand, so
-            Sum(j0*factorial(j0), j0, 0, x0) = factorial(x0 + 1) - 1
+        Its value at x0 less that at x0 - 1 is
+            x0*factorial(x0)
+        With the border terms,
+            Sum(h0*factorial(h0), h0, 0, x0) = factorial(x0 + 1) - 1
         ...
     """
 
@@ -96,64 +100,89 @@ class Proof(SageObject):
         return f"{head}\n{self._latex_()}\n\\end{{document}}"
 
 
-class StepWriter:
-    """Writes the steps of a certificate. Each step has its own variables ``x0, x1, ...``."""
+class Teller:
+    """Puts steps into words; ``show`` writes their values, with ``variables`` for the slots."""
 
-    def __init__(self, writer: Writer) -> None:
-        self.writer = writer
-        self.variables: Mapping[int, Expression] = {
-            slot: writer.index(slot, "x") for slot in range(INDEX_SLOTS)
-        }
+    def __init__(
+        self, writer: Writer, variables: Variables, show: Callable[[Any], Expression]
+    ) -> None:
+        self.writer, self.variables, self.show = writer, variables, show
 
-    def _show(self, value: Element | Germ) -> Expression:
-        germ = value if isinstance(value, Germ) else Germ(value)
-        return self.writer.write_germ(germ, self.variables)
+    def tell(self, step: Step) -> Paragraph:
+        """Nothing for a step that claims nothing, or that a later one states."""
+        show = self.show
+        match step:
+            case TelescopingStep(slot, summand, primitive):
+                x = self.variables[slot]
+                difference = ["Its value at ", x, " less that at ", x - 1, " is", (show(summand),)]
+                return ["Let", ("G", show(primitive)), *difference]
+            case BorderStep():
+                return self._border(step)
+            case RecurrenceStep():
+                return self._recurrence(step)
+            case ReductionStep(summand, slot, basis, weights, Germ() as certificate):
+                terms = (g.times(Element.of(c)) for g, c in zip(basis, weights, strict=True))
+                middle = "is, up to terms in closed form, the forward difference in "
+                whole, x = show(Germ.sum([summand, *terms])), self.variables[slot]
+                return ["The summand", (whole,), middle, x, " of", (show(certificate),)]
+        return []
 
-    def paragraphs(self, steps: Sequence[Step]) -> Iterator[Paragraph]:
-        shown = (s for s in steps if not isinstance(s, ReductionStep) or s.certificate is not None)
-        for number, step in enumerate(shown, 1):
-            if isinstance(step, TelescopingStep):
-                yield [f"Step {number}. ", *self._telescoping(step)]
-            elif isinstance(step, RecurrenceStep):
-                yield [f"Step {number}. ", *self._recurrence(step)]
-            else:
-                yield [f"Step {number}. ", *self._reduction(step)]
-
-    def _telescoping(self, step: TelescopingStep) -> Paragraph:
-        x, index = self.variables[step.slot], self.writer.index(step.slot, "j")
+    def _border(self, step: BorderStep) -> Paragraph:
+        index = self.writer.index(step.slot, "h")
+        term = substitute(self.show(step.term), {self.variables[step.slot]: index})
         top = CONSTANTS["oo"] if step.top is None else self.writer.form(step.top, self.variables)
-        summand = self.writer.write(step.summand, {**self.variables, step.slot: index})
-        value = self._show(Germ.sum([step.above, Germ(-step.below)]))
-        conclusion = (Sum(summand, index, step.first, top), value)
-        reason = " is the summand, so" if step.top else " is the summand, so by its asymptotics"
-        primitive = ("G", self._show(step.primitive))
-        return ["Let", primitive, "Its value at ", x, " less that at ", x - 1, reason, conclusion]
+        above, below = self.show(step.above), self.show(step.below)
+        kind, value = (Product, above / below) if step.is_product else (Sum, above - below)
+        reason = "With the border terms," if step.top else "By its asymptotics,"
+        return [reason, (kind(term, index, step.first, top), value)]
 
     def _recurrence(self, step: RecurrenceStep) -> Paragraph:
-        x = self.variables[step.slot]
-        coefficients = [self.writer.fraction(c, self.variables) for c in step.coefficients]
-        recurrence = Recurrence(coefficients, self._show(step.rhs), x, step.first)
-        initial = [(f"A({i})", self._show(v)) for i, v in enumerate(step.initial, step.first)]
-        claim = ("A", self._show(step.germ), self._show(step.solution))
-        return [
-            "We have",
-            claim,
-            "since both sides satisfy",
-            recurrence,
-            "and start with",
-            *initial,
-        ]
-
-    def _reduction(self, step: ReductionStep) -> Paragraph:
-        assert step.certificate is not None
-        pairs = zip(step.basis, step.weights, strict=True)
-        combination = Germ.sum([step.summand, *(g.times(Element.of(c)) for g, c in pairs)])
-        x = self.variables[step.slot]
-        middle = ["is, up to terms in closed form, the forward difference in ", x, " of"]
-        return ["The summand", (self._show(combination),), *middle, (self._show(step.certificate),)]
+        *coefficients, rhs = map(self.show, (*step.coefficients, step.rhs))
+        recurrence = Recurrence(coefficients, rhs, self.variables[step.slot], step.first)
+        initial = [(f"A({i})", self.show(y)) for i, y in enumerate(step.initial, step.first)]
+        claim = "A", *(self.show(y) for y in (step.germ, step.solution) if y is not None)
+        start = ["and start with", *initial] if initial else []
+        return ["We have", claim, "since both sides satisfy", recurrence, *start]
 
 
-def closing_paragraphs(steps: Sequence[Step], caveats: Sequence[str]) -> list[Paragraph]:
-    is_infinite = any(isinstance(step, TelescopingStep) and step.top is None for step in steps)
-    texts = [_ASSEMBLY, *[_AT_INFINITY] * is_infinite, *(f"Not proved: {c}." for c in caveats)]
-    return [[text] for text in texts]
+def teller_in_words(writer: Writer, variables: Variables | None = None) -> Teller:
+    """By default each step has its own variables ``x0, x1, ...``."""
+    names = variables or {slot: writer.index(slot, "x") for slot in range(INDEX_SLOTS)}
+
+    def show(value: Any) -> Expression:
+        element = value if isinstance(value, Germ | Element) else Element.of(value)
+        return writer.write_germ(element if isinstance(element, Germ) else Germ(element), names)
+
+    return Teller(writer, names, show)
+
+
+def sequence_statement(recurrence: Recurrence, given: Mapping[int, Expression]) -> Paragraph:
+    """The start of a claim about the sequence with these values."""
+    values = [(f"A({point})", given[point]) for point in sorted(given)[:_SHOWN_VALUES]]
+    more = ["and the other given values "] * (len(given) > _SHOWN_VALUES)
+    return ["Claim: the solution of", recurrence, "with", *values, *more]
+
+
+class Narration:
+    """Tells each step when it is checked, since the slots of a tower are used again."""
+
+    def __init__(self) -> None:
+        self._paragraphs: list[Paragraph] = []
+        self._count, self._is_infinite = 0, False
+
+    def add(self, teller_at: Callable[[Any], Teller], step: Step, place: Any) -> None:
+        paragraph = teller_at(place).tell(step)
+        if isinstance(step, BorderStep):
+            self._is_infinite |= step.top is None
+        elif paragraph:
+            self._count += 1
+            paragraph.insert(0, f"Step {self._count}. ")
+        self._paragraphs += [paragraph] * bool(paragraph)
+
+    def proof(self, statement: Paragraph, conditions: Conditions) -> Proof:
+        provisos = [part for relation in conditions.assumptions for part in (" if ", relation)]
+        claim = [*statement, conditions.clauses(str, str).strip(), *provisos]
+        caveats = [f"Not proved: {caveat}." for caveat in conditions.caveats]
+        texts = [_ASSEMBLY, *[_AT_INFINITY] * self._is_infinite, *caveats]
+        closing: list[Paragraph] = [[text] for text in texts]
+        return Proof([claim, *self._paragraphs, *closing])

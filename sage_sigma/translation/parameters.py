@@ -4,18 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from itertools import islice
+from typing import Any, NamedTuple
 
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
 from ..arithmetic.linear_forms import Form
 from ..errors import UnsupportedError
+from ..limits import limits
 from ..multisums.domains import Cell, Condition, cells_of
 from ..notation.construction import as_integer
 from ..notation.functions import NestedSumFunction, free_symbols, quantifier_of, s_sum_parts
 from ..notation.syntax import function_name
 from .workspace import as_expression, as_symbol
+
+Triple = tuple[Expression, Expression, Expression]
+
+_MOST_POINTS = 64
 
 
 def _integer_symbols(expr: Expression, bound: frozenset[str]) -> Iterator[tuple[int, Expression]]:
@@ -47,7 +53,7 @@ def default_parameters(
     return [ranks[name][1] for name in sorted(ranks, key=lambda name: (ranks[name][0], name))]
 
 
-def as_triples(entries: Any, role: str) -> list[tuple[Expression, Expression, Expression]]:
+def as_triples(entries: Any, role: str) -> list[Triple]:
     """A list of ``(symbol, lower, upper)``; one triple may stand for the list."""
     if isinstance(entries, tuple | list) and entries and not isinstance(entries[0], tuple | list):
         entries = [entries]
@@ -63,6 +69,26 @@ def as_triples(entries: Any, role: str) -> list[tuple[Expression, Expression, Ex
         )
         for symbol, lower, upper in entries
     ]
+
+
+class Expansion(NamedTuple):
+    """The orders of a Laurent expansion in ``symbol`` that are asked for."""
+
+    symbol: Expression
+    lowest: int
+    highest: int
+
+
+def as_expansion(expand_in: Any) -> Expansion:
+    """The argument ``(symbol, lowest, highest)``, checked."""
+    triples = as_triples(expand_in, "the expansion")
+    orders = [as_integer(order) for _, *ends in triples for order in ends]
+    if len(orders) != 2 or orders[0] is None or orders[1] is None or orders[0] > orders[1]:
+        raise UnsupportedError(
+            f"an expansion is (symbol, lowest, highest) with integer orders, not {expand_in}"
+        )
+    limits.check("expansion_order", max(abs(orders[0]), abs(orders[1])), "the order of expansion")
+    return Expansion(triples[0][0], orders[0], orders[1])
 
 
 def linear_form(expr: Expression, parameters: Sequence[Expression]) -> Form:
@@ -84,9 +110,16 @@ class Domain:
 
     @staticmethod
     def of(
-        given: Any, expressions: Sequence[Expression], leading: Expression | None = None
+        given: Any,
+        expressions: Sequence[Expression],
+        leading: Expression | None = None,
+        unbounded: Sequence[Expression] = (),
     ) -> Domain:
-        """The user's domain, and from 0 up for the other integer parameters of the expressions."""
+        """
+        The user's domain, and from 0 up for the other integer parameters of the expressions.
+
+        Those that are ``unbounded``, outermost first, are integers of either sign.
+        """
         if isinstance(given, Domain):
             return given
         triples = as_triples(given, "the domain")
@@ -94,10 +127,13 @@ class Domain:
         if len(set(names)) < len(names):
             raise UnsupportedError("the domain lists a parameter twice")
         in_bounds = [s for _, *ends in triples for end in ends for s in free_symbols(end)]
-        for symbol in [*in_bounds, *default_parameters(expressions, leading)]:
+        inherited, infinity = [*reversed(unbounded)], as_expression("oo")
+        found = default_parameters(expressions, leading)
+        for symbol in in_bounds + (inherited + found if leading is None else found + inherited):
             if str(symbol) not in names:
                 names.append(str(symbol))
-                triples.append((symbol, SR(0), as_expression("oo")))
+                lower = -infinity if str(symbol) in map(str, unbounded) else SR(0)
+                triples.append((symbol, lower, infinity))
         parameters = tuple(symbol for symbol, _, _ in reversed(triples))
         constraints = []
         for slot, (_, lower, upper) in enumerate(reversed(triples)):
@@ -105,10 +141,17 @@ class Domain:
                 constraints.append(Form.variable(slot) - linear_form(lower, parameters))
             if not upper.is_positive_infinity():
                 constraints.append(linear_form(upper, parameters) - Form.variable(slot))
-        domain = Domain(parameters, tuple(constraints))
+        return Domain(parameters, ()).restricted(*constraints)
+
+    def restricted(self, *constraints: Form) -> Domain:
+        domain = Domain(self.parameters, tuple(dict.fromkeys((*self.constraints, *constraints))))
         if domain.is_empty():
             raise UnsupportedError("the domain is empty")
         return domain
+
+    def ensures(self, form: Form) -> bool:
+        """Whether the form is nowhere negative."""
+        return not self._admits([Condition(-form - 1, ">=")])
 
     def is_empty(self) -> bool:
         return not self._admits([])
@@ -134,12 +177,24 @@ class Domain:
     def contains(self, point: Sequence[int]) -> bool:
         return all(form.at(point) >= 0 for form in self.constraints)
 
-    def _admits(self, conditions: Iterable[Condition]) -> bool:
-        """False only if no point of the domain meets the conditions."""
+    def _cells_with(self, conditions: Iterable[Condition]) -> Iterator[Cell]:
+        """Cells for the points that meet the conditions, congruences aside."""
         forms = list(self.constraints)
         for form, relation, _ in conditions:
             forms += {">=": [form], "==": [form, -form], "%": []}[relation]
-        return next(cells_of(forms, len(self.parameters)), None) is not None
+        return cells_of(forms, len(self.parameters))
+
+    def _admits(self, conditions: Iterable[Condition]) -> bool:
+        """False only if no point of the domain meets the conditions."""
+        return next(self._cells_with(conditions), None) is not None
+
+    def points(self, conditions: Sequence[Condition]) -> list[tuple[int, ...]] | None:
+        """The points that meet the conditions, if they are few."""
+        cells = list(islice(self._cells_with(conditions), _MOST_POINTS + 1))
+        if len(cells) > _MOST_POINTS or any(cell.free_slots for cell in cells):
+            return None
+        points = (tuple(form.constant for form in cell.forms) for cell in cells)
+        return [point for point in points if all(c.holds_at(point) for c in conditions)]
 
     def is_covered(self, part: Sequence[Condition], others: Sequence[Sequence[Condition]]) -> bool:
         """True only if each point of ``part`` lies in one of the other parts."""
@@ -176,6 +231,9 @@ class Domain:
                 conditions = others
         return conditions
 
+    def expression(self, form: Form) -> Expression:
+        return sum((a * x for a, x in zip(form.slopes, self.parameters)), SR(form.constant))
+
     def relation(self, condition: Condition) -> Expression:
         """A condition with no minus sign on either side."""
         form, relation, _ = condition
@@ -188,8 +246,10 @@ class Domain:
             return negative <= SR(form.constant)
         return positive >= negative - form.constant
 
-    def text(self, condition: Condition) -> str:
-        relation = str(self.relation(condition))
-        if condition.relation == "%":
-            return f"{relation} mod {condition.modulus}"
-        return relation
+    def avoiding(self, conditions: Sequence[Condition]) -> Expression:
+        """A relation that rules the conditions out together."""
+        for condition in (c for c in conditions if c.relation != "%"):
+            if condition.relation == "==":
+                return self.relation(condition).negation()
+            return self.relation(Condition(-condition.form - 1, ">="))
+        raise UnsupportedError("an answer holds on some residue classes only of a generic symbol")

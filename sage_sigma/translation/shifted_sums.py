@@ -20,10 +20,10 @@ from sage.symbolic.ring import SR
 from ..arithmetic.linear_forms import Form, NeedsResidues
 from ..arithmetic.polynomials import INDEX_SLOTS
 from ..errors import SigmaError, VerificationError
-from ..multisums.certificates import Journal, journal, using_journal
 from ..multisums.definite.closing import OpenSum
 from ..multisums.domains import compose
 from ..multisums.evaluator import Evaluator
+from ..multisums.journal import Journal, journal, using_journal
 from ..notation.construction import as_integer, rebuilt
 from ..notation.functions import Sum, free_symbols, quantifier_of, substitute
 from ..notation.quantifiers import unused_variant

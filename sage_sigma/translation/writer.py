@@ -9,9 +9,8 @@ from functools import cached_property, lru_cache
 from itertools import count
 from typing import Any, TypeGuard
 
-from sage.functions.gamma import gamma1, psi1, psi2
-from sage.functions.log import exp, function_log, polylog
-from sage.functions.other import binomial, factorial
+from sage.functions.gamma import psi1, psi2
+from sage.functions.log import exp, function_log
 from sage.functions.transcendental import zeta
 from sage.rings.rational_field import QQ
 from sage.symbolic.expression import Expression
@@ -27,10 +26,11 @@ from ..errors import UnsupportedError
 from ..harmonic.asymptotics import harmonic_part, tail_growth
 from ..multisums.germs import DefiniteWord, Germ
 from ..multisums.infinity import vanishing
-from ..notation.construction import add_all, apply_function, multiply_all
+from ..notation.construction import add_all, multiply_all
+from ..notation.entries import ENTRIES
 from ..notation.functions import Product as SymbolicProduct
-from ..notation.functions import Sum, pochhammer, s_sum
-from ..notation.vocabulary import CONSTANTS
+from ..notation.functions import Sum, s_sum
+from ..notation.vocabulary import CONSTANTS, call_named
 from ..rings.constants import PI
 from ..rings.customary import Symbol, customary_form
 from ..rings.elements import Element
@@ -45,7 +45,6 @@ from .radicals import FieldBasis
 from .reader import Reader
 
 Variables = Mapping[int, Expression]
-_FUNCTIONS = {"binomial": binomial, "factorial": factorial, "gamma": gamma1}
 _FACTORED_TERMS, _FACTORED_DEGREE = 3000, 250  # past these, factoring takes more than it gives
 
 
@@ -161,12 +160,7 @@ class Writer:
         values = [self.expanded(argument, variables) for argument in arguments]
         if name == "binomial" and max(arguments[0].slots, default=INDEX_SLOTS) < INDEX_SLOTS:
             values[1] = simpler_side(*values)
-        value = (
-            pochhammer(*values)
-            if name == "pochhammer"
-            else apply_function(_FUNCTIONS[name], values)
-        )
-        return value**exponent
+        return call_named(name, values) ** exponent
 
     def _sum(self, generator: Generator, variables: Variables) -> Expression:
         slot = generator.letter.slot
@@ -243,8 +237,7 @@ class Writer:
         # Sage prints psi(x) and psi(n, x) in an order that varies, so the two are not mixed.
         if name == "psi" and not arguments[0] and not self._has_polygamma:
             return self._remembered(psi1(values[1], hold=True), constant)
-        functions = {"zeta": zeta, "log": function_log, "polylog": polylog, "psi": psi2}
-        value = (functions | _FUNCTIONS)[name](*values, hold=True)
+        value = (psi2 if name == "psi" else ENTRIES[name].head)(*values, hold=True)
         return self._remembered(value, constant) if name in ("polylog", "psi") else value
 
     def _series(self, word: Word) -> tuple[RationalFunction, Expression]:

@@ -6,11 +6,11 @@ import subprocess
 import pytest
 
 from sage_sigma import evaluate_multi_sum, prove_identity
-from sage_sigma.answers.validity import Validity
+from sage_sigma.answers.conditions import Conditions
 from sage_sigma.multisums import ranges
-from sage_sigma.multisums.certificates import RecurrenceStep, ReductionStep, TelescopingStep
 from sage_sigma.multisums.definite import closing as definite_words
 from sage_sigma.multisums.definite import holonomic
+from sage_sigma.multisums.steps import BorderStep, RecurrenceStep, ReductionStep, TelescopingStep
 from sage_sigma.rings.elements import Element
 from sage_sigma.rings.s_sums import RationalFunction
 
@@ -49,8 +49,8 @@ def test_verification_needs_no_solver(text, monkeypatch):
             "primitive",
             lambda g: g + Element.of(RationalFunction.variable(1)),
         ),
-        (SINGLE, TelescopingStep, "below", lambda border: border + ONE),
-        (SINGLE, TelescopingStep, "above", lambda border: border.times(ONE * 2)),
+        (SINGLE, BorderStep, "below", lambda border: border + ONE),
+        (SINGLE, BorderStep, "above", lambda border: border.times(ONE * 2)),
         (SINGLE, RecurrenceStep, "initial", lambda values: [values[0] + ONE]),
         (SINGLE, RecurrenceStep, "solution", lambda solution: solution * 2),
         (SINGLE, RecurrenceStep, "rhs", lambda rhs: rhs + ONE),
@@ -78,7 +78,7 @@ def test_a_missing_step_is_noticed():
 def test_an_overstated_range_is_noticed():
     result = evaluate_multi_sum("Sum((-1)^k*binomial(n,k),k,0,n)")
     assert result.verify()
-    result.validity = Validity(result.validity.domain)
+    result.validity = Conditions(result.validity.domain)
     assert not result.verify()
 
 

@@ -18,10 +18,11 @@ from sage_sigma import (
     solve_recurrence,
 )
 from sage_sigma.answers.closed_form import ClosedForm
-from sage_sigma.answers.validity import Validity
+from sage_sigma.answers.conditions import Conditions
 from sage_sigma.arithmetic.rational_functions import ONE, RationalFunction
 from sage_sigma.errors import VerificationError
 from sage_sigma.karr.pairs import ONE_PAIR, Pair
+from sage_sigma.multisums.steps import BorderStep, RecurrenceStep, TelescopingStep
 from sage_sigma.notation.functions import Sum
 from sage_sigma.rings.elements import Element
 from sage_sigma.solvers.towers import steps
@@ -115,15 +116,15 @@ def test_verification_calls_no_solver(name):
 @pytest.mark.parametrize(
     ("name", "kind", "part"),
     [
-        ("power", steps.TelescopingStep, "primitive"),
-        ("power", steps.BorderStep, "border"),
+        ("power", TelescopingStep, "primitive"),
+        ("power", BorderStep, "below"),
         ("product", steps.ProductStep, "product"),
         ("definite", steps.CreativeStep, "certificate"),
-        ("definite", steps.RecurrenceStep, "below"),
-        ("definite", steps.RecurrenceStep, "above"),
-        ("definite", steps.RecurrenceStep, "rhs"),
-        ("definite", steps.SolutionStep, "solution"),
-        ("tower values", steps.SolutionStep, "solution"),
+        ("definite", steps.SummationStep, "below"),
+        ("definite", steps.SummationStep, "above"),
+        ("definite", steps.SummationStep, "rhs"),
+        ("definite", RecurrenceStep, "solution"),
+        ("tower values", RecurrenceStep, "solution"),
     ],
 )
 def test_false_step_is_refused(name, kind, part):
@@ -136,7 +137,7 @@ def test_false_step_is_refused(name, kind, part):
 
 def test_false_initial_value_is_refused():
     answer, certificate = proved("tower values")
-    place = last_place(certificate, steps.SolutionStep)
+    place = last_place(certificate, RecurrenceStep)
     first, second = certificate.steps[place].initial
     assert not answer.verify(with_step(certificate, place, initial=[first, second + ONE]))
     assert not answer.verify(with_step(certificate, place, first=0))
@@ -157,10 +158,13 @@ def test_each_step_and_definition_is_needed():
     for place in range(len(certificate.steps)):
         others = certificate.steps[:place] + certificate.steps[place + 1 :]
         assert not answer.verify(replace(certificate, steps=others))
-    *kept, last = certificate.definitions
-    false = replace(last, generator=last.generator._replace(beta=ONE_PAIR))
-    assert not answer.verify(replace(certificate, definitions=kept))
-    assert not answer.verify(replace(certificate, definitions=[*kept, false]))
+    *kept, last = max((step.definitions for step in certificate.steps), key=len)
+    false = last._replace(generator=last.generator._replace(beta=ONE_PAIR))
+    for definitions in (kept, [*kept, false]):
+        altered = [
+            replace(s, definitions=definitions[: len(s.definitions)]) for s in certificate.steps
+        ]
+        assert not answer.verify(replace(certificate, steps=altered))
 
 
 def test_wider_claim_is_refused():
@@ -168,12 +172,12 @@ def test_wider_claim_is_refused():
     for answer in (proved("product")[0], proved("two parameters")[0], late):
         assert answer.validity.exceptions
         assert answer.verify()
-        assert not changed(answer, validity=Validity(answer.validity.domain)).verify()
+        assert not changed(answer, validity=Conditions(answer.validity.domain)).verify()
 
 
 def test_caveat_is_named_and_cannot_be_dropped():
     answer = evaluate_multi_sum(parse("Sum(1/(S(1,k)-100),k,1,n)"))
-    assert "Caveat: it was not proved that S(1, n) - 100" in str(answer.proof())
+    assert "Not proved: it was not proved that S(1, n) - 100" in str(answer.proof())
     assert not changed(answer, caveats=[]).verify()
 
 

@@ -8,8 +8,9 @@ definite sum with one parameter less.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from math import prod
 from typing import NamedTuple
@@ -29,12 +30,13 @@ from ...rings.letters import Word
 from ...rings.monomials import Rising
 from ...rings.products import Term, product_of
 from ...rings.shifts import evaluate, last_integer_pole, shift
-from ..certificates import RecurrenceStep, journal, name_of
 from ..checks import check_equal
 from ..germs import DefiniteWord, Germ, GermAccumulator, Pending
 from ..infinity import closed_constant
+from ..journal import MissingStep, journal
 from ..progress import tick
 from ..regions import Region
+from ..steps import RecurrenceStep, fingerprint, name_of, require
 from .word_systems import coordinates, defined, letter_block, place, step
 
 _LARGEST_BLOCK = 4  # past this, one recurrence for the whole sum beats one for each word
@@ -117,8 +119,35 @@ def resolve_words(germ: Germ, keep: Keep | None = None) -> Germ:
 
 
 def _closed(germ: Germ, slot: int, compute: Callable[[], RecurrenceStep]) -> Germ:
-    proved = journal.current.step(RecurrenceStep, (germ, slot), compute)
+    def question() -> Hashable:
+        return RecurrenceStep, fingerprint(germ)
+
+    try:
+        proved = journal.current.step(question, compute, partial(_checked, germ))
+    except MissingStep:
+        raise OpenSum(slot) from None
     return Germ(proved.solution, proved.region)
+
+
+def _checked(germ: Germ, step: RecurrenceStep) -> RecurrenceStep:
+    """The step of a certificate with the region that its check finds."""
+
+    def keep(part: Pending) -> bool:
+        return name_of(part) in step.kept
+
+    slot, shifts = step.slot, [where_defined(germ)]
+    require(step.coefficients[-1], "a recurrence has no leading coefficient")
+    for _ in step.coefficients[1:]:
+        shifts.append(next_germ(shifts[-1], slot, keep))
+    total = Germ.sum(g.times(Element.of(c)) for g, c in zip(shifts, step.coefficients, strict=True))
+    require(not total.pending and total.element == step.rhs, "a sum violates its recurrence")
+    relation = Relation(Operator(step.coefficients, slot), step.rhs, total.region, shifts)
+    require(step.first >= determining_region(relation).least(slot), "initial values come early")
+    initial = [initial_value(germ, slot, step.first + i) for i in range(len(shifts) - 1)]
+    values = [value.element for value in initial]
+    step.confirm(values, lambda y, i: shift(y, slot, i), lambda y, x: evaluate(y, slot, x))
+    region = region_of_solution(relation, step.solution, step.first, initial, keep)
+    return replace(step, region=region)
 
 
 @field_cache
@@ -270,7 +299,7 @@ def _match(
     region = region_of_solution(relation, solution, first, initial, keep)
     coefficients = list(operator.coefficients)
     return RecurrenceStep(
-        germ, slot, coefficients, relation.rhs, kept, first, values, solution, region
+        slot, coefficients, relation.rhs, first, values, solution, germ, kept, region
     )
 
 

@@ -22,12 +22,13 @@ from ...recurrences.operators import Operator
 from ...recurrences.rational import rational_solutions
 from ...rings.elements import Element, take_word
 from ..borders import at_bound
-from ..certificates import ReductionStep, journal, name_of
 from ..checks import check_sum
 from ..germs import Germ, GermAccumulator, Images, SumOfGerms
+from ..journal import journal
 from ..progress import tick
 from ..ranges import Head, last_allowed, sum_head
 from ..regions import Region
+from ..steps import ReductionStep, fingerprint, name_of
 from .closing import (
     Relation,
     find_relation,
@@ -113,8 +114,11 @@ class _SumFamily:
     def _reduce(self, summand: Germ, first: int, top: Form) -> Germ:
         tick()
         slot, others = self.slot, [known.summand for known in self.basis]
-        key = summand, slot, others
-        step = journal.current.step(ReductionStep, key, lambda: self._search(summand, others))
+        step = journal.current.step(
+            lambda: (ReductionStep, slot, fingerprint([summand, *others])),
+            lambda: self._search(summand, others),
+            lambda _: None,  # the certificate is telescoped below, which checks it
+        )
         if step.certificate is None:
             self.basis.append(_FamilyMember(self, summand, first, top))
             return Germ.of_pending(self.basis[-1]).within(self.basis[-1].region)

@@ -11,20 +11,20 @@ from functools import partial
 
 from ...arithmetic.linear_algebra import primitive
 from ...arithmetic.linear_forms import Form
-from ...errors import LimitError, PoleError, UnsupportedError, VerificationError
+from ...errors import LimitError, PoleError, UnsupportedError
 from ...karr.pairs import Pair
 from ...karr.telescoping import telescopers
 from ...multisums.evaluator import Chart
+from ...multisums.journal import journal
 from ...multisums.regions import Region
 from ...multisums.tree import Iteration
-from ...notation.functions import Sum
 from .guards import regular
 from .level import Known, Level
-from .reading import Reading, at_point
-from .relations import TowerRelation, Unresolved
-from .steps import CreativeStep, RecurrenceStep
+from .reading import LevelReader, at_point
+from .relations import TowerRelation, Unclosed
+from .steps import CreativeStep, SummationStep, proved_telescoper
+from .trees import chart_of, tree_of
 from .words import sum_of_all
-from .writing import Scribe
 
 MOST_ORDER = 6
 _N, _K = Form.variable(0), Form.variable(1)
@@ -38,21 +38,8 @@ def _creative_step(level: Level, summands: list[Pair]) -> CreativeStep | None:
     return None
 
 
-def _as_written(inner: Reading, certificate: Pair) -> Region:
-    """Where the certificate is the expression from which its upper border term is taken."""
-    workspace = inner.level.setting.workspace
-    n, k = workspace.parameters[0], workspace.writer.index(1, "k")
-    written = Scribe(inner.level, {0: n, 1: k}).write(certificate)
-    total = inner.level.setting.read(Sum(written, k, 0, n))  # so that k is read as an integer
-    body = total.body if isinstance(total, Iteration) else total
-    value, region = inner.convert(body, {str(n): _N, str(k): _K})
-    if value != certificate:
-        raise VerificationError("a certificate changed when it was written out")
-    return region
-
-
 def _telescoper(
-    inner: Reading, node: Iteration, chart: Chart, lower: Form
+    inner: LevelReader, node: Iteration, chart: Chart, lower: Form
 ) -> tuple[CreativeStep, Region]:
     """The relation of least order among the terms ``k`` places above the lower bound."""
     level, summands = inner.level, list[Known]()
@@ -60,11 +47,9 @@ def _telescoper(
         shifted = at_point({**chart, node.index: lower + _K}, 0, _N + step)
         summands.append(inner.convert(node.body, shifted))
         values = [summand.value for summand in summands]
-        found = level.journal.telescoper(level, values, partial(_creative_step, level, values))
+        found = proved_telescoper(level, values, partial(_creative_step, level, values))
         if found is not None:
             own = regular(level, found.certificate)
-            if level.journal.is_proof:
-                own.include(_as_written(inner, found.certificate))
             return found, Region(own, own.substitute(1, _K + 1), *(f.region for f in summands))
     raise LimitError(f"no recurrence of order up to {MOST_ORDER} was found")
 
@@ -80,26 +65,22 @@ def _last_regular(region: Region, length: Form) -> Form:
     return length
 
 
-def _certificate_at(reading: Reading, inner: Level, certificate: Pair, place: Form) -> Known:
+def _certificate_at(reading: LevelReader, inner: Level, certificate: Pair, place: Form) -> Known:
     """At a place that depends on ``n``, the generators are sums and products in ``n``."""
-    workspace = inner.setting.workspace
     if not place.slopes:
         value = inner.lowered(inner.tower.value(certificate, place.constant))
         return Known(value, regular(reading.level, value))
-    variables = {0: workspace.parameters[0]}
-    variables[1] = workspace.writer.form(place, variables)
-    written = Scribe(inner, variables).write(certificate)
     try:
-        return reading.convert(inner.setting.read(written), {workspace.names[0]: _N})
+        return reading.convert(tree_of(inner, certificate), chart_of(_N, place))
     except PoleError:
         raise UnsupportedError("the certificate has a pole at the end of the range") from None
 
 
-def relation_of(reading: Reading, node: Iteration, chart: Chart) -> TowerRelation:
+def relation_of(reading: LevelReader, node: Iteration, chart: Chart) -> TowerRelation:
     """A recurrence for a sum whose range grows with the variable of an outermost level."""
     lower, upper, bounded = reading.bounds(node, chart)
     inner = Level(reading.level.setting, reading.level)
-    found, region = _telescoper(Reading(inner, reading.definite), node, chart, lower)
+    found, region = _telescoper(LevelReader(inner, reading.definite), node, chart, lower)
     weights, certificate = found.weights, found.certificate
     first, last = region.least(1), _last_regular(region, upper - lower)
     ends = [_certificate_at(reading, inner, certificate, k) for k in (Form((), first), last + 1)]
@@ -116,8 +97,8 @@ def relation_of(reading: Reading, node: Iteration, chart: Chart) -> TowerRelatio
             parts.append(Known(coefficient * border.value, border.region))
     rhs, needed = sum_of_all(parts)
     below, above = (end.value for end in ends)
-    summed = RecurrenceStep(first, last, upper - lower, below, above, coefficients, rhs)
-    inner.journal.note(reading.level, summed)
+    summed = SummationStep(first, last, upper - lower, below, above, coefficients, rhs)
+    journal.current.note(summed, reading.level)
     return TowerRelation(
         coefficients,
         rhs,
@@ -125,8 +106,6 @@ def relation_of(reading: Reading, node: Iteration, chart: Chart) -> TowerRelatio
     )
 
 
-def closed_form(reading: Reading, node: Iteration, chart: Chart) -> Known:
+def closed_form(reading: LevelReader, node: Iteration, chart: Chart) -> Known | Unclosed:
     relation = relation_of(reading, node, chart)
-    if (found := reading.matching([node], chart, relation)) is None:
-        raise Unresolved(node, relation)
-    return found
+    return reading.matching([node], chart, relation) or Unclosed(node, relation)

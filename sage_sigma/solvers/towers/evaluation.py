@@ -3,31 +3,31 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from sage.symbolic.expression import Expression
 
 from ...answers.closed_form import ClosedForm
+from ...answers.conditions import Conditions
 from ...errors import NoClosedFormError, PoleError, UnsupportedError
 from ...multisums.tree import Node
 from ...proofs.text import Paragraph
 from ..words.problem import Problem
 from .cancelling import Canceller
 from .claims import TowerSequence, Truth
-from .generic import in_one_parameter, on_whole_domain
+from .generic import UnclearPoles, in_one_parameter, on_whole_domain
 from .level import Known
 from .recurrences import recurrence_of
-from .relations import Unresolved
+from .relations import Unclosed
 from .session import Session
 
 
 def convert_whole(session: Session, tree: Node) -> Known:
     """As ``session.convert``; if the whole input is an open sum, that is a proof."""
-    try:
+    outcome = session.reading.express(tree, session.workspace.chart)
+    if not isinstance(outcome, Unclosed) or outcome.cause is not tree or session.caveats:
         return session.convert(tree)
-    except Unresolved as signal:
-        if signal.node is not tree or session.caveats:
-            raise
     raise NoClosedFormError(
         f"{tree} is no combination of indefinite nested sums and products: "
         "its recurrence has no such solution with the right initial values",
@@ -53,6 +53,12 @@ class ExpressionClaim(TowerSequence):
     def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
         return self.problem.value_at(point, known)
 
+    def definition(self) -> Expression:
+        return self.problem.expression
+
+    def finished(self, expression: Expression, conditions: Conditions) -> Conditions:
+        return conditions & self.problem.given
+
 
 class _GenericClaim(ExpressionClaim):
     """A problem that is solved in one parameter, with generic symbols for the others."""
@@ -61,10 +67,8 @@ class _GenericClaim(ExpressionClaim):
         super().__init__(generic)
         self.problem = problem
 
-    def finished(self, answer: ClosedForm) -> ClosedForm:
-        if (whole := on_whole_domain(answer, self.problem)) is None:
-            raise _UnclearPoles("the poles of the answer in its parameters are not known")
-        return whole
+    def finished(self, expression: Expression, conditions: Conditions) -> Conditions:
+        return on_whole_domain(expression, conditions, self.problem)
 
 
 class _CancelledClaim(ExpressionClaim):
@@ -73,7 +77,7 @@ class _CancelledClaim(ExpressionClaim):
     def __init__(self, problem: Problem, variable: Expression) -> None:
         canceller = Canceller(problem.domain, variable)
         self.original = problem
-        self.cancelled = Problem(canceller.rewrite(problem.expression), problem.domain)
+        self.cancelled = replace(problem, expression=canceller.rewrite(problem.expression))
         self.conditions = list(canceller.conditions)
         generic = in_one_parameter(self.cancelled)
         if generic is None or str(generic.domain.parameters[0]) != str(variable):
@@ -81,7 +85,7 @@ class _CancelledClaim(ExpressionClaim):
         super().__init__(generic)
         for product in canceller.products.values():
             inverse = ExpressionClaim(Problem(1 / product, generic.domain)).solve()
-            if inverse.validity.exceptions or inverse.validity.nonzero or inverse.caveats:
+            if not inverse.conditions.is_everywhere or inverse.caveats:
                 raise UnsupportedError(f"{product} may be zero")
 
     def statement(self, expression: Expression) -> Paragraph:
@@ -95,14 +99,11 @@ class _CancelledClaim(ExpressionClaim):
     def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
         return self.original.value_at(point, known)
 
-    def finished(self, answer: ClosedForm) -> ClosedForm:
-        if (whole := on_whole_domain(answer, self.cancelled, self.conditions)) is None:
-            raise _UnclearPoles("the poles of the answer in its parameters are not known")
-        return whole
+    def definition(self) -> Expression:
+        return self.original.expression
 
-
-class _UnclearPoles(UnsupportedError):
-    """An answer for generic values does not carry over to the integers."""
+    def finished(self, expression: Expression, conditions: Conditions) -> Conditions:
+        return on_whole_domain(expression, conditions, self.cancelled, self.conditions)
 
 
 def evaluate_in_tower(problem: Problem) -> ClosedForm:
@@ -111,7 +112,7 @@ def evaluate_in_tower(problem: Problem) -> ClosedForm:
             f"an expansion needs input in the ring of words, not {problem.expression}"
         )
     if (generic := in_one_parameter(problem)) is not None:
-        with suppress(NoClosedFormError, _UnclearPoles):  # that proves nothing for integer values
+        with suppress(NoClosedFormError, UnclearPoles):  # that proves nothing for integer values
             return _GenericClaim(generic, problem).solve()
     try:
         return ExpressionClaim(problem).solve()

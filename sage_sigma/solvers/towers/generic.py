@@ -9,13 +9,14 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from sage.symbolic.expression import Expression
 from sage.symbolic.operators import add_vararg, mul_vararg
 
-from ...answers.closed_form import ClosedForm
-from ...answers.validity import Validity
+from ...answers.conditions import Conditions
 from ...arithmetic.linear_forms import Form
+from ...errors import UnsupportedError
 from ...multisums.domains import Condition
 from ...notation.construction import as_integer
 from ...notation.functions import Product, free_symbols, quantifier_of
@@ -63,29 +64,23 @@ def _denominators(expression: Expression, names: set[str]) -> Iterator[Expressio
             yield base
 
 
-def on_whole_domain(
-    answer: ClosedForm, problem: Problem, conditions: Sequence[Form] = ()
-) -> ClosedForm | None:
-    """
-    The answer for generic values as one for the integers; ``None`` if its poles are unclear.
+class UnclearPoles(UnsupportedError):
+    """An answer for generic values does not carry over to the integers."""
 
-    It is not claimed where one of the ``conditions`` is negative.
-    """
-    domain, [variable] = problem.domain, answer.validity.domain.parameters
+
+def on_whole_domain(
+    answer: Expression, generic: Conditions, problem: Problem, needed: Sequence[Form] = ()
+) -> Conditions:
+    """Where an answer for generic values holds at the integers; no ``needed`` form is negative."""
+    domain, [variable] = problem.domain, generic.domain.parameters
     names = [str(parameter) for parameter in domain.parameters]
-    others, form = set(names) - {str(variable)}, Form.variable(names.index(str(variable)))
-    if not _is_analytic(answer.expression, others):
-        return None
-    exceptions: list[Sequence[Condition]] = [
-        [condition._replace(form=condition.form.substitute(0, form)) for condition in part]
-        for part in answer.validity.exceptions
-    ]
-    for needed in (form, *conditions):
-        if not domain.is_covered(beyond := [Condition(-needed - 1, ">=")], exceptions):
-            exceptions.append(beyond)
-    sides = problem.expression, answer.expression
-    poles = {str(p): p for side in sides for p in _denominators(side, others)}
-    validity = Validity(domain, exceptions, [*answer.validity.nonzero, *poles.values()])
-    return ClosedForm(
-        answer.expression, validity, answer.source, answer.assumptions, answer.caveats
-    )
+    others, own = set(names) - {str(variable)}, Form.variable(names.index(str(variable)))
+    if not _is_analytic(answer, others):
+        raise UnclearPoles("the poles of the answer in its parameters are not known")
+    poles = [p for side in (problem.expression, answer) for p in _denominators(side, others)]
+    unbounded = replace(generic, domain=Domain((variable,), ()))
+    whole = Conditions(domain, nonzero=poles) & unbounded & problem.given
+    for form in (own, *needed):
+        if not domain.is_covered(beyond := [Condition(-form - 1, ">=")], whole.exceptions):
+            whole &= Conditions(domain, [beyond])
+    return whole

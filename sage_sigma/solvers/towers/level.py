@@ -11,6 +11,7 @@ import operator
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import count
 from typing import Any, NamedTuple
 
 from sage.symbolic.constants import pi
@@ -31,7 +32,6 @@ from ...rings.elements import Element
 from ...rings.monomials import UNIT, Constant, Monomial
 from ...rings.products import Term
 from ...translation.workspace import Workspace
-from .steps import Definition, Journal
 
 MOST_LEVELS = 3
 
@@ -58,6 +58,16 @@ class Meaning(NamedTuple):
     power: Exponential | None = None
 
 
+class Definition(NamedTuple):
+    """A new slot of the level with this number. Without a ``generator`` it holds the sign."""
+
+    level: int
+    slot: int
+    generator: Extension | None = None
+    element: Element | None = None
+    power: Exponential | None = None
+
+
 @dataclass(frozen=True)
 class _Borrowed:
     """The name of a generic symbol's slot that serves for generators."""
@@ -80,13 +90,14 @@ def _roots_of_pi(expression: Expression) -> Iterator[tuple[str, Element]]:
 class Setting:
     """What the levels of one call share. ``assumed`` has what is taken not to vanish, and where."""
 
-    def __init__(self, workspace: Workspace, journal: Journal) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         if active.field.modulus is not None:
             raise UnsupportedError(
                 "irrational algebraic numbers cannot be combined with sums or products in "
                 "denominators, products over sums, or q-products"
             )
-        self.workspace, self.journal = workspace, journal
+        self.workspace = workspace
+        self.definitions: list[Definition] = []
         self.levels: list[Level] = []
         self.assumed: dict[str, tuple[Expression, str]] = {}
         self.free_slots = list(range(MOST_LEVELS, INDEX_SLOTS))
@@ -104,6 +115,7 @@ class Setting:
 
     def new_slot(self) -> int:
         if self.free_slots:
+            self.free_slots.sort()  # so that the check of a certificate makes the same choice
             return self.free_slots.pop(0)
         symbols = self.workspace.symbols
         try:
@@ -129,7 +141,7 @@ class Setting:
 
 class Level:
     def __init__(self, setting: Setting, outer: Level | None = None) -> None:
-        self.setting, self.outer, self.journal = setting, outer, setting.journal
+        self.setting, self.outer, self.sequences = setting, outer, count()
         self.number = len(setting.levels)
         setting.levels.append(self)
         self.slot: int = 0 if outer is None else outer.slot + 1
@@ -167,10 +179,14 @@ class Level:
     def adjoin(self, generator: Extension, meaning: Meaning) -> Pair:
         self.tower = Tower(self.tower, generator)
         self.meanings[generator.slot] = meaning
-        self.journal.define(
+        self.setting.definitions.append(
             Definition(self.number, generator.slot, generator, meaning.element, meaning.power)
         )
         return generator.element
+
+    def name_sign(self, slot: int) -> None:
+        self.sign_slot = slot
+        self.setting.definitions.append(Definition(self.number, slot))
 
     def release(self) -> None:
         """Give back the slots of a level that is not needed any more."""
@@ -182,7 +198,7 @@ class Level:
         if alternating:
             assert self.outer is not None
             if self.outer.sign_slot is None:
-                self.journal.name_sign(self.outer)
+                self.outer.name_sign(self.setting.new_slot())
             assert self.outer.sign_slot is not None
             plain += alternating * RationalFunction.variable(self.outer.sign_slot)
         return Known(Pair.of(plain), known.region)
@@ -197,9 +213,9 @@ class Level:
             raise UnsupportedError("a denominator vanishes for one parity of a parameter") from None
 
 
-def levels_of(workspace: Workspace, journal: Journal) -> Level:
+def levels_of(workspace: Workspace) -> Level:
     """One level for each integer parameter; the result is that of the leading one."""
-    level = Level(Setting(workspace, journal))
+    level = Level(Setting(workspace))
     for _ in workspace.parameters[1:]:
         level = Level(level.setting, level)
     return level

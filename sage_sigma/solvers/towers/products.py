@@ -125,11 +125,6 @@ def _alternating_product(level: Level, quotient: Pair) -> Pair:
     return found[1]
 
 
-def proved_product(level: Level, quotient: Pair) -> Pair:
-    """As ``product_with``, as a step of the level's journal."""
-    return level.journal.product(level, quotient, lambda: product_with(level, quotient))
-
-
 def product_with(level: Level, quotient: Pair) -> Pair:
     """A unit ``h`` with ``sigma(h) = quotient * h``; the level grows as needed."""
     if not (quotient.is_plain and level.tower.is_over_plain(quotient)):

@@ -2,7 +2,8 @@
 From trees to the elements of a level.
 
 The ring of words takes each subtree that it can. A sum or product beyond it is known by its
-difference or quotient, and by one value.
+difference or quotient, and by one value. A definite sum without a closed form is ``Unclosed``;
+so are its multiples, and the total of several may have a closed form again.
 """
 
 from __future__ import annotations
@@ -12,7 +13,7 @@ from contextlib import suppress
 
 from ...arithmetic.linear_forms import Form, NeedsResidues
 from ...arithmetic.rational_functions import RationalFunction
-from ...errors import PoleError, UnsupportedError, VerificationError
+from ...errors import PoleError, UnsupportedError
 from ...karr.pairs import ZERO_PAIR, Pair
 from ...limits import limits
 from ...multisums import tree
@@ -20,23 +21,33 @@ from ...multisums.blame import blaming
 from ...multisums.definite.closing import OpenSum
 from ...multisums.evaluator import Chart
 from ...multisums.germs import Germ
+from ...multisums.journal import journal
 from ...multisums.powers import OutsideTheRing, as_coefficient, general_power
 from ...multisums.regions import Region
 from ...multisums.special_functions import integer_form
+from ...multisums.steps import BorderStep
 from ...multisums.tree import Iteration, Multiplication, Node
 from ...rings.elements import Element
 from ...rings.shifts import evaluate, shift
 from .guards import anchor_of, anchored, nonzero, up_to
 from .level import Known, Level
-from .products import proved_product
-from .relations import TowerRelation, Unresolved, added, can_be_added, matching_solution, scaled
+from .products import product_with
+from .relations import (
+    TowerRelation,
+    Unclosed,
+    Unresolved,
+    added,
+    can_be_added,
+    matching_solution,
+    scaled,
+)
 from .rewriting import direction_of, separated
-from .steps import BorderStep
+from .steps import proved_primitive, proved_product
 from .sums import sum_with
+from .trees import chart_of, tree_of
 from .words import from_words, product_of_all, sum_of_all
-from .writing import write
 
-DefiniteSummer = Callable[["Reading", Iteration, Chart], Known]
+DefiniteSummer = Callable[["LevelReader", Iteration, Chart], Known | Unclosed]
 
 
 def at_point(chart: Chart, slot: int, image: Form) -> dict[str, Form]:
@@ -47,15 +58,33 @@ def within(known: Known, *regions: Region) -> Known:
     return Known(known.value, Region(known.region, *regions))
 
 
-class Reading:
+def _outcome_within(outcome: Known | Unclosed, region: Region) -> Known | Unclosed:
+    if isinstance(outcome, Known):
+        return within(outcome, region)
+    needed = Region(outcome.relation.region, region)
+    return Unclosed(outcome.cause, outcome.relation._replace(region=needed))
+
+
+def _closed(outcome: Known | Unclosed) -> Known:
+    if isinstance(outcome, Unclosed):
+        raise Unresolved("a definite sum has no closed form") from None
+    return outcome
+
+
+class LevelReader:
     """Converts trees on charts in the variables of ``level`` and of the outer levels."""
 
     def __init__(self, level: Level, definite: DefiniteSummer) -> None:
         self.level, self.definite = level, definite
         self._evaluator = level.setting.workspace.evaluator
-        self._outer = None if level.outer is None else Reading(level.outer, definite)
+        self._outer = None if level.outer is None else LevelReader(level.outer, definite)
 
     def convert(self, node: Node, chart: Chart) -> Known:
+        """The tree as an element; raises ``Unresolved`` if it is none."""
+        with blaming(node):
+            return _closed(self.express(node, chart))
+
+    def express(self, node: Node, chart: Chart) -> Known | Unclosed:
         forms = tuple(chart[name] for name in node.variables)
         if (node, forms) not in self.level.cache:
             is_constant = not any(form.slope(self.level.slot) for form in forms)
@@ -75,7 +104,7 @@ class Reading:
         except OpenSum:
             raise UnsupportedError(f"{node} has no closed form") from None
 
-    def _moving(self, node: Node, chart: Chart) -> Known:
+    def _moving(self, node: Node, chart: Chart) -> Known | Unclosed:
         is_exponential = isinstance(node, tree.Call) and node.name == "exp"
         is_leaf = isinstance(node, tree.Call | tree.SSum | tree.Variable) and not is_exponential
         try:
@@ -94,28 +123,23 @@ class Reading:
                 None if is_exponential else node.children[0], node.children[-1], chart
             )
 
-    def _combined(self, node: tree.Add | tree.Multiply, chart: Chart) -> Known:
+    def _combined(self, node: tree.Add | tree.Multiply, chart: Chart) -> Known | Unclosed:
         """Sums without closed forms hand on their recurrences, since they may cancel."""
-        parts, signals = list[Known](), list[Unresolved]()
-        for child in node.children:
-            try:
-                parts.append(self.convert(child, chart))
-            except Unresolved as signal:
-                is_usable = signal.subject is child and can_be_added(signal.relation)
-                if self.level.outer is not None or not is_usable:
-                    raise
-                signals.append(signal)
+        outcomes = [self.express(child, chart) for child in node.children]
+        parts = [outcome for outcome in outcomes if isinstance(outcome, Known)]
+        unclosed = {x: y for x, y in zip(node.children, outcomes) if isinstance(y, Unclosed)}
         known = (sum_of_all if isinstance(node, tree.Add) else product_of_all)(parts)
-        if not signals:
+        if not unclosed:
             return known
-        first, *others = signals
-        if isinstance(node, tree.Add) and others:
-            relation = added(self.level, [signal.relation for signal in signals])
-            if found := self.matching([signal.subject for signal in signals], chart, relation):
-                return sum_of_all([known, found])
-        elif isinstance(node, tree.Multiply) and not others and known.value.is_unit:
-            first.subject, first.relation = node, scaled(self.level, first.relation, known)
-        raise first
+        first, relations = next(iter(unclosed.values())), [y.relation for y in unclosed.values()]
+        if self.level.outer is None and all(map(can_be_added, relations)):
+            if isinstance(node, tree.Add) and len(relations) > 1:
+                if found := self.matching([*unclosed], chart, added(self.level, relations)):
+                    return sum_of_all([known, found])
+            elif isinstance(node, tree.Multiply) and len(relations) == 1 and known.value.is_unit:
+                return Unclosed(first.cause, scaled(self.level, first.relation, known))
+        with blaming(first.cause):
+            return _closed(first)
 
     def matching(self, terms: list[Node], chart: Chart, relation: TowerRelation) -> Known | None:
         """The sum of the terms, which satisfies the recurrence, if it is d'Alembertian."""
@@ -166,7 +190,7 @@ class Reading:
         def value_at(point: int) -> Known:
             return self._exponential(base, evaluate(exponent, level.slot, point))
 
-        shape = proved_product(level, quotient.value)
+        shape = proved_product(level, quotient.value, product_with)
         return anchored(level, shape, quotient.region, value_at, True)
 
     def bounds(self, node: Iteration, chart: Chart) -> tuple[Form, Form, Region]:
@@ -191,7 +215,7 @@ class Reading:
         value, region = sum_of_all(parts)
         return Known(-value if count < 0 else value, region)
 
-    def _quantifier(self, node: Iteration, chart: Chart) -> Known:
+    def _quantifier(self, node: Iteration, chart: Chart) -> Known | Unclosed:
         lower, upper, region = self.bounds(node, chart)
         count = upper - lower + 1
         if not count.slopes:
@@ -204,41 +228,27 @@ class Reading:
         if direction is not None:
             return self._indefinite(node, chart, direction, region)
         if (parts := separated(node, distribute=self.level.outer is not None)) is not None:
-            return self._rewritten(node, parts, chart, region)
+            return _outcome_within(self.express(parts, chart), region)
         if self._outer is not None and len(node.variables) == 1:
             return self._through_first_level(node, chart)
         if isinstance(node, Multiplication) or self.level.outer is not None:
             raise UnsupportedError("the body depends on a parameter in a way that is not supported")
-        return within(self.definite(self, node, chart), region)
+        return _outcome_within(self.definite(self, node, chart), region)
 
     def _through_first_level(self, node: Iteration, chart: Chart) -> Known:
         """A definite sum in one variable is solved in the outermost level, and read again here."""
         first, [name] = self, node.variables
         while first._outer is not None:
             first = first._outer
-        level, setting, place = first.level, self.level.setting, chart[name]
+        level, place = first.level, chart[name]
         if place.sign < 0:
             raise UnsupportedError("a definite sum is taken at a negative argument")
-        try:
-            value, region = first.convert(node, {name: level.variable})
-        except Unresolved:
-            raise UnsupportedError("an inner sum has no closed form") from None
-        closed, parameter = setting.read(write(level, value)), setting.workspace.names[0]
-        again, readable = first.convert(closed, {parameter: level.variable})
-        if again != value:
-            raise VerificationError("an inner sum changed when it was written out")
-        region = Region(region, readable).substitute(level.slot, place)
+        outcome = first.express(node, {name: level.variable})
+        if isinstance(outcome, Unclosed):
+            raise UnsupportedError("an inner sum has no closed form")
+        region = outcome.region.substitute(level.slot, place)
         region.require(place)
-        return within(self.convert(closed, {parameter: place}), region)
-
-    def _rewritten(self, node: Node, equal: Node, chart: Chart, region: Region) -> Known:
-        try:
-            return within(self.convert(equal, chart), region)
-        except Unresolved as signal:
-            if signal.subject is equal:
-                needed = Region(signal.relation.region, region)
-                signal.subject, signal.relation = node, signal.relation._replace(region=needed)
-            raise
+        return within(self.convert(tree_of(level, outcome.value), chart_of(place)), region)
 
     def _last_change(self, node: Iteration, chart: Chart, direction: int) -> Known:
         """The difference or quotient of the values at ``k`` and at ``k - 1``."""
@@ -257,13 +267,14 @@ class Reading:
     ) -> Known:
         level = self.level
         if is_product:
-            shape = proved_product(level, change)
+            shape = proved_product(level, change, product_with)
         else:
-            shape = level.journal.primitive(level, change, lambda: sum_with(level, change))
+            shape = proved_primitive(level, change, lambda: sum_with(level, change))
         known = anchored(level, shape, step, value_at, is_product)
         first = anchor_of(level, shape, step, is_product)
-        border = value_at(first).value
-        level.journal.note(level, BorderStep(change, is_product, first, border, known.value))
+        term, ends = level.tower.shift(change, -1), (value_at(first).value, known.value)
+        border = BorderStep(level.slot, term, first + 1, level.variable, *ends, is_product)
+        journal.current.note(border, level)
         return known
 
     def _indefinite(self, node: Iteration, chart: Chart, direction: int, valid: Region) -> Known:

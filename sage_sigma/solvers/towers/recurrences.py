@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from sage.symbolic.expression import Expression
 
+from ...answers.conditions import Conditions
 from ...answers.recurrence import Recurrence
+from ...answers.remarks import remarks_of
 from ...errors import UnsupportedError, VerificationError
 from ...karr.dalembertian import image_of
 from ...karr.pairs import ONE_PAIR
@@ -12,7 +14,6 @@ from ...multisums.regions import Region
 from ...multisums.tree import Add, Multiply, Node, Summation
 from ...rings.elements import Element
 from ...translation.parameters import default_parameters
-from ...translation.remarks import Remarks
 from .definite import relation_of
 from .relations import TowerRelation
 from .session import Session, in_session
@@ -60,12 +61,10 @@ def recurrence_of(session: Session, tree: Node) -> Recurrence:
         raise VerificationError(f"the recurrence for {tree} differs from direct evaluation")
     while first > 0 and holds_at(first - 1):
         first -= 1
-    remarks = Remarks(session.workspace.writer)
-    remarks.add(region, session.workspace.variables)
-    unproved = [*remarks.nonzero, *(p for p, _ in session.level.setting.assumed.values())]
-    assumptions = [*remarks.assumptions, *(p != 0 for p in unproved)]
-    variable, guessed = session.workspace.parameters[0], bool(remarks.caveats)
-    return Recurrence(written, side, variable, first, guessed=guessed, assumptions=assumptions)
+    workspace, assumed = session.workspace, session.level.setting.assumed.values()
+    remarks = remarks_of(region, workspace.writer, workspace.variables)
+    remarks &= Conditions(nonzero=[p for p, _ in assumed])
+    return Recurrence(written, side, workspace.parameters[0], first).under(remarks)
 
 
 def recurrence_in_tower(expression: Expression, variable: Expression) -> Recurrence:

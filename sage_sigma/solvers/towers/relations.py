@@ -12,11 +12,13 @@ from ...karr.dalembertian import dalembertian_solutions
 from ...karr.pairs import ZERO_PAIR, Pair
 from ...karr.right_factors import NeedsAlgebraicNumbers
 from ...karr.telescoping import weighted
+from ...multisums.journal import journal
 from ...multisums.regions import Region
-from ...multisums.tree import Iteration, Node
+from ...multisums.steps import RecurrenceStep
+from ...multisums.tree import Iteration
 from .guards import nonzero, regular
 from .level import Known, Level
-from .steps import CombinationStep, SolutionStep, Window
+from .steps import CombinationStep, Window, proved_solution
 from .sums import GrowingLevel
 
 _Column = dict[tuple[int, int], RationalFunction]
@@ -30,17 +32,15 @@ class TowerRelation(NamedTuple):
     region: Region
 
 
+class Unclosed(NamedTuple):
+    """A sequence that is known by its recurrence alone, as the sum ``cause`` has no closed form."""
+
+    cause: Iteration
+    relation: TowerRelation
+
+
 class Unresolved(UnsupportedError):
-    """
-    The sum ``node`` is no d'Alembertian sequence. A larger expression may still be one.
-
-    ``subject`` is the largest expression around the sum whose ``relation`` is known.
-    """
-
-    def __init__(self, node: Iteration, relation: TowerRelation) -> None:
-        super().__init__("a definite sum has no closed form")
-        self.node, self.relation = node, relation
-        self.subject: Node = node
+    """A sum is no d'Alembertian sequence, which leaves open whether the whole input is one."""
 
 
 def scaled(level: Level, relation: TowerRelation, factor: Known) -> TowerRelation:
@@ -79,7 +79,7 @@ def added(level: Level, relations: Sequence[TowerRelation]) -> TowerRelation:
     assert found is not None
     weights = [*(-weight for weight in found[0]), ONE]
     coefficients, rhs = [*map(Pair.of, weights)], weighted(weights, rests)
-    level.journal.note(level, CombinationStep(coefficients, rhs))
+    journal.current.note(CombinationStep(coefficients, rhs), level)
     region = Region(
         *(relation.region for relation in relations),
         *(nonzero(level, relation.coefficients[-1]) for relation in relations),
@@ -88,7 +88,7 @@ def added(level: Level, relations: Sequence[TowerRelation]) -> TowerRelation:
     return TowerRelation(coefficients, rhs, region)
 
 
-def _fitted(level: Level, relation: TowerRelation, window: Window) -> SolutionStep | None:
+def _fitted(level: Level, relation: TowerRelation, window: Window) -> RecurrenceStep | None:
     coefficients, rhs, region = relation
     homogeneous, particular, is_complete = dalembertian_solutions(
         GrowingLevel(level), coefficients, rhs
@@ -101,7 +101,7 @@ def _fitted(level: Level, relation: TowerRelation, window: Window) -> SolutionSt
         found = express([gaps], [{n: level.tower.value(h, n) for n in points} for h in homogeneous])
         if found is not None:
             solution = particular + weighted(found[0], homogeneous)
-            return SolutionStep(coefficients, rhs, start, list(values), solution)
+            return RecurrenceStep(level.slot, coefficients, rhs, start, list(values), solution)
     if not is_complete:
         raise NeedsAlgebraicNumbers
     return None
@@ -115,7 +115,7 @@ def matching_solution(level: Level, relation: TowerRelation, window: Window) -> 
     """
     region = Region(relation.region, nonzero(level, relation.coefficients[-1]))
     relation = relation._replace(region=region)
-    step = level.journal.solution(level, relation, window, lambda: _fitted(level, relation, window))
+    step = proved_solution(level, relation, window, lambda: _fitted(level, relation, window))
     if step is None:
         return None
     region = Region(region, regular(level, step.solution))

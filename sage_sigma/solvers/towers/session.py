@@ -18,18 +18,17 @@ from ...translation.workspace import Workspace, in_workspace
 from .definite import closed_form
 from .guards import regular
 from .level import Known, levels_of
-from .reading import Reading
-from .steps import Journal
+from .reading import LevelReader
 from .writing import write
 
 Result = TypeVar("Result")
 
 
 class Session:
-    def __init__(self, workspace: Workspace, journal: Journal | None = None) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
-        self.level = levels_of(workspace, journal or Journal())
-        self.reading = Reading(self.level, closed_form)
+        self.level = levels_of(workspace)
+        self.reading = LevelReader(self.level, closed_form)
         self.read = self.level.setting.read
 
     def convert(self, node: Node) -> Known:

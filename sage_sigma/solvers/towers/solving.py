@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Any
 
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
 from ...answers.closed_form import ClosedForm
+from ...answers.conditions import Conditions
 from ...answers.recurrence import Recurrence
+from ...answers.solutions import RecurrenceSolutions
 from ...arithmetic.linear_forms import Form
 from ...arithmetic.polynomials import content
 from ...arithmetic.rational_functions import RationalFunction
@@ -19,7 +20,7 @@ from ...karr.pairs import Pair
 from ...karr.right_factors import NeedsAlgebraicNumbers
 from ...multisums.regions import Region
 from ...multisums.tree import Node
-from ...proofs.text import Paragraph
+from ...proofs.text import Paragraph, sequence_statement
 from ...rings.elements import Element
 from ...translation.parameters import Domain
 from ..words.problem import Problem
@@ -27,20 +28,13 @@ from .claims import TowerSequence, Truth
 from .evaluation import ExpressionClaim
 from .gauge import Gauge, rational_form
 from .level import Known
-from .narration import sequence_statement
 from .relations import TowerRelation, matching_solution
 from .session import Session, in_session
 from .sums import GrowingLevel
 
-Solved = tuple[list[Expression], Expression | None, int, list[str]]
-
-
-def _inputs(recurrence: Recurrence) -> list[Expression]:
-    return [*recurrence.coefficients, recurrence.rhs]
-
 
 def _relation(session: Session, recurrence: Recurrence) -> TowerRelation:
-    *coefficients, rhs = parts = [session.convert(session.read(e)) for e in _inputs(recurrence)]
+    *coefficients, rhs = parts = [session.convert(session.read(e)) for e in recurrence.parts]
     while coefficients and not coefficients[-1].value:
         coefficients.pop()
     if not coefficients:
@@ -56,7 +50,7 @@ def _without_number(element: Pair) -> Pair:
     )
 
 
-def _solved(session: Session, recurrence: Recurrence) -> Solved | Gauge:
+def _solved(session: Session, recurrence: Recurrence) -> RecurrenceSolutions | Gauge:
     coefficients, rhs, region = relation = _relation(session, recurrence)
     kernel, particular, is_complete = dalembertian_solutions(
         GrowingLevel(session.level), coefficients, rhs
@@ -72,22 +66,17 @@ def _solved(session: Session, recurrence: Recurrence) -> Solved | Gauge:
     for y, side in zip(written, [*[SR(0)] * len(kernel), recurrence.rhs]):
         if session.residual(trees, session.read(side), session.read(y), first) != Element.of(0):
             raise VerificationError("a solution differs from direct evaluation")
-    return (
-        written[: len(kernel)],
-        None if particular is None else written[-1],
-        first,
-        session.caveats,
-    )
+    special = None if particular is None else written[-1]
+    return RecurrenceSolutions(recurrence, written[: len(kernel)], special, first, session.caveats)
 
 
-def solve_in_tower(recurrence: Recurrence, solve_rational: Callable[[Recurrence], Any]) -> Solved:
-    """The homogeneous solutions, a particular one, from where on they hold, and caveats."""
-    found = in_session(lambda s: _solved(s, recurrence), [recurrence.variable], _inputs(recurrence))
+def solve_in_tower(
+    recurrence: Recurrence, solve_rational: Callable[[Recurrence], RecurrenceSolutions]
+) -> RecurrenceSolutions:
+    found = in_session(lambda s: _solved(s, recurrence), [recurrence.variable], recurrence.parts)
     if not isinstance(found, Gauge):
         return found
-    inner = solve_rational(found.recurrence)
-    particular = None if inner.particular is None else found.factor * inner.particular
-    return [found.factor * y for y in inner.homogeneous], particular, inner.valid_from, []
+    return solve_rational(found.recurrence).mapped(recurrence, lambda y: found.factor * y)
 
 
 class _Unrolled:
@@ -97,7 +86,7 @@ class _Unrolled:
         self, session: Session, recurrence: Recurrence, given: Mapping[int, Expression]
     ) -> None:
         self._session, self._valid_from = session, recurrence.valid_from
-        self._trees = [session.read(expression) for expression in _inputs(recurrence)]
+        self._trees = [session.read(expression) for expression in recurrence.parts]
         self._given = {point: session.read(value) for point, value in given.items()}
         self._values: dict[int, RationalFunction | None] = {}
         self.at(max(given))
@@ -151,7 +140,7 @@ class _SequenceClaim(TowerSequence):
 
     def __init__(self, recurrence: Recurrence, given: Mapping[int, Expression]) -> None:
         domain = Domain((recurrence.variable,), (Form.variable(0) - min(given),))
-        super().__init__(domain, [*_inputs(recurrence), *given.values()])
+        super().__init__(domain, [*recurrence.parts, *given.values()])
         self.recurrence, self.given = recurrence, given
 
     def derive(self, session: Session) -> tuple[Known, Truth]:
@@ -164,10 +153,8 @@ class _SequenceClaim(TowerSequence):
             raise NoClosedFormError(message, self.recurrence)
         return known, table.element_at
 
-    def finished(self, answer: ClosedForm) -> ClosedForm:
-        answer.assumptions += self.recurrence.assumptions
-        answer.caveats += ["the recurrence was guessed, not proved"] * self.recurrence.guessed
-        return answer
+    def finished(self, expression: Expression, conditions: Conditions) -> Conditions:
+        return conditions & self.recurrence.provisos_from(min(self.given))
 
     def statement(self, expression: Expression) -> Paragraph:
         return [*sequence_statement(self.recurrence, self.given), "is", ("A", expression)]
@@ -182,7 +169,7 @@ class _SequenceClaim(TowerSequence):
                 raise UnsupportedError(f"the values do not determine the term at {point[0]}")
             return session.workspace.writer.write(value, {})
 
-        return in_session(work, [self.recurrence.variable], _inputs(self.recurrence))
+        return in_session(work, [self.recurrence.variable], self.recurrence.parts)
 
 
 def fit_values_in_tower(recurrence: Recurrence, given: Mapping[int, Expression]) -> ClosedForm:
@@ -192,9 +179,9 @@ def fit_values_in_tower(recurrence: Recurrence, given: Mapping[int, Expression])
 class _SolutionClaim(ExpressionClaim):
     """An expression that also has to satisfy a recurrence."""
 
-    def __init__(self, recurrence: Recurrence, target: Expression) -> None:
-        super().__init__(Problem(target, Domain((recurrence.variable,), (Form.variable(0),))))
-        self.recurrence, self.inputs = recurrence, [*_inputs(recurrence), target]
+    def __init__(self, recurrence: Recurrence, target: Problem) -> None:
+        super().__init__(target)
+        self.recurrence, self.inputs = recurrence, [*recurrence.parts, target.expression]
 
     def derive(self, session: Session) -> tuple[Known, Truth]:
         coefficients, rhs, _ = _relation(session, self.recurrence)
@@ -204,5 +191,5 @@ class _SolutionClaim(ExpressionClaim):
         return known, truth
 
 
-def fit_sum_in_tower(recurrence: Recurrence, target: Expression) -> ClosedForm:
+def fit_sum_in_tower(recurrence: Recurrence, target: Problem) -> ClosedForm:
     return _SolutionClaim(recurrence, target).solve()

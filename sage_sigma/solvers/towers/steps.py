@@ -1,54 +1,28 @@
 """
-The steps of a proof in a tower, and the journal through which reading gets them.
+The steps of a proof in a tower: how each is taken from the journal, and how it is checked.
 
-Normally a solver computes each step. A certificate records them, with the generators that the
-solvers adjoined. To verify it, the input is read again with the steps of the certificate.
+Solvers adjoin generators, so a step lists the definitions that precede it. The checks use only
+the arithmetic and the shifts of the tower.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
 
 from ...arithmetic.linear_forms import Form
 from ...arithmetic.rational_functions import RationalFunction
 from ...karr.pairs import Pair
-from ...karr.tower import Extension
+from ...multisums.journal import journal
 from ...multisums.regions import Region
-from ...rings.elements import Element
-
-if TYPE_CHECKING:
-    from .level import Exponential, Level
+from ...multisums.steps import RecurrenceStep, Step, TelescopingStep, require
+from .definitions import adjoin_checked, require_defined
+from .guards import regular
+from .level import Level
 
 Window = Callable[[int], tuple[int, Sequence[RationalFunction]]]
-
-
-@dataclass
-class Definition:
-    """A new slot of the level with this number. Without a ``generator`` it holds the sign."""
-
-    level: int
-    slot: int
-    generator: Extension | None = None
-    element: Element | None = None
-    power: Exponential | None = None
-
-
-@dataclass
-class Step:
-    """A statement in the level with this number, after the first ``defined`` definitions."""
-
-    level: int = field(default=0, kw_only=True, compare=False)
-    defined: int = field(default=0, kw_only=True, compare=False)
-
-
-@dataclass
-class TelescopingStep(Step):
-    """``sigma(primitive) - primitive = summand``."""
-
-    summand: Pair
-    primitive: Pair
+Found = TypeVar("Found", bound=Step)
 
 
 @dataclass
@@ -57,17 +31,6 @@ class ProductStep(Step):
 
     quotient: Pair
     product: Pair
-
-
-@dataclass
-class BorderStep(Step):
-    """The sequence with this difference or quotient that is ``border`` at ``first``."""
-
-    change: Pair
-    is_product: bool
-    first: int
-    border: Pair
-    value: Pair
 
 
 @dataclass
@@ -80,7 +43,7 @@ class CreativeStep(Step):
 
 
 @dataclass
-class RecurrenceStep(Step):
+class SummationStep(Step):
     """
     The last ``CreativeStep`` summed from ``first`` to ``last`` gives ``above - below``. With
     the terms up to ``length`` outside that range, the sum satisfies this recurrence.
@@ -103,97 +66,92 @@ class CombinationStep(Step):
     rhs: Pair
 
 
-@dataclass
-class OpenStep(Step):
-    """Stands in place of a ``SolutionStep`` where no solution was found. It claims nothing."""
+def _take(
+    level: Level,
+    kind: type[Found],
+    question: Hashable,
+    solve: Callable[[], Found | None],
+    check: Callable[[Found], None],
+) -> Any:
+    """The step, or ``None`` if the solver found none."""
+    setting = level.setting
 
-
-@dataclass
-class SolutionStep(Step):
-    """``solution`` satisfies the recurrence and has the ``initial`` values from ``first`` on."""
-
-    coefficients: list[Pair]
-    rhs: Pair
-    first: int
-    initial: list[RationalFunction]
-    solution: Pair
-
-
-class Journal:
-    """Leaves each step to the solver that is passed in, and forgets it."""
-
-    is_proof = False
-
-    def define(self, definition: Definition) -> None:
-        """Learn of a new generator."""
-
-    def note(self, level: Level, step: Step) -> None:
-        """Learn of a step that needs no solver."""
-
-    def name_sign(self, level: Level) -> None:
-        level.sign_slot = level.setting.new_slot()
-        self.define(Definition(level.number, level.sign_slot))
-
-    def primitive(self, level: Level, summand: Pair, solve: Callable[[], Pair]) -> Pair:
-        return solve()
-
-    def product(self, level: Level, quotient: Pair, solve: Callable[[], Pair]) -> Pair:
-        return solve()
-
-    def telescoper(
-        self, level: Level, summands: list[Pair], solve: Callable[[], CreativeStep | None]
-    ) -> CreativeStep | None:
-        if (step := solve()) is not None:
-            self.note(level, step)
+    def solved() -> Step:
+        step = solve() or Step()
+        step.definitions = tuple(setting.definitions)
         return step
 
-    def solution(
-        self,
-        level: Level,
-        relation: tuple[list[Pair], Pair, Region],
-        window: Window,
-        solve: Callable[[], SolutionStep | None],
-    ) -> SolutionStep | None:
-        """The recurrence of ``relation`` determines the sequence throughout its region."""
-        step = solve()
-        self.note(level, step or OpenStep())
-        return step
+    def checked(step: Step) -> None:
+        for definition in step.definitions[len(setting.definitions) :]:
+            adjoin_checked(setting, definition)
+        if isinstance(step, kind):
+            check(step)
+
+    step = journal.current.step(
+        lambda: (kind.__name__, level.number, question), solved, checked, level
+    )
+    return step if isinstance(step, kind) else None
 
 
-class Recorder(Journal):
-    """Keeps each step, after those on which it rests."""
+def proved_primitive(level: Level, summand: Pair, solve: Callable[[], Pair]) -> Pair:
+    """A ``g`` with ``sigma(g) - g = summand``."""
+    body = level.tower.shift(summand, -1)
 
-    is_proof = True
+    def check(step: TelescopingStep) -> None:
+        require_defined(level, step.primitive)
+        step.confirm(body, level.tower.shift)
 
-    def __init__(self) -> None:
-        self.definitions: list[Definition] = []
-        self.steps: list[Step] = []
-        self._solved: dict[tuple[type, int, Pair], Pair] = {}
+    def solved() -> TelescopingStep:
+        return TelescopingStep(level.slot, body, solve())
 
-    def define(self, definition: Definition) -> None:
-        self.definitions.append(definition)
+    return _take(level, TelescopingStep, summand, solved, check).primitive
 
-    def note(self, level: Level, step: Step) -> None:
-        step.level, step.defined = level.number, len(self.definitions)
-        self.steps.append(step)
 
-    def _once(
-        self,
-        kind: type[TelescopingStep | ProductStep],
-        level: Level,
-        change: Pair,
-        solve: Callable[[], Pair],
-    ) -> Pair:
-        key = kind, level.number, change
-        if key not in self._solved:
-            found = solve()
-            if key not in self._solved:  # the solver may have asked for this very step
-                self._solved[key] = found
-                self.note(level, kind(change, found))
-        return self._solved[key]
+def proved_product(level: Level, quotient: Pair, solve: Callable[[Level, Pair], Pair]) -> Pair:
+    """A unit ``h`` with ``sigma(h) = quotient * h``."""
 
-    def primitive(self, level: Level, summand: Pair, solve: Callable[[], Pair]) -> Pair:
-        return self._once(TelescopingStep, level, summand, solve)
+    def check(step: ProductStep) -> None:
+        require_defined(level, step.product)
+        has_quotient = level.tower.shift(step.product) == quotient * step.product
+        require(has_quotient and step.product.is_unit, "a product has another quotient")
 
-    def product(self, level: Level, quotient: Pair, solve: Callable[[], Pair]) -> Pair:
-        return self._once(ProductStep, level, quotient, solve)
+    def solved() -> ProductStep:
+        return ProductStep(quotient, solve(level, quotient))
+
+    return _take(level, ProductStep, quotient, solved, check).product
+
+
+def proved_telescoper(
+    level: Level, summands: list[Pair], solve: Callable[[], CreativeStep | None]
+) -> CreativeStep | None:
+    def check(step: CreativeStep) -> None:
+        weights = [Pair.of(weight) for weight in step.weights]
+        require_defined(level, step.certificate, *weights)
+        are_constant = all(c.slots.isdisjoint(level.tower.generators) for c in weights)
+        require(are_constant and len(weights) == len(summands), "the weights are no constants")
+        total = Pair.sum(c * summand for c, summand in zip(weights, summands))
+        difference = level.tower.shift(step.certificate) - step.certificate
+        require(difference == total, "a certificate does not telescope to its summands")
+
+    return _take(level, CreativeStep, tuple(summands), solve, check)
+
+
+def proved_solution(
+    level: Level,
+    relation: tuple[list[Pair], Pair, Region],
+    window: Window,
+    solve: Callable[[], RecurrenceStep | None],
+) -> RecurrenceStep | None:
+    """The recurrence of ``relation`` determines the sequence throughout its region."""
+    coefficients, rhs, region = relation
+
+    def check(step: RecurrenceStep) -> None:
+        require((step.coefficients, step.rhs) == (coefficients, rhs), "a recurrence is false")
+        require_defined(level, step.solution)
+        start, values = window(step.first)
+        least = Region(region, regular(level, step.solution)).least(level.slot)
+        require(start == step.first >= least, "initial values come early")
+        step.confirm(list(values), level.tower.shift, level.tower.value)
+
+    # Different sequences may share a recurrence, so the question is the number of the sequence.
+    return _take(level, RecurrenceStep, next(level.sequences), solve, check)

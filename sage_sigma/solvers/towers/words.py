@@ -17,7 +17,8 @@ from ...rings.products import Term, shift_quotient
 from ...rings.shifts import evaluate
 from .guards import anchored, nonzero, regular, up_to
 from .level import Known, Level, Meaning
-from .products import proved_product
+from .products import product_with
+from .steps import proved_primitive, proved_product
 
 
 def product_of_all(factors: Iterable[Known]) -> Known:
@@ -65,7 +66,7 @@ def _monomial(level: Level, monomial: Monomial) -> Known:
             Pair.of(shift_quotient(moving, level.slot)),
             Element.of(Term(ONE, moving)),
         )
-        shape, step = proved_product(level, quotient), nonzero(level, quotient)
+        shape, step = proved_product(level, quotient, product_with), nonzero(level, quotient)
         level.cache[moving] = _anchored_to(level, shape, step, element, is_product=True)
     if fixed is UNIT:
         return level.cache[moving]  # type: ignore[no-any-return]
@@ -86,7 +87,7 @@ def _word(level: Level, word: Word) -> Known:
             is_exact = body.region.least(level.slot) <= 1
             return adjoin_sum(level, body.value, element if is_exact else None)
 
-        shape = level.journal.primitive(level, summand, solve)
+        shape = proved_primitive(level, summand, solve)
         step = Region(body.region, word_region(word)).substitute(level.slot, level.variable + 1)
         level.cache[word] = _anchored_to(level, shape, step, element, is_product=False)
     return level.cache[word]  # type: ignore[no-any-return]

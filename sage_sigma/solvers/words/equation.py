@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from sage.symbolic.expression import Expression
 
@@ -19,12 +19,12 @@ from ...multisums.definite.closing import OpenSum
 from ...multisums.expansion.laurent import by_order, expand, fraction_taylor, pole_order
 from ...multisums.powers import OutsideTheRing, as_coefficient
 from ...multisums.regions import Region
-from ...notation.construction import as_integer, as_rational
+from ...notation.construction import as_rational
 from ...recurrences.operators import Operator
 from ...rings.elements import Element
 from ...rings.shifts import evaluate, last_integer_pole, shift
-from ...translation.workspace import Workspace, as_expression, in_workspace
-from .problem import Expansion
+from ...translation.parameters import Expansion
+from ...translation.workspace import Workspace, in_workspace
 
 Result = TypeVar("Result")
 _ZERO = Element.of(0)
@@ -43,7 +43,7 @@ class Equation:
         self.recurrence, self.workspace = recurrence, workspace
         self.first = recurrence.valid_from
         try:
-            parts = [self.element(c) for c in (*recurrence.coefficients, recurrence.rhs)]
+            parts = [self.element(c) for c in recurrence.parts]
         except NeedsResidues as signal:
             if signal.modulus != 2:
                 raise
@@ -229,24 +229,11 @@ class SequenceEquation:
         return [value for value in values if value is not None]
 
 
-def as_recurrence(rec: Any) -> Recurrence:
-    return rec if isinstance(rec, Recurrence) else Recurrence(rec)
-
-
 def with_equation(
     recurrence: Recurrence, work: Callable[[Equation], Result], others: Sequence[Expression] = ()
 ) -> Result:
     """Call ``work(equation)`` in a workspace of its own."""
-    inputs = [*recurrence.coefficients, recurrence.rhs, *others]
+    inputs = [*recurrence.parts, *others]
     return in_workspace(
         lambda workspace: work(Equation(recurrence, workspace)), [recurrence.variable], inputs, True
     )
-
-
-def as_values(values: Any) -> dict[int, Expression]:
-    """A mapping from integers to expressions; a list counts from 0."""
-    pairs = values.items() if isinstance(values, Mapping) else enumerate(values)
-    table = {as_integer(as_expression(point)): as_expression(value) for point, value in pairs}
-    if not table or None in table:
-        raise UnsupportedError("values must be given as {integer: value}")
-    return {point: value for point, value in table.items() if point is not None}

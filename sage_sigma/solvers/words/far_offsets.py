@@ -18,22 +18,22 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
 from ...answers.closed_form import ClosedForm
+from ...answers.conditions import Conditions
 from ...answers.derived import DerivedSource
-from ...answers.validity import Validity
 from ...arithmetic.linear_forms import Form
 from ...errors import SigmaError, VerificationError
 from ...limits import limits
 from ...multisums.domains import Condition
 from ...notation.construction import apply_function, as_integer, power, rebuilt
+from ...notation.entries import kind_of
 from ...notation.functions import NestedSumFunction, free_symbols, quantifier_of, substitute
 from ...notation.quantifiers import unused_variant
-from ...notation.syntax import Scope, function_name
+from ...notation.syntax import Scope
 from ...translation.parameters import Domain
 from .problem import Problem
 
 _FAR = 150  # a nearer offset costs less than a further parameter
 _SPREAD = 50  # offsets within this distance share the parameter
-_SHIFTED_CALLS = ("binomial", "factorial", "gamma", "harmonic_number", "pochhammer", "psi")
 
 Change = Callable[[Expression, int, int], Expression]
 
@@ -72,7 +72,7 @@ def _with_offsets(expr: Expression, integers: Scope, change: Change) -> Expressi
     if head is operator.pow and (as_integer(old[1]) or 0) < 0:
         if (base := _in_form(old[0], integers, change)) is not old[0]:
             return power(base, old[1])
-    elif function_name(expr) in _SHIFTED_CALLS:
+    elif kind_of(expr) == "shifted":
         new = [_in_form(argument, integers, change) for argument in old]
         return expr if all(map(operator.is_, old, new)) else apply_function(head, new)
     elif head not in (add_vararg, mul_vararg, operator.pow):
@@ -103,15 +103,12 @@ class _AtOffset(DerivedSource):
             return rebuilt(expr, [*map(self._put_back, operands)])
         return substitute(expr, {self.symbol: self.value})
 
-    def validity(self) -> Validity:
-        domain, general = self.problem.domain, self.inner.validity
-        slot, value = len(domain.parameters), Form((), int(self.value))
-        parts = []
-        for part in general.exceptions:
-            fixed = [c._replace(form=c.form.substitute(slot, value)) for c in part]
-            if all(c.holds_at(()) for c in fixed if not c.form.slopes):
-                parts.append([c for c in fixed if c.form.slopes])
-        return Validity(domain, domain.merged(parts), [*map(self._put_back, general.nonzero)])
+    def conditions(self) -> Conditions:
+        general = self.inner.conditions
+        fixed = replace(general, nonzero=()).subs({str(self.symbol): self.value})
+        exceptions = self.problem.domain.merged([*map(list, fixed.exceptions)])
+        nonzero = [*map(self._put_back, general.nonzero)]
+        return replace(fixed, domain=self.problem.domain, exceptions=exceptions, nonzero=nonzero)
 
     def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
         return self.problem.value_at(point, known)
@@ -140,7 +137,7 @@ def _may_be_zero(problem: Problem, answer: ClosedForm, offset: int) -> bool:
     if len(problem.domain.parameters) != 1 or "Infinity" in str(problem.expression):
         return False
     points = [(5,), (offset + _SPREAD + 5,), (2 * (offset + _SPREAD) + 5,)]
-    point = next(filter(answer.validity.contains, points), None)
+    point = next(filter(answer.conditions.contains, points), None)
     if point is None or answer.expression.is_trivial_zero():
         return False
     return bool(problem.value_at(point, None).is_trivial_zero())
@@ -164,7 +161,7 @@ def solve_with_far_offset(
         # S(1, n + d) and S(1, n) would be dependent sums once d is a number again.
         general = solve(replace(problem, expression=expression, domain=wider, rewrites=False))[0]
         answer = _AtOffset(problem, general, symbol, SR(offset)).answer()
-        is_narrow = any(map(_reaches_far, answer.validity.exceptions))
+        is_narrow = any(map(_reaches_far, answer.conditions.exceptions))
         return None if is_narrow or _may_be_zero(problem, answer, offset) else answer
     except VerificationError:
         raise

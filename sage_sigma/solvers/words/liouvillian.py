@@ -7,17 +7,16 @@ from collections.abc import Mapping
 from sage.symbolic.expression import Expression
 
 from ...answers.closed_form import ClosedForm
-from ...answers.recurrence import Recurrence
 from ...arithmetic.linear_algebra import RelationFinder
-from ...errors import NoClosedFormError, UnsupportedError, VerificationError
+from ...errors import UnsupportedError, VerificationError
 from ...recurrences.fitting import weights_for
 from ...recurrences.interlacing import interlacing_modulus
 from ...recurrences.sections import Interlaced, Sections, over_constants
 from ...rings.elements import Element
 from ...rings.shifts import evaluate, last_integer_pole
 from ...translation.formulas import merge_residues, write_formula
-from .equation import Equation, with_equation
-from .sequences import GivenSequence, sequence_answer
+from .equation import Equation
+from .sequences import GivenSequence, sequence_conditions
 
 
 class OnClasses:
@@ -89,20 +88,14 @@ def _fitted(classes: OnClasses, given: Mapping[int, Expression]) -> tuple[Interl
     ], start
 
 
-def fit_interlaced(
-    recurrence: Recurrence, given: Mapping[int, Expression], failure: NoClosedFormError
-) -> ClosedForm:
-    """The interlaced solution with these values; raises ``failure`` if there is none."""
-
-    def work(equation: Equation) -> ClosedForm:
-        if (modulus := interlacing_modulus(equation.operator)) is None:
-            raise failure
-        classes = OnClasses(equation, modulus)
-        if (fitted := _fitted(classes, given)) is None:
-            raise failure
-        solution, start = fitted
-        expression, source = classes.write(solution), GivenSequence(recurrence, given)
-        values = equation.unroll(given, max(start, equation.first))
-        return sequence_answer(equation, expression, min(given), start, values.get, source)
-
-    return with_equation(recurrence, work, list(given.values()))
+def fit_interlaced(equation: Equation, given: Mapping[int, Expression]) -> ClosedForm | None:
+    """The interlaced solution with these values, if there is one."""
+    if (modulus := interlacing_modulus(equation.operator)) is None:
+        return None
+    classes = OnClasses(equation, modulus)
+    if (fitted := _fitted(classes, given)) is None:
+        return None
+    solution, start = fitted
+    expression, values = classes.write(solution), equation.unroll(given, max(start, equation.first))
+    conditions = sequence_conditions(equation, expression, min(given), start, values.get)
+    return ClosedForm(expression, conditions, GivenSequence(equation.recurrence, given))

@@ -2,57 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 from sage.symbolic.expression import Expression
 
-from ...answers.closed_form import ClosedForm, Source
+from ...answers.conditions import Conditions, from_place
 from ...answers.recurrence import Recurrence
-from ...answers.validity import Validity
+from ...answers.sources import Source
 from ...arithmetic.linear_forms import Form
-from ...errors import SigmaError, UnsupportedError, VerificationError
-from ...multisums.definite.closing import OpenSum
-from ...multisums.domains import Condition
+from ...errors import UnsupportedError
 from ...multisums.expansion.laurent import by_order, expand
-from ...proofs.records import Record, recorded
-from ...proofs.text import Paragraph, Proof
+from ...multisums.journal import journal
+from ...multisums.regions import Region
+from ...multisums.steps import RecurrenceStep, require
+from ...proofs.certificates import Provable
+from ...proofs.text import Paragraph, Teller, sequence_statement, teller_in_words
 from ...rings.elements import Element
-from ...rings.shifts import evaluate
-from ...translation.parameters import Domain
+from ...rings.shifts import evaluate, shift
+from ...translation.parameters import Expansion
 from ...translation.workspace import Workspace
-from ..towers.claims import is_implied
-from ..towers.narration import closing, conditions, lemmas, sequence_statement
-from ..towers.verification import require
+from ..coverage import around
 from .equation import Equation, SequenceEquation, with_equation
-from .problem import Expansion
 
 _ZERO = Element.of(0)
 ValueAt = Callable[[int], Element | None]
 
 
-@dataclass
-class InitialValueStep:
-    """At one order, ``solution`` satisfies the equation and has these values from ``first`` on."""
-
-    order: int
-    rhs: Element
-    first: int
-    initial: list[Element]
-    solution: Element
-
-
-@dataclass
-class SequenceCertificate:
-    """One step for each order up to that of the answer, and the steps that read the answer."""
-
-    steps: list[InitialValueStep]
-    in_words: Record
-
-
 @dataclass(frozen=True, eq=False)
-class GivenSequence:
+class GivenSequence(Source):
     """The sequence that a recurrence and some values define, or one order of its expansion."""
 
     recurrence: Recurrence
@@ -77,105 +57,57 @@ class GivenSequence:
 
 
 @dataclass(frozen=True, eq=False)
-class ProvedSequence(GivenSequence):
+class ProvedSequence(GivenSequence, Provable):
     """``found`` has the expressions that the solver gave, up to the order of the answer."""
 
     found: dict[int, Expression] = field(default_factory=dict)
 
-    def _symbols(self) -> tuple[list[Expression], list[Expression]]:
-        recurrence = self.recurrence
-        inputs = [*recurrence.coefficients, recurrence.rhs, *self.values.values()]
-        return [recurrence.variable], inputs
+    def scope(self) -> tuple[Sequence[Expression], Sequence[Expression]]:
+        return [self.recurrence.variable], [*self.recurrence.parts, *self.values.values()]
 
-    def _prove(
-        self, workspace: Workspace, expression: Expression
-    ) -> tuple[list[InitialValueStep], ClosedForm, SequenceEquation]:
+    def prove(self, workspace: Workspace, expression: Expression) -> Conditions:
         """Put each order into its equation, and compare it with its initial values."""
         equation = Equation(self.recurrence, workspace)
-        sequence, steps = SequenceEquation(equation, self.values, self.expansion), []
+        sequence = SequenceEquation(equation, self.values, self.expansion)
         lower, highest = dict[int, Element](), sequence.orders[-1]
         require(set(sequence.orders) <= self.found.keys(), "an order is missing")
         for order in sequence.orders:
             written = expression if order == highest else self.found[order]
             rhs, solution = sequence.rhs(order, lower), equation.element(written, strict=True)
-            require(sequence.head.apply(solution) == rhs, "a solution violates its recurrence")
-            initial = sequence.window(order, [rhs, solution])
-            own = [evaluate(solution, 0, sequence.first + i) for i in range(sequence.head.order)]
-            require(own == initial, "a solution misses an initial value")
-            steps.append(InitialValueStep(order, rhs, sequence.first, initial, solution))
+            initial, coefficients = (
+                sequence.window(order, [rhs, solution]),
+                sequence.head.coefficients,
+            )
+            step = RecurrenceStep(0, [*coefficients], rhs, sequence.first, initial, solution)
+            step.confirm(initial, lambda y, i: shift(y, 0, i), lambda y, x: evaluate(y, 0, x))
+            journal.current.note(step, equation)
             lower[order] = solution
         values = partial(sequence.value, highest)
-        proved = sequence_answer(
-            equation, expression, min(self.values), sequence.first, values, self
-        )
-        return steps, proved, sequence
+        return sequence_conditions(equation, expression, min(self.values), sequence.first, values)
 
-    def certificate(self) -> SequenceCertificate:
-        expression = self.found[self.expansion.highest if self.expansion else 0]
-        steps, record = recorded(lambda w: self._prove(w, expression)[0], *self._symbols())
-        return SequenceCertificate(steps, record)
+    def teller(self, workspace: Workspace, place: Any) -> Teller:
+        return teller_in_words(workspace.writer, place and workspace.variables)
 
-    def _check(
-        self, workspace: Workspace, answer: ClosedForm, certificate: SequenceCertificate
-    ) -> SequenceEquation:
-        steps, proved, sequence = self._prove(workspace, answer.expression)
-        require(steps == certificate.steps, "a step is false")
-        require(is_implied(answer, proved), "the answer claims more than is proved")
-        return sequence
-
-    def verify(self, answer: ClosedForm, certificate: SequenceCertificate) -> bool:
-        try:
-            with certificate.in_words.replaying(*self._symbols()) as workspace:
-                self._check(workspace, answer, certificate)
-        except VerificationError:
-            return False
-        return True
-
-    def proof(self, answer: ClosedForm, certificate: SequenceCertificate) -> Proof:
+    def statement(self, expression: Expression) -> Paragraph:
         claim = sequence_statement(self.recurrence, self.values)
-        if self.expansion is not None:
-            claim += ["has at ", self.expansion.symbol**self.expansion.highest, " the coefficient"]
-        claim += [*["is"] * (self.expansion is None), (answer.expression,), *conditions(answer)]
-        with certificate.in_words.replaying(*self._symbols()) as workspace:
-            sequence = self._check(workspace, answer, certificate)
-            paragraphs = lemmas(workspace, certificate.in_words)
-            for number, step in enumerate(certificate.steps, 1):
-                paragraphs.append([f"Step {number}. ", *self._text(sequence, step)])
-        return Proof([claim, *paragraphs, *closing(answer)])
-
-    def _text(self, sequence: SequenceEquation, step: InitialValueStep) -> Paragraph:
-        workspace = sequence.equation.workspace
-        show = partial(workspace.writer.write, variables=workspace.variables)
-        coefficients = [show(Element.of(c)) for c in sequence.head.coefficients]
-        recurrence = Recurrence(coefficients, show(step.rhs), self.recurrence.variable, step.first)
-        initial = [(f"A({i})", show(value)) for i, value in enumerate(step.initial, step.first)]
-        opening: Paragraph = ["We have"]
-        if self.expansion is not None:
-            power = self.expansion.symbol**step.order
-            opening = ["Compare the coefficients of ", power, ". That of the solution is"]
-        claim, start = ("A", show(step.solution)), ["and start with"] * bool(initial)
-        return [*opening, claim, "since both sides satisfy", recurrence, *start, *initial]
+        if self.expansion is None:
+            return [*claim, "is", (expression,)]
+        power = self.expansion.symbol**self.expansion.highest
+        reason = "The steps go order by order, the lowest first."
+        return [*claim, "has at ", power, " the coefficient", (expression,), reason]
 
 
-def sequence_answer(
-    equation: Equation,
-    expression: Expression,
-    lowest: int,
-    start: int,
-    values: ValueAt,
-    source: Source,
-) -> ClosedForm:
-    """The expression, which is the sequence from ``start`` on, with its exceptions below that."""
-    recurrence, exceptions = equation.recurrence, []
-    for point in range(lowest, max(start, equation.first)):
-        try:
-            holds = equation.value(expression, point, strict=True) == values(point)
-        except (SigmaError, OpenSum):
-            holds = False
-        if not holds:
-            exceptions.append([Condition(Form((1,), -point), "==")])
-    domain = Domain((recurrence.variable,), (Form((1,), -lowest),))
-    caveats = ["the recurrence was guessed, not proved"] if recurrence.guessed else []
-    return ClosedForm(
-        expression, Validity(domain, exceptions), source, recurrence.assumptions, caveats
+def sequence_conditions(
+    equation: Equation, expression: Expression, lowest: int, start: int, values: ValueAt
+) -> Conditions:
+    """Where an expression holds that is the sequence from ``start`` on."""
+
+    def holds_at(point: int) -> bool:
+        return equation.value(expression, point, strict=True) == values(point)
+
+    recurrence, region = equation.recurrence, Region()
+    region.require(Form.variable(0) - max(start, equation.first))
+    found = around(
+        region, holds_at, from_place(recurrence.variable, lowest).domain, equation.workspace
     )
+    return found & recurrence.provisos_from(lowest)

@@ -1,0 +1,175 @@
+"""
+The way through a call: which engine takes it, and when it starts again.
+
+Every question goes to the ring of words first. The work there may end with a signal:
+
+====================  ====================================  ================================
+signal                cause                                 what follows
+====================  ====================================  ================================
+``NewSymbol``         a constant such as ``pi`` is a base   again, with a slot for it
+``FieldTooSmall``     an algebraic number is needed         again, in a larger number field
+``NewVariable``       the root of a symbol is needed        again, with the root as a symbol
+``OutsideTheRing``    a sum or product is inverted          the towers take the question
+====================  ====================================  ================================
+
+``in_workspace`` serves the first two, for the towers too, and ``_route`` the others. Before any
+of this, a far offset in a sum becomes a parameter.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext, suppress
+from dataclasses import replace
+from typing import TypeVar
+
+from sage.symbolic.expression import Expression
+
+from ..answers.closed_form import ClosedForm
+from ..answers.derived import DerivedSource
+from ..answers.recurrence import Recurrence
+from ..answers.solutions import RecurrenceSolutions
+from ..errors import NoClosedFormError, SigmaError
+from ..multisums.definite.closing import OpenSum
+from ..multisums.powers import OutsideTheRing
+from ..solvers.towers import evaluation as tower_sums
+from ..solvers.towers import solving as tower_solving
+from ..solvers.towers.recurrences import recurrence_in_tower
+from ..solvers.towers.telescopers import WrittenTelescoper, telescope_in_tower
+from ..solvers.words import fitting
+from ..solvers.words.equation import Equation
+from ..solvers.words.far_offsets import solve_with_far_offset
+from ..solvers.words.problem import Problem, Solver
+from ..solvers.words.rationalizing import NewVariable, rationalizing
+from ..solvers.words.recurrence_finding import RecurrenceFinder
+from ..solvers.words.solving import nested_solutions, simplified_solutions
+from ..solvers.words.telescopers import telescope_in_words
+from ..translation.workspace import Workspace, in_workspace
+
+Result = TypeVar("Result")
+
+
+def _route(
+    parameters: Sequence[Expression],
+    inputs: Sequence[Expression],
+    in_words: Callable[[Workspace], Result],
+    in_towers: Callable[[], Result],
+    in_new_variable: Callable[[NewVariable], Result] | None = None,
+    shifts_parameters: bool = True,
+) -> Result:
+    def work(workspace: Workspace) -> Result:
+        with nullcontext() if in_new_variable is None else rationalizing(workspace):
+            return in_words(workspace)
+
+    try:
+        return in_workspace(work, parameters, inputs, shifts_parameters)
+    except NewVariable as change:
+        assert in_new_variable is not None
+        return in_new_variable(change)
+    except OutsideTheRing:
+        pass  # outside the handler, an error of the towers does not show this signal as its cause
+    return in_towers()
+
+
+def solve_problem(
+    problem: Problem, solver_in: Callable[[Problem, Workspace], Solver] = Solver
+) -> dict[int, ClosedForm]:
+    """The answer at each order; without an expansion, at order 0."""
+
+    def in_words(workspace: Workspace) -> dict[int, ClosedForm]:
+        solver = solver_in(problem, workspace)
+        try:
+            return solver.solve()
+        except OpenSum as signal:
+            raise _no_closed_form(solver, workspace.parameters[signal.slot]) from None
+
+    def in_towers() -> dict[int, ClosedForm]:
+        return {0: tower_sums.evaluate_in_tower(problem)}
+
+    def in_new_variable(change: NewVariable) -> dict[int, ClosedForm]:
+        inner = solve_problem(replace(problem, expression=change.forward(problem.expression)))
+        return {0: DerivedSource(problem, inner[0], change.new, change.root).answer()}
+
+    if (answer := solve_with_far_offset(problem, solve_problem)) is not None:
+        return {0: answer}
+    changed = in_new_variable if problem.expansion is None else None
+    return _route(*problem.scope(), in_words, in_towers, changed, problem.shifts_parameters)
+
+
+def _no_closed_form(solver: Solver, variable: Expression) -> NoClosedFormError:
+    problem = solver.problem
+    error = NoClosedFormError(
+        f"{solver.tree} is no combination of indefinite nested sums and products in {variable}: "
+        "its recurrence has no such solution with the right initial values"
+        + ("" if solver.tree.is_finite else ", if distinct constants and series are independent")
+    )
+    with suppress(SigmaError):  # the verdict stands without the recurrence
+        found = find_recurrence(problem.expression, variable, "open", problem.domain.parameters)
+        error.recurrence = found.under(problem.given)
+    error.simplified = solver.simplified_so_far()
+    return error
+
+
+def find_recurrence(
+    expression: Expression, variable: Expression, mode: str, parameters: Sequence[Expression]
+) -> Recurrence:
+    return _route(
+        parameters,
+        [expression],
+        lambda workspace: RecurrenceFinder(workspace, expression, variable).find(mode),
+        lambda: recurrence_in_tower(expression, variable),
+    )
+
+
+def find_telescopers(
+    summands: Sequence[Expression], parameters: Sequence[Expression], monic: bool
+) -> list[WrittenTelescoper]:
+    """The certificates in the last of the ``parameters``."""
+    return _route(
+        parameters,
+        summands,
+        lambda workspace: telescope_in_words(workspace, summands, monic),
+        lambda: telescope_in_tower(summands, parameters, monic),
+    )
+
+
+def all_solutions(recurrence: Recurrence, simplify: bool = True) -> RecurrenceSolutions:
+    solve = simplified_solutions if simplify else nested_solutions
+
+    def in_new_variable(change: NewVariable) -> RecurrenceSolutions:
+        *coefficients, rhs = map(change.forward, recurrence.parts)
+        changed = Recurrence(coefficients, rhs, recurrence.variable, recurrence.valid_from)
+        return all_solutions(changed, simplify).mapped(recurrence, change.backward)
+
+    return _route(
+        [recurrence.variable],
+        recurrence.parts,
+        lambda workspace: solve(Equation(recurrence, workspace)),
+        lambda: tower_solving.solve_in_tower(recurrence, all_solutions),
+        in_new_variable,
+    )
+
+
+def fit_values(
+    recurrence: Recurrence,
+    given: Mapping[int, Expression],
+    known: RecurrenceSolutions | None = None,
+) -> ClosedForm:
+    """The closed form of the sequence with these values; ``known`` saves solving again."""
+    return _route(
+        [recurrence.variable],
+        [*recurrence.parts, *given.values()],
+        lambda workspace: fitting.fit_values(Equation(recurrence, workspace), given, known),
+        lambda: tower_solving.fit_values_in_tower(recurrence, given),
+    )
+
+
+def fit_sum(known: RecurrenceSolutions, target: Problem) -> ClosedForm:
+    """The closed form of a sum, which has to satisfy the recurrence."""
+    recurrence = known.recurrence
+    return _route(
+        [recurrence.variable],
+        [*recurrence.parts, target.expression],
+        lambda workspace: fitting.fit_sum(Equation(recurrence, workspace), target, known),
+        lambda: tower_solving.fit_sum_in_tower(recurrence, target),
+    )

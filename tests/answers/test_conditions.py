@@ -1,0 +1,144 @@
+"""An answer brings its exceptions, assumptions and caveats into every call that takes it."""
+
+import copy
+from random import Random
+
+import pytest
+from brute_force import agree, value
+
+from sage_sigma import (
+    Recurrence,
+    UnsupportedError,
+    asymptotic_expansion,
+    evaluate_multi_sum,
+    find_linear_combination,
+    generate_recurrence,
+    guess_recurrence,
+    parse,
+    prove_identity,
+    sigma_reduce,
+    solve_recurrence,
+    telescope,
+    to_s_sums,
+)
+
+n, m, k, x, ep, oo = map(parse, ["n", "m", "k", "x", "ep", "oo"])
+GEOMETRIC = "Sum(x^k,k,n,oo)"
+
+
+def with_exceptions(seed):
+    random = Random(seed)
+    summand = random.choice(["1", "k", "binomial(2*n,2*k)", "(-1)^k*binomial(n,k)", "2^k*(n-k)"])
+    return f"Sum({summand},k,{random.randint(0, 4)},n-{random.randint(0, 2)})"
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_answers_fed_back_count_with_their_true_values(seed):
+    text = with_exceptions(seed)
+    answer, truth = 2 * evaluate_multi_sum(text) + 1, f"(2*{text}+1)"
+    total = f"Sum({truth},n,0,m)"
+    summed = [evaluate_multi_sum(answer, [(n, 0, m)])]
+    sequence = solve_recurrence(Recurrence([-1, 1], answer, n), initial_values=[0])
+    reduced, recurrence = sigma_reduce(answer, n), generate_recurrence(answer, n)
+    for i in range(7):
+        for result in summed:
+            assert value(result.at(m=i)) == value(total, m=i)
+            assert not result.holds_at(m=i) or value(result.expression, m=i) == value(total, m=i)
+        assert value(sequence.at(n=i + 1)) == value(total, m=i)
+        assert value(reduced.at(n=i)) == value(truth, n=i)
+        assert not reduced.holds_at(n=i) or value(reduced.expression, n=i) == value(truth, n=i)
+        started = solve_recurrence(Recurrence([-1, 1], 0, n), initial_values={i: answer})
+        assert value(started.at(n=9)) == value(truth, n=i)
+    first, terms = recurrence.valid_from, enumerate(recurrence.coefficients)
+    left = sum(value(c, n=first) * value(truth, n=first + i) for i, c in terms)
+    assert left == value(recurrence.rhs, n=first)
+    assert str(prove_identity(answer, truth)) == "proved"
+    assert all(result.verify() for result in (*summed, sequence, reduced))
+
+
+def results_from(answer):
+    rising = Recurrence([-1, 1], answer, n)
+    plain = Recurrence([-1, 1], 0, n)
+    return [
+        answer + 1,
+        evaluate_multi_sum(answer, [(n, 0, m)]),
+        evaluate_multi_sum(answer / (1 + ep), expand_in=(ep, 0, 1)),
+        sigma_reduce(answer, n),
+        rising,
+        solve_recurrence(rising),
+        solve_recurrence(rising, initial_values=[0]),
+        solve_recurrence(Recurrence(["-S(1,n+1)", 1], 0, n), initial_values=[answer]),
+        find_linear_combination(solve_recurrence(plain), {2: answer}),
+        generate_recurrence(answer, n),
+        prove_identity(answer, answer.expression).answer,
+    ]
+
+
+def test_assumptions_reach_every_result():
+    for result in results_from(evaluate_multi_sum(GEOMETRIC)):
+        assert [*map(str, result.assumptions)] == ["abs(x) < 1"]
+        assert "abs(x) < 1" in str(result)
+
+
+def test_a_guess_stays_a_guess():
+    guessed = guess_recurrence([2**i for i in range(20)], n)
+    for result in results_from(solve_recurrence(guessed, initial_values=[1])):
+        assert result.caveats
+        assert "guessed" in str(result)
+
+
+@pytest.mark.parametrize("call", [telescope, to_s_sums, asymptotic_expansion])
+def test_a_bare_expression_warns_of_what_it_cannot_carry(call):
+    with pytest.warns(UserWarning, match=r"abs\(x\) < 1"):
+        call(evaluate_multi_sum(GEOMETRIC), n)
+
+
+def test_values_respect_the_assumptions():
+    answer = evaluate_multi_sum(GEOMETRIC)
+    assert answer.holds_at(n=1) and answer.holds_at(n=1, x="1/pi")
+    assert answer.at(n=1, x="1/2") == 1
+    for outside in (2, -1, "I", "exp(I)", "pi/3"):
+        assert not answer.holds_at(n=1, x=outside)
+        for call in (answer.at, answer.subs, (2 * answer).at):
+            with pytest.raises(UnsupportedError, match="only if"):
+                call(n=1, x=outside)
+    with pytest.raises(UnsupportedError, match="only if"):
+        answer.subs(x=3)
+
+
+def test_dropped_conditions_do_not_verify():
+    for answer in (evaluate_multi_sum(GEOMETRIC), sigma_reduce(evaluate_multi_sum(GEOMETRIC), n)):
+        assert answer.verify()
+        answer.assumptions = []
+        assert not answer.verify()
+
+
+def test_an_answer_keeps_its_domain():
+    late = evaluate_multi_sum("Sum(1,k,3,n)", domain=[(n, 5, oo)])
+    assert not sigma_reduce(late, n).holds_at(n=4)
+    assert Recurrence([-1, 1], late, n).valid_from == 5
+    assert evaluate_multi_sum(late, [(n, 5, m)]).at(m=6) == 7
+    for ranges, domain in ([(n, 0, m)], ()), ((), [(n, 0, oo)]), ([(n, m, 9)], ()):
+        with pytest.raises(UnsupportedError, match="outside its domain"):
+            evaluate_multi_sum(late, ranges, domain)
+
+
+def test_exceptions_in_two_parameters():
+    text = "Sum(1/k,k,m+1,n)"
+    tail = evaluate_multi_sum(text)
+    total = evaluate_multi_sum(3 * tail, [(m, 0, 4)])
+    assert all(value(total.at(n=i)) == 3 * value(f"Sum({text},m,0,4)", n=i) for i in range(7))
+    assert agree(value(tail.subs(n=0), m=3), 0)
+
+
+def test_an_undefined_point_stays_undefined():
+    answer = evaluate_multi_sum("Sum(1/(k*(k+n-1)),k,1,oo)", domain=[(n, 0, oo)])
+    assert not sigma_reduce(answer, n).holds_at(n=0)
+    with pytest.raises(Exception, match="division by zero"):
+        evaluate_multi_sum(answer, [(n, 0, 3)])
+
+
+@pytest.mark.parametrize("clone", [copy.copy, copy.deepcopy])
+def test_copies(clone):
+    for result in results_from(evaluate_multi_sum(GEOMETRIC)):
+        assert str(clone(result)) == str(result)
