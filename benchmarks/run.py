@@ -31,6 +31,13 @@ MAXIMA_PROGRAMS = {
     "simplify_sum": ("simplify_sum", "assume(n > k)", "simplify_sum(sum({}, k, 0, n))"),
 }
 
+# Each place where sage_sigma does not leave the algebra to Sage, on the input of a real call.
+AGAINST_SAGE = {
+    "algebra: FLINT's factorization over Q": "factorizations",
+    "algebra: fraction-free kernel over Q(n)": "fraction_kernel",
+    "algebra: FLINT's kernels modulo a prime": "modular_kernels",
+}
+
 
 class Row(NamedTuple):
     title: str
@@ -57,6 +64,8 @@ def rows() -> Iterator[Row]:
         yield Row(f"poles {distance} apart", ("far_poles", str(distance)))
     for count in (20, 200):
         yield Row(f"summand with {count} terms", ("many_terms", str(count)))
+    for title, job in AGAINST_SAGE.items():
+        yield Row(title, (job, "ours"), ((job, "sage"),))
 
 
 def peak_megabytes() -> float:
@@ -116,9 +125,10 @@ def table_row(row: Row, seconds: float) -> str:
         return f"| {row.title} | {ours} | | |"
     peers = []
     for name, argument in row.peers:
-        if is_installed(name):
+        if argument == "sage" or is_installed(name):
             theirs = measure(name, argument, seconds)
             label = f"Maxima {name}" if name in MAXIMA_PROGRAMS else name
+            label = "Sage" if argument == "sage" else label
             if not isinstance(theirs, str):
                 theirs = f"{theirs[0]:.2f} s, {theirs[0] / ours[0]:.1f}×"
             peers.append(f"{label} {theirs}")

@@ -119,7 +119,7 @@ class DifferenceRing(NestedSumRing):
                 germ = workspace.evaluator.closed(
                     workspace.reader.read(expression), workspace.chart
                 )
-                return self.element_class(self, relate_gammas(germ.element))
+                return self.wrap(relate_gammas(germ.element))
         except FieldTooSmall as signal:
             cause = f"its constants lack a root of {signal.numbers[0].minpoly()}"
         except NewSymbol:
@@ -130,7 +130,7 @@ class DifferenceRing(NestedSumRing):
             cause = "a definite sum has no closed form"
         raise UnsupportedError(f"{expression} is not in the ring: {cause}")
 
-    def _coerce_map_from_(self, other: Any) -> bool:
+    def _coerce_map_from_(self, other: Any) -> Any:
         if isinstance(other, DifferenceRing):
             has_numbers = other.field is self.field or other.field.degree == 1
             has_symbols = set(other.parameters) <= set(self.parameters)

@@ -1,10 +1,18 @@
-"""Irreducible polynomials as unique objects, factorization, and shift classes."""
+"""
+Irreducible polynomials as unique objects, factorization, and shift classes.
+
+``factorize`` is the one entry for polynomials, and ``prime_powers`` for numbers. Sage does the
+work, except over Q, where FLINT is faster (doc/performance.md).
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
+from fractions import Fraction
 from functools import cached_property
 from weakref import WeakValueDictionary
+
+from sage.rings.integer_ring import ZZ
 
 from .linear_forms import Form
 from .number_field import active, field_cache
@@ -128,54 +136,39 @@ def invert_number(number: Polynomial) -> Polynomial:
     return active.field.from_sage(~active.field.to_sage(number))
 
 
+def prime_powers(number: Fraction) -> dict[int, int]:
+    """The exponents, of either sign, of the primes in a rational number that is not zero."""
+    parts = ((number.numerator, 1), (number.denominator, -1))
+    return {int(p): sign * int(e) for part, sign in parts for p, e in ZZ(part).factor()}
+
+
 def _irreducible_parts(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
     if polynomial.total_degree() == 1:
         return [] if slots_of(polynomial) == {ALGEBRAIC_SLOT} else [(polynomial, 1)]
     parts = [(part, int(exponent)) for part, exponent in polynomial.factor()[1]]
     if active.field.modulus is None:
         return parts
-    return [
-        (piece, exponent * multiplicity)
-        for part, exponent in parts
-        for piece, multiplicity in _split_in_field(_Keyed(part))
-    ]
-
-
-class _Keyed:
-    """A polynomial as a dictionary key."""
-
-    def __init__(self, polynomial: Polynomial) -> None:
-        self.polynomial = polynomial
-        self._hash = hash(str(polynomial))
-
-    def __hash__(self) -> int:
-        return self._hash
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Keyed) and bool(self.polynomial == other.polynomial)
-
-
-@field_cache
-def _split_in_field(keyed: _Keyed) -> list[tuple[Polynomial, int]]:
-    polynomial = keyed.polynomial
-    degrees = [sum(exponents[:ALGEBRAIC_SLOT]) for exponents in polynomial.monoms()]
-    if max(degrees) <= 1:
-        return [(polynomial, 1)] if max(degrees) else []
-    return active.field.split(polynomial)
+    if [exponent for _, exponent in parts] != [1]:
+        return [(f.polynomial, e * m) for p, e in parts for f, m in factorize(p)[1].items()]
+    is_linear = max(sum(exponents[:ALGEBRAIC_SLOT]) for exponents in polynomial.monoms()) == 1
+    return parts if is_linear else active.field.split(polynomial)
 
 
 def factorize(polynomial: Polynomial) -> tuple[Polynomial, dict[Factor, int]]:
     """Write a non-zero polynomial as a number times powers of factors. Do not alter the result."""
     if is_number(polynomial):
         return polynomial, {}
-    if len(polynomial) > 60:
+    if len(polynomial) > 60 and active.field.modulus is None:  # a large one seldom recurs
         return _factorize(polynomial)
-    return _factorize_small(_Keyed(polynomial))
+    if not (known := _remembered(str(polynomial))):
+        known.append(_factorize(polynomial))
+    return known[0]
 
 
 @field_cache
-def _factorize_small(keyed: _Keyed) -> tuple[Polynomial, dict[Factor, int]]:
-    return _factorize(keyed.polynomial)
+def _remembered(text: str) -> list[tuple[Polynomial, dict[Factor, int]]]:
+    """The place for the factorization of a polynomial, which has no hash but its text."""
+    return []
 
 
 def _factorize(polynomial: Polynomial) -> tuple[Polynomial, dict[Factor, int]]:

@@ -1,8 +1,12 @@
 """The types of python-flint that other packages compute with. They import them from here."""
 
+# ruff: noqa: F401
 from flint import (
+    acb,
+    acb_poly,
     arb,
     arb_mat,
+    arb_poly,
     ctx,
     fmpq,
     fmpq_mat,
@@ -13,23 +17,5 @@ from flint import (
     fmpz_poly,
     nmod,
     nmod_mat,
-    nmod_mpoly_ctx,
     nmod_poly,
 )
-
-__all__ = [
-    "arb",
-    "arb_mat",
-    "ctx",
-    "fmpq",
-    "fmpq_mat",
-    "fmpq_mpoly",
-    "fmpq_mpoly_ctx",
-    "fmpq_poly",
-    "fmpz",
-    "fmpz_poly",
-    "nmod",
-    "nmod_mat",
-    "nmod_mpoly_ctx",
-    "nmod_poly",
-]

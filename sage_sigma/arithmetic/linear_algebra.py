@@ -1,19 +1,49 @@
-"""Linear relations among sparse vectors of rational functions, by fraction-free elimination."""
+"""
+Kernels: the linear relations among the columns of a matrix, or among sparse vectors.
+
+Sage eliminates over Q. Modulo a prime FLINT is faster, and over rational functions the
+fraction-free elimination of ``RelationFinder`` (doc/performance.md).
+"""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import reduce
+from itertools import islice
 from typing import Any
 
-from flint import fmpq
+from flint import fmpq, nmod_mat
+from sage.matrix.constructor import matrix
+from sage.rings.rational_field import QQ
 
 from .factors import factorize, invert_number, leading_number
-from .number_field import active
+from .number_field import active, flint_rational, sage_rational
 from .polynomials import ONE_POLYNOMIAL, ZERO_POLYNOMIAL, Polynomial, content
-from .rational_functions import ZERO, RationalFunction, common_denominator
+from .rational_functions import ONE, ZERO, RationalFunction, common_denominator
 
 Vector = Mapping[Any, RationalFunction]
 _Row = dict[Hashable, Polynomial]
+
+_FEW_VECTORS = 6  # up to here, making a Sage matrix takes longer than the elimination
+
+
+def free_columns(table: Any) -> dict[int, list[Any]]:
+    """
+    For each column that depends on earlier ones, the kernel vector with a one there.
+
+    ``table`` is a matrix of Sage over Q, or one of FLINT modulo a prime.
+    """
+    echelon = table.rref()[0] if isinstance(table, nmod_mat) else table.echelon_form()
+    pivots: list[int] = []
+    found = {}
+    for column in range(table.ncols()):
+        if len(pivots) < table.nrows() and echelon[len(pivots), column]:
+            pivots.append(column)
+            continue
+        relation = found[column] = [int(i == column) for i in range(table.ncols())]
+        for row, pivot in enumerate(pivots):
+            relation[pivot] = -echelon[row, column]
+    return found
 
 
 class _Tag:
@@ -31,10 +61,9 @@ class RelationFinder:
 
     def add(self, vector: Vector) -> list[RationalFunction] | None:
         """Polynomials ``c``, the last not zero, with ``sum(c[i] * vector i) = 0``, or ``None``."""
-        reduce = active.field.reduce
         denominator = common_denominator(vector.values())
         row: _Row = {
-            key: reduce(entry.numerator_over(denominator)) for key, entry in vector.items() if entry
+            k: active.field.reduce(c.numerator_over(denominator)) for k, c in vector.items() if c
         }
         self._tags.append(_Tag())
         row[self._tags[-1]] = RationalFunction.of_factors(denominator).numerator
@@ -69,10 +98,7 @@ def _without_gcd(polynomials: list[Polynomial]) -> list[Polynomial]:
     if not common.is_one():
         polynomials = [polynomial / common for polynomial in polynomials]
     contents = [content(polynomial) for polynomial in polynomials if not polynomial.is_zero()]
-    numerator, denominator = abs(contents[0].p), contents[0].q
-    for value in contents:
-        numerator, denominator = numerator.gcd(value.p), denominator.lcm(value.q)
-    scale = fmpq(denominator if contents[-1] > 0 else -denominator, numerator)
+    scale = (1 if contents[-1] > 0 else -1) / reduce(fmpq.gcd, contents, fmpq())
     return polynomials if scale == 1 else [polynomial * scale for polynomial in polynomials]
 
 
@@ -93,10 +119,22 @@ def primitive(fractions: Sequence[RationalFunction]) -> list[RationalFunction]:
     return [RationalFunction(entry) for entry in entries]
 
 
+def _dependencies(vectors: Sequence[Vector]) -> Iterator[list[RationalFunction] | None]:
+    """What ``RelationFinder.add`` gives for each vector in turn."""
+    if len(vectors) <= _FEW_VECTORS or any(c.value is None for v in vectors for c in v.values()):
+        yield from map(RelationFinder().add, vectors)
+        return
+    keys = {key: None for vector in vectors for key in vector}
+    entries = [sage_rational(vector.get(key, ZERO).value) for key in keys for vector in vectors]
+    found = free_columns(matrix(QQ, len(keys), len(vectors), entries))
+    for place in range(len(vectors)):
+        numbers = [ONE * flint_rational(QQ(c)) for c in found.get(place, [])[: place + 1]]
+        yield primitive(numbers) if numbers else None
+
+
 def relations(vectors: Iterable[Vector]) -> list[list[RationalFunction]]:
     """A basis of the ``c`` with ``sum(c[i] * vectors[i]) = 0``, in echelon form."""
-    finder = RelationFinder()
-    found = [finder.add(vector) for vector in vectors]
+    found = list(_dependencies(list(vectors)))
     return [c + [ZERO] * (len(found) - len(c)) for c in found if c is not None]
 
 
@@ -104,12 +142,8 @@ def express(
     targets: Sequence[Vector], vectors: Sequence[Vector]
 ) -> list[list[RationalFunction]] | None:
     """For each target its coordinates in ``vectors``; ``None`` if one lies outside their span."""
-    finder = RelationFinder()
-    for vector in vectors:
-        finder.add(vector)
     coordinates = []
-    for target in targets:
-        relation = finder.add(target)
+    for relation in islice(_dependencies([*vectors, *targets]), len(vectors), None):
         if relation is None:
             return None
         scale = -relation[-1].inverse()

@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from random import Random
 from typing import Any
 
-from flint import fmpq_poly, fmpz, nmod_poly
+from flint import fmpq_poly, nmod_poly
+from sage.arith.misc import primes
+from sage.rings.infinity import Infinity
 
 from .number_field import active
 from .polynomials import ALGEBRAIC_SLOT, CONTEXT, SLOTS, Polynomial, slots_of
@@ -19,11 +21,7 @@ LARGE = 2**62
 
 def primes_from(start: int) -> Iterator[int]:
     """The primes from ``start`` up."""
-    candidate = start
-    while True:
-        if fmpz(candidate).is_prime():
-            yield candidate
-        candidate += 1
+    return map(int, primes(start, Infinity, proof=False))  # the test is exact below 2^64
 
 
 def univariate(polynomial: Polynomial, slot: int) -> Univariate:
@@ -76,18 +74,3 @@ def specializations(slot: int, start: int = LARGE) -> Iterator[Specialization]:
         minimal = univariate(modulus, ALGEBRAIC_SLOT)
         if minimal.denom() % prime and (roots := reduce_modulo(minimal, prime).roots()):
             yield Specialization(slot, prime, min(int(root) for root, _ in roots))
-
-
-def free_columns(matrix: Any) -> dict[int, list[int]]:
-    """For each column that depends on earlier ones, the kernel vector with a one there."""
-    echelon, rank = matrix.rref()
-    pivots: list[int] = []
-    relations = {}
-    for column in range(matrix.ncols()):
-        if len(pivots) < rank and echelon[len(pivots), column]:
-            pivots.append(column)
-            continue
-        relation = relations[column] = [int(i == column) for i in range(matrix.ncols())]
-        for row, pivot in enumerate(pivots):
-            relation[pivot] = int(-echelon[row, column])
-    return relations

@@ -27,6 +27,7 @@ from .polynomials import (
     ZERO_POLYNOMIAL,
     Polynomial,
     coefficients_in,
+    horner,
     slots_of,
 )
 
@@ -73,10 +74,8 @@ class ConstantField:
 
     @staticmethod
     def _from_coordinates(coordinates: list[Any]) -> Polynomial:
-        result = ZERO_POLYNOMIAL
-        for coordinate in reversed(coordinates):
-            result = result * GENERATORS[ALGEBRAIC_SLOT] + flint_rational(coordinate)
-        return result
+        numbers = [*map(flint_rational, coordinates)]
+        return horner(numbers, GENERATORS[ALGEBRAIC_SLOT], ZERO_POLYNOMIAL)
 
     def from_sage(self, element: Any) -> Polynomial:
         """An element of ``sage_field`` as a polynomial."""
@@ -84,17 +83,15 @@ class ConstantField:
 
     def to_sage(self, number: Polynomial) -> Any:
         """The inverse of ``from_sage``."""
-        return self._horner(number, self.sage_field.gen())
+        return self._value_at(number, self.sage_field.gen())
 
     def to_qqbar(self, number: Polynomial) -> Any:
-        return self._horner(number, self.generator)
+        return self._value_at(number, self.generator)
 
     @staticmethod
-    def _horner(number: Polynomial, generator: Any) -> Any:
-        result = generator.parent().zero()
-        for coordinate in reversed(coefficients_in(number, ALGEBRAIC_SLOT)):
-            result = result * generator + sage_rational(coordinate.leading_coefficient())
-        return result
+    def _value_at(number: Polynomial, generator: Any) -> Any:
+        parts = (c.leading_coefficient() for c in coefficients_in(number, ALGEBRAIC_SLOT))
+        return horner([*map(sage_rational, parts)], generator, generator.parent().zero())
 
     def from_qqbar(self, number: Any) -> Polynomial:
         """An algebraic number as a polynomial; raises ``FieldTooSmall`` if it lies outside."""
@@ -136,7 +133,7 @@ class ConstantField:
         return CONTEXT.from_dict(terms)
 
     def split(self, polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
-        """The irreducible factors over this field, up to a unit."""
+        """The irreducible factors over this field, up to a unit, as Sage finds them."""
         slots = sorted(slots_of(polynomial) - {ALGEBRAIC_SLOT})
         if not slots:
             return []

@@ -10,10 +10,13 @@ each integer variable is much larger than those after it.
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import reduce
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
+from sage.misc.misc_c import prod as balanced_product
 
 Polynomial = Any  # flint.fmpq_mpoly, whose stubs lack most of its operators
 
@@ -59,16 +62,30 @@ def coefficients_in(polynomial: Polynomial, slot: int) -> list[Polynomial]:
     return coefficients
 
 
+def coefficients_over(
+    polynomial: Polynomial, slots: Iterable[int]
+) -> dict[tuple[int, ...], Polynomial]:
+    """The coefficients that are not zero, by the exponents of the variables in ``slots``."""
+    parts: dict[tuple[int, ...], Polynomial] = {(): polynomial}
+    for slot in slots:
+        parts = {
+            (*key, degree): coefficient
+            for key, part in parts.items()
+            for degree, coefficient in enumerate(coefficients_in(part, slot))
+            if not coefficient.is_zero()
+        }
+    return parts
+
+
+def horner(coefficients: Sequence[Any], point: Any, top: Any) -> Any:
+    """The value of the polynomial with these coefficients, the constant first, and then ``top``."""
+    for coefficient in reversed(coefficients):
+        top = top * point + coefficient
+    return top
+
+
 def product(polynomials: list[Polynomial]) -> Polynomial:
-    if len(polynomials) > 8:
-        half = len(polynomials) // 2
-        return product(polynomials[:half]) * product(polynomials[half:])
-    if not polynomials:
-        return ONE_POLYNOMIAL
-    result = polynomials[0]
-    for polynomial in polynomials[1:]:
-        result = result * polynomial
-    return result
+    return balanced_product(polynomials) if polynomials else ONE_POLYNOMIAL
 
 
 def translate(polynomial: Polynomial, slot: int, step: Polynomial | int) -> Polynomial:
@@ -84,10 +101,7 @@ def translate(polynomial: Polynomial, slot: int, step: Polynomial | int) -> Poly
     while not derivative.is_zero():
         derivatives.append(derivative)
         derivative = derivative.derivative(slot) / len(derivatives)
-    result = derivatives.pop()
-    while derivatives:
-        result = result * step + derivatives.pop()
-    return result
+    return horner(derivatives[:-1], step, derivatives[-1])
 
 
 def substitute(polynomial: Polynomial, slot: int, image: Polynomial) -> Polynomial:
@@ -97,20 +111,14 @@ def substitute(polynomial: Polynomial, slot: int, image: Polynomial) -> Polynomi
     step = image - GENERATORS[slot]
     if is_number(step):
         return translate(polynomial, slot, step)
-    result = ZERO_POLYNOMIAL
-    for coefficient in reversed(coefficients_in(polynomial, slot)):
-        result = result * image + coefficient
-    return result
+    return horner(coefficients_in(polynomial, slot), image, ZERO_POLYNOMIAL)
 
 
 def content(polynomial: Polynomial) -> fmpq:
     """The rational number that leaves coprime integers, the leading one positive."""
     coefficients = polynomial.coeffs()
-    numerator, denominator = abs(coefficients[0].p), coefficients[0].q
-    for coefficient in coefficients[1:]:
-        numerator = numerator.gcd(coefficient.p)
-        denominator = denominator.lcm(coefficient.q)
-    return fmpq(numerator if coefficients[0] > 0 else -numerator, denominator)
+    common = reduce(fmpq.gcd, coefficients, fmpq())
+    return common if coefficients[0] > 0 else -common
 
 
 def constant_term(polynomial: Polynomial) -> fmpq:

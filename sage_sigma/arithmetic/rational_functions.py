@@ -22,6 +22,7 @@ from .polynomials import (
     GENERATORS,
     Polynomial,
     coefficients_in,
+    horner,
     is_number,
     product,
     slots_of,
@@ -334,7 +335,7 @@ class RationalFunction:
 
     def _substitute(self, slot: int, image: RationalFunction) -> RationalFunction:
         if image.denominator:
-            result = _substitute_fraction(self.numerator, slot, image)
+            result = horner(RationalFunction(self.numerator).coefficients(slot), image, ZERO)
             for factor, exponent in self.denominator.items():
                 result = result * _inverse_image(factor, slot, image) ** exponent
             return result
@@ -387,15 +388,6 @@ def _product_of_shapes(left: Shape, right: Shape) -> RationalFunction:
 @field_cache
 def _sum_of_shapes(*parts: tuple[Shape, int, int]) -> RationalFunction:
     return _shaped(RationalFunction._sum([_multiple(shape, fmpq(p, q)) for shape, p, q in parts]))
-
-
-def _substitute_fraction(
-    polynomial: Polynomial, slot: int, image: RationalFunction
-) -> RationalFunction:
-    result = ZERO
-    for coefficient in reversed(coefficients_in(polynomial, slot)):
-        result = result * image + RationalFunction(coefficient)
-    return result
 
 
 @field_cache

@@ -19,7 +19,7 @@ class Reconstruction:
     def add(self, image: Sequence[int], prime: int) -> None:
         modulus, inverse = self.modulus, pow(self.modulus, -1, prime)
         self._residues = [
-            known + modulus * ((value - known) * inverse % prime)
+            known + modulus * ((int(value) - known) * inverse % prime)
             for known, value in zip(self._residues or [0] * len(image), image, strict=True)
         ]
         self.modulus *= prime

@@ -41,7 +41,7 @@ class BasisFraction(NamedTuple):
 Remainder = dict[BasisFraction, RationalFunction]
 
 
-class _Reducer(NamedTuple):
+class _MonicImage(NamedTuple):
     """A monic polynomial ``u*q - v*q(x-1)`` without its leading coefficient, and its ``q``."""
 
     lower: list[RationalFunction]
@@ -65,7 +65,7 @@ class Reducer:
         self._v_inverse = RationalFunction(ONE.numerator, dict(falling))
         # A pole cannot pass a zero of u or v, so that zero represents its class.
         self._anchors = dict(factor.shift_class(slot) for factor in (*rising, *falling))
-        self._images: dict[int, _Reducer] = {}
+        self._images: dict[int, _MonicImage] = {}
         self._relation: tuple[int, dict[int, RationalFunction], RationalFunction] | None = None
         self._sources = 0
         self._degree_gain, exceptional = self._leading_behaviour()
@@ -86,7 +86,9 @@ class Reducer:
             image = self._difference(source).coefficients(self.slot)
             if image and len(image) - 1 == self._sources + self._degree_gain:
                 inverse = image.pop().inverse()
-                self._images[len(image)] = _Reducer([c * inverse for c in image], source * inverse)
+                self._images[len(image)] = _MonicImage(
+                    [c * inverse for c in image], source * inverse
+                )
             else:
                 self._add_relation(image, source)
             self._sources += 1

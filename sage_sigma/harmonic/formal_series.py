@@ -14,6 +14,7 @@ from ..arithmetic.factors import Factor
 from ..arithmetic.flint_types import fmpq, fmpq_poly
 from ..arithmetic.linear_forms import Form
 from ..arithmetic.number_field import field_cache
+from ..arithmetic.polynomials import horner
 from ..arithmetic.rational_functions import ONE, ZERO, RationalFunction
 from ..errors import UnsupportedError
 from ..rings.constants import constant_power, gamma_value
@@ -104,10 +105,7 @@ def fraction_series(fraction: RationalFunction, slot: int, depth: int) -> Asympt
 
 
 def _bernoulli(degree: int, argument: RationalFunction) -> RationalFunction:
-    result = ZERO
-    for coefficient in reversed(fmpq_poly.bernoulli_poly(degree).coeffs()):
-        result = result * argument + coefficient
-    return result
+    return horner(fmpq_poly.bernoulli_poly(degree).coeffs(), argument, ZERO)
 
 
 def _log_gamma_series(offset: RationalFunction, scale: int, depth: int) -> list[RationalFunction]:

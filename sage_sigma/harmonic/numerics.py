@@ -1,16 +1,27 @@
-"""Numerical values of infinite sums. A value is returned only when two computations agree."""
+"""
+Numerical values of infinite sums. A value is returned only when two computations agree.
+
+PARI sums the multiple polylogarithms, and Arb solves for the weights of an extrapolation. PARI's
+``sumnum`` needs an analytic summand, and its ``sumalt`` also gives a value for a divergent series.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 from itertools import accumulate
-from math import comb, factorial
+from math import comb, factorial, prod
 from operator import mul
 from typing import Any
 
+from cypari2.handle_error import PariError
+
+from sage.libs.pari import pari
 from sage.rings.complex_mpfr import ComplexField
+from sage.rings.integer import Integer
+from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.flint_types import arb, arb_mat, ctx
@@ -20,6 +31,7 @@ from ..limits import limits
 NumericLetter = tuple[int, int, int, Any]
 
 _GUARD_BITS = 32
+_WEAK_INEQUALITIES = 1
 _PERIOD = 12  # nodes this far apart see a constant in any sign pattern whose period divides it
 # The highest power of log(k) and the root of k in the expansions that are tried.
 _EXPANSIONS = ((0, 1), (0, 2), (1, 1), (2, 1), (1, 2), (3, 1), (4, 1), (2, 2), (5, 1), (3, 2))
@@ -74,14 +86,12 @@ def _tail_series(inner: list[Any], letter: NumericLetter, ratio: Any) -> list[An
     return series[: len(inner)]
 
 
-def _from_tails(letters: Sequence[NumericLetter], precision: int, bits: int) -> Any:
+def _from_tails(letters: Sequence[NumericLetter], ratios: list[Any], field: Any) -> Any:
     """
     Sum backwards. The part of the first ``k`` sums with all indices from ``n`` up is a power
     times an asymptotic series in ``1/n``, free of logarithms, which gives the starting values.
     """
-    field = ComplexField(precision)
-    ratios = _leading_products(letters, field, bits)
-    order = precision // 4 + sum(c for _, _, c, _ in letters)
+    order = field.precision() // 4 + sum(c for _, _, c, _ in letters)
     distance = min([1.0, *(float(abs(ratio.log())) for ratio in ratios if ratio != 1)])
     start = int(8 * order / max(distance, 1e-30)) + 32 * max(abs(b) // a for a, b, _, _ in letters)
     limits.check("evaluated_terms", start, "the number of terms of a numerical sum")
@@ -93,6 +103,19 @@ def _from_tails(letters: Sequence[NumericLetter], precision: int, bits: int) -> 
         for place, ((a, b, c, _), ratio) in enumerate(zip(letters, ratios)):
             tails[place + 1] = tails[place + 1] * ratio + tails[place] / (a * n + b) ** c
     return tails[-1] * ratios[-1]
+
+
+def _nested_sum(letters: Sequence[NumericLetter], precision: int, bits: int) -> Any:
+    field = ComplexField(precision)
+    ratios = _leading_products(letters, field, bits)
+    slopes, offsets, weights, bases = zip(*letters)
+    is_exact = all(isinstance(x, int | Integer | Rational) for x in bases)
+    if not any(offsets) and (is_exact or 1 not in ratios):  # PARI must see where a product is 1
+        points = [*(bases if is_exact else map(field, bases))]
+        with suppress(PariError):  # it refuses products close to 1, and what diverges
+            value = pari.polylogmult([*weights], points, _WEAK_INEQUALITIES, precision=precision)
+            return field(value) / prod(map(pow, slopes, weights))
+    return _from_tails(letters, ratios, field)
 
 
 def nested_sum_at_infinity(letters: Sequence[NumericLetter], bits: int) -> Any:
@@ -118,13 +141,13 @@ def nested_sum_at_infinity(letters: Sequence[NumericLetter], bits: int) -> Any:
         raise PoleError("a letter has a pole at a positive integer")
     if not letters or any(x == 0 for *_, x in letters):
         return ComplexField(bits)(not letters)
-    previous = _from_tails(letters, bits + _GUARD_BITS, bits)
+    previous = _nested_sum(letters, bits + _GUARD_BITS, bits)
     for precision in (
         bits + 2 * _GUARD_BITS,
         2 * bits + 4 * _GUARD_BITS,
         4 * bits + 8 * _GUARD_BITS,
     ):
-        value = _from_tails(letters, precision, bits)
+        value = _nested_sum(letters, precision, bits)
         if _agree(previous, value, bits):
             return ComplexField(bits)(value)
         previous = value

@@ -48,11 +48,3 @@ def right_quotient(tower: Tower, monic: Sequence[Pair]) -> Pair | None:
         if even := RationalFunction.sum(twisted(field, tuple(coordinates[0]), double_step)):
             return Pair(even, tower.shift(Pair.of(double_step / even), -1).odd)
     raise UnsupportedError(_DEGENERATE)
-
-
-def without_right_factor(tower: Tower, monic: Sequence[Pair], quotient: Pair) -> list[Pair]:
-    """The ``M`` with ``monic = M * (sigma - quotient)``."""
-    cofactor = [ONE_PAIR]
-    for i in reversed(range(1, len(monic) - 1)):
-        cofactor.insert(0, monic[i] + cofactor[0] * tower.shift(quotient, i))
-    return cofactor

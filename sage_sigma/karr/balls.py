@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from math import prod
 
-from ..arithmetic.flint_types import arb, ctx, fmpq
+from ..arithmetic.flint_types import arb, fmpq
 from ..arithmetic.polynomials import Polynomial
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from .fields import Field
 from .tower import Tower
 
-_BITS = 256
 _MOST_TERMS_EVALUATED = 150_000
 
 _BallTerms = list[tuple[arb, list[tuple[int, int]]]]
@@ -20,15 +18,6 @@ _BallTerms = list[tuple[arb, list[tuple[int, int]]]]
 
 class Undecided(Exception):
     """No proof was found within the limits."""
-
-
-@contextmanager
-def working_precision() -> Iterator[None]:
-    previous, ctx.prec = ctx.prec, _BITS
-    try:
-        yield
-    finally:
-        ctx.prec = previous
 
 
 def _terms(polynomial: Polynomial) -> _BallTerms:

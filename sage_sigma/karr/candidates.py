@@ -20,6 +20,7 @@ from ..arithmetic.polynomials import ALGEBRAIC_SLOT
 from ..arithmetic.rational_functions import RationalFunction
 from ..arithmetic.residues import root
 from ..errors import LimitError
+from ..recurrences.local_types import polygon_edges
 from .equivalence import place_of
 from .fields import Field, end_coefficient
 from .operators import TowerOperator, end_operator, trimmed, twisted
@@ -54,7 +55,7 @@ class Candidates:
 
     def _above(self, level: Field, operator: TowerOperator) -> Iterator[RationalFunction]:
         growths = _growths(level, operator)
-        for slope in _slopes(operator, level.slot):
+        for slope in (int(s) for s in polygon_edges(operator, level.slot) if s.denominator == 1):
             top = end_operator(twisted(level, operator, level.generator**slope), level.slot)[1]
             lower = list(dict.fromkeys(self.of(level.below, top)))
             self.may_be_algebraic |= bool(lower) and any(_may_split(level, f) for f in growths)
@@ -65,18 +66,6 @@ class Candidates:
 def _may_split(level: Field, factor: Factor) -> bool:
     """An irreducible polynomial that is linear in a generator is absolutely irreducible."""
     return all(factor.degrees[slot] != 1 for slot in level.slots)
-
-
-def _slopes(operator: TowerOperator, slot: int) -> list[int]:
-    """The degrees of a quotient at which the highest powers of two terms meet."""
-    degrees = {i: c.degree(slot) for i, c in enumerate(operator) if c}
-    pairs = ((i, j) for i in degrees for j in degrees if i < j)
-    slopes = []
-    for slope in sorted({(degrees[i] - degrees[j]) // (j - i) for i, j in pairs}, key=abs):
-        heights = [degree + i * slope for i, degree in degrees.items()]
-        if heights.count(max(heights)) > 1:
-            slopes.append(slope)
-    return slopes
 
 
 def _growths(level: Field, operator: TowerOperator) -> dict[Factor, range]:

@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple, Protocol
 
-from ..arithmetic.rational_functions import ONE, ZERO, RationalFunction
+from ..arithmetic.rational_functions import ONE, ZERO
 from ..errors import UnsupportedError, VerificationError
-from .alternating_factors import right_quotient, without_right_factor
-from .operators import TowerOperator, twisted
+from ..recurrences.operators import left_cofactor, without_family
+from .alternating_factors import right_quotient
+from .operators import twisted
 from .pairs import ONE_PAIR, ZERO_PAIR, Pair
-from .right_factors import factor
-from .solver import separated, solve
+from .right_factors import NeedsAlgebraicNumbers, family
+from .solver import particular
 from .tower import Tower
 
 
@@ -40,21 +41,23 @@ class TowerSolutions(NamedTuple):
     is_complete: bool = True
 
 
-def _in_field(
-    tower: Tower, operator: TowerOperator, side: RationalFunction
-) -> RationalFunction | None:
-    for (weight,), value in separated(solve(tower.plain, operator, [side]))[1]:
-        return value / weight
-    return None
-
-
 def _factor(tower: Tower, monic: Sequence[Pair]) -> tuple[list[Pair], list[Pair], bool]:
-    """As ``factor``, with signs. A plain rest of order 2 is also tried for factors with signs."""
+    """
+    The quotients of first-order right factors, the rest, and whether algebraic numbers give none.
+
+    A plain rest of order 2 is also tried for factors with signs.
+    """
     quotients: list[Pair] = []
     is_plain, is_complete = all(c.is_plain and tower.is_over_plain(c) for c in monic), True
     if is_plain:
-        found, rest, is_complete = factor(tower.plain, tuple(c.even for c in monic))
-        quotients, monic = [*map(Pair.of, found)], [*map(Pair.of, rest)]
+        field, rest = tower.plain, tuple(c.even for c in monic)
+        try:
+            while found := family(field, rest):
+                multiples, rest = without_family(rest, found, field.shift)
+                quotients += [Pair.of(found[0] * field.shift(u) / u) for u in multiples]
+        except NeedsAlgebraicNumbers:
+            is_complete = False
+        monic = [*map(Pair.of, rest)]
     quotient = None
     if is_complete and len(monic) > 1 and not _is_double_step(monic):
         if not is_plain:
@@ -64,7 +67,7 @@ def _factor(tower: Tower, monic: Sequence[Pair]) -> tuple[list[Pair], list[Pair]
                 quotient = right_quotient(tower, monic)
     if quotient is None:
         return quotients, list(monic), is_complete
-    others, left, is_complete = _factor(tower, without_right_factor(tower, monic, quotient))
+    others, left, is_complete = _factor(tower, left_cofactor(monic, quotient, tower.shift))
     return [*quotients, quotient, *others], left, is_complete
 
 
@@ -74,12 +77,12 @@ def _is_double_step(monic: Sequence[Pair]) -> bool:
 
 def _interlaced(builder: GrowingTower, quotient: Pair, rhs: Pair) -> TowerSolutions:
     """The solutions of ``sigma^2(y) = quotient*y + rhs``, one parity at a time."""
-    kernel, particular = [], ZERO_PAIR
+    kernel, special = [], ZERO_PAIR
     for indicator in (Pair(ONE, ZERO), Pair(ZERO, ONE)):
         product = builder.product(indicator * (quotient - ONE_PAIR) + ONE_PAIR)
         kernel.append(indicator * product)
-        particular += kernel[-1] * builder.sum(indicator * rhs / (quotient * product))
-    return TowerSolutions(kernel, particular)
+        special += kernel[-1] * builder.sum(indicator * rhs / (quotient * product))
+    return TowerSolutions(kernel, special)
 
 
 def _solve_rest(tower: Tower, rest: Sequence[Pair], rhs: Pair) -> Pair | None:
@@ -89,7 +92,7 @@ def _solve_rest(tower: Tower, rest: Sequence[Pair], rhs: Pair) -> Pair | None:
     if not all(map(tower.is_over_plain, (rhs, *rest))) or not all(c.is_plain for c in rest):
         raise UnsupportedError("an irreducible recurrence with a right side has signs")
     plain, alternating = (
-        _in_field(tower, twisted(tower.plain, tuple(c.even for c in rest), sign), side)
+        particular(tower.plain, twisted(tower.plain, tuple(c.even for c in rest), sign), side)
         for sign, side in zip((ONE, -ONE), rhs.parts())
     )
     return None if plain is None or alternating is None else Pair.of(plain, alternating)

@@ -8,13 +8,14 @@ from ..arithmetic.linear_algebra import Vector, express
 from ..arithmetic.rational_functions import ONE, ZERO, RationalFunction, common_denominator
 from ..arithmetic.residues import root
 from ..limits import limits
+from ..recurrences.polynomial import Solution
 from ..rings.products import multiply_all
 from .candidates import Candidates
 from .fields import Field, cached_in_field, combination, order_at_zero
-from .operators import DIFFERENCE, TowerOperator, TowerSolution, combined, end_operator, shifts_of
+from .operators import DIFFERENCE, TowerOperator, combined, end_operator, shifts_of
 from .quotients import product_exponents
 
-GroundSolver = Callable[[Field, TowerOperator, Sequence[RationalFunction]], list[TowerSolution]]
+GroundSolver = Callable[[Field, TowerOperator, Sequence[RationalFunction]], list[Solution]]
 
 
 @cached_in_field
@@ -28,7 +29,7 @@ def _binomial(top: RationalFunction, bottom: int) -> RationalFunction:
     return multiply_all((top - i) / (i + 1) for i in range(bottom))
 
 
-def _independent_values(field: Field, solutions: list[TowerSolution]) -> list[TowerSolution]:
+def _independent_values(field: Field, solutions: list[Solution]) -> list[Solution]:
     """A basis of the same space in which the values that are not zero are independent."""
     result = list(solutions)
     for relation in field.constant_relations([solution.value for solution in solutions]):

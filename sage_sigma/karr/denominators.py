@@ -2,34 +2,28 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from ..arithmetic.factors import Factor
 from ..arithmetic.rational_functions import RationalFunction, common_denominator
 from ..limits import limits
+from ..recurrences.singularities import Places, by_class
 from .equivalence import place_of, shifted_factor
 from .fields import Field
 from .operators import TowerOperator
 
-Orders = dict[int, int]  # by the place in one shift class
+
+def _classes(level: Field, exponents: Mapping[Factor, int]) -> dict[Factor, Places]:
+    return by_class((place_of(level, f), e) for f, e in exponents.items() if level.moves(f))
 
 
-def _by_class(level: Field, exponents: Mapping[Factor, int]) -> dict[Factor, Orders]:
-    classes: dict[Factor, Orders] = defaultdict(dict)
-    for factor in filter(level.moves, exponents):
-        representative, step = place_of(level, factor)
-        classes[representative][step] = exponents[factor]
-    return classes
-
-
-def _sweep(valuations: Mapping[int, Orders], poles: Orders, end: int, places: range) -> Orders:
+def _sweep(valuations: Mapping[int, Places], poles: Places, end: int, places: range) -> Places:
     """
     Pole orders of ``y``, from those already known and the equation at each place in turn.
 
     The pole of ``a[end] * sigma^end(y)`` is no higher than that of another term or the right side.
     """
-    orders: Orders = {}
+    orders: Places = {}
     for j in places:
         others = (orders.get(j - i, 0) - v.get(j, 0) for i, v in valuations.items() if i != end)
         orders[j - end] = max(0, valuations[end].get(j, 0) + max(poles.get(j, 0), *others))
@@ -42,14 +36,14 @@ def denominator_bound(
     """Factors ``D`` such that ``D*y`` is a Laurent polynomial in the top generator."""
     order = len(operator) - 1
     valuations = {
-        i: _by_class(
+        i: _classes(
             level,
             c.factored()[1] if i in (0, order) else {f: -e for f, e in c.denominator.items()},
         )
         for i, c in enumerate(operator)
         if c
     }
-    poles, bound = _by_class(level, common_denominator(sides)), {}
+    poles, bound = _classes(level, common_denominator(sides)), {}
     for member in dict.fromkeys(f for classes in (poles, *valuations.values()) for f in classes):
         local = {i: classes.get(member, {}) for i, classes in valuations.items()}
         steps = [j for orders in (poles.get(member, {}), *local.values()) for j in orders]

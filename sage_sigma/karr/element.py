@@ -7,10 +7,9 @@ from typing import Any
 from sage.misc.latex import latex
 from sage.rings.integer_ring import ZZ
 from sage.structure.element import FieldElement
-from sage.structure.richcmp import op_EQ, op_NE
 
-from ..arithmetic.rational_functions import RationalFunction
 from ..errors import PoleError
+from ..rings.sage_parents import DifferenceElement
 from .pairs import Pair
 
 
@@ -18,7 +17,7 @@ def _restore(parent: Any, fraction: Any) -> Any:
     return parent(fraction)
 
 
-class PiSigmaElement(FieldElement):
+class PiSigmaElement(DifferenceElement, FieldElement):
     r"""
     A rational function of the generators of a ``PiSigmaField``. Calling it gives its exact value.
 
@@ -36,13 +35,6 @@ class PiSigmaElement(FieldElement):
         PoleError: k/H has no value at 0
     """
 
-    def __init__(self, parent: Any, value: RationalFunction) -> None:
-        FieldElement.__init__(self, parent)
-        self.value = value
-
-    def _new(self, value: RationalFunction) -> PiSigmaElement:
-        return type(self)(self.parent(), value)
-
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore, (self.parent(), self.fraction())
 
@@ -53,30 +45,12 @@ class PiSigmaElement(FieldElement):
         return str(latex(self.fraction()))
 
     def __hash__(self) -> int:
-        return hash(self.parent().constant(self.value) if self.is_constant() else self.value)
-
-    def __bool__(self) -> bool:
-        return bool(self.value)
-
-    def _richcmp_(self, other: PiSigmaElement, op: int) -> Any:
-        if op not in (op_EQ, op_NE):
-            return NotImplemented
-        return (self.value == other.value) == (op == op_EQ)
-
-    def _add_(self, other: PiSigmaElement) -> PiSigmaElement:
-        return self._new(self.value + other.value)
-
-    def _neg_(self) -> PiSigmaElement:
-        return self._new(-self.value)
-
-    def _mul_(self, other: PiSigmaElement) -> PiSigmaElement:
-        return self._new(self.value * other.value)
-
-    def _div_(self, other: PiSigmaElement) -> PiSigmaElement:
-        return self._new(self.value / other.value)
+        if self.is_constant():
+            return hash(self.parent().constant(self.value))
+        return hash(self.value if self.value.denominator else self.fraction())
 
     def __invert__(self) -> PiSigmaElement:
-        return self._new(self.value.inverse())
+        return self._new(self.value.inverse)
 
     def __call__(self, point: Any) -> Any:
         try:
@@ -108,7 +82,7 @@ class PiSigmaElement(FieldElement):
             sage: p.sigma(), p.sigma(-1)
             (k*p + p, p/k)
         """
-        return self._new(self.parent().tower.plain.shift(self.value, int(ZZ(steps))))
+        return self.parent().wrap(self.parent().tower.plain.shift(self.value, int(ZZ(steps))))
 
     def is_constant(self) -> bool:
         """

@@ -9,8 +9,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..arithmetic.factors import Factor
-from ..arithmetic.flint_types import fmpz
+from ..arithmetic.factors import Factor, prime_powers
 from ..arithmetic.rational_functions import RationalFunction
 from ..limits import limits
 from .fields import Field, as_element, cached_in_field
@@ -30,10 +29,7 @@ def atoms_of(fraction: RationalFunction) -> tuple[int, dict[Irreducible, int]]:
     unit, factors = fraction.factored()
     number = unit.as_fraction()
     assert number is not None
-    atoms: dict[Irreducible, int] = dict(factors.items())
-    for part, sign in ((abs(number.numerator), 1), (number.denominator, -1)):
-        atoms.update({int(prime): sign * int(e) for prime, e in fmpz(part).factor()})
-    return (1 if number > 0 else -1), atoms
+    return (1 if number > 0 else -1), dict([*factors.items(), *prime_powers(number).items()])
 
 
 @cached_in_field

@@ -19,6 +19,7 @@ from ..arithmetic.polynomials import (
     ZERO_POLYNOMIAL,
     Polynomial,
     coefficients_in,
+    coefficients_over,
     substitute,
 )
 from ..arithmetic.rational_functions import ONE, ZERO, RationalFunction, common_denominator
@@ -138,14 +139,7 @@ class Field:
         return relations(self._coordinates(f.numerator_over(denominator)) for f in fractions)
 
     def _coordinates(self, polynomial: Polynomial) -> dict[tuple[int, ...], RationalFunction]:
-        parts: dict[tuple[int, ...], Polynomial] = {(): polynomial}
-        for slot in sorted(self.slots):
-            parts = {
-                (*key, degree): coefficient
-                for key, part in parts.items()
-                for degree, coefficient in enumerate(coefficients_in(part, slot))
-                if not coefficient.is_zero()
-            }
+        parts = coefficients_over(polynomial, sorted(self.slots))
         return {key: RationalFunction(part) for key, part in parts.items()}
 
 

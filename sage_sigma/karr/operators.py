@@ -3,28 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from ..arithmetic.rational_functions import ONE, ZERO, RationalFunction
+from ..recurrences.operators import twist
+from ..recurrences.polynomial import Solution
 from .fields import Field, combination, end_coefficient, order_at_zero
 
 TowerOperator = tuple[RationalFunction, ...]
 DIFFERENCE: TowerOperator = (-ONE, ONE)
 
 
-class TowerSolution(NamedTuple):
-    """``operator(value) = sum(weights[i] * sides[i])``, with constant weights."""
-
-    weights: tuple[RationalFunction, ...]
-    value: RationalFunction
-
-
-def combined(
-    constants: Sequence[RationalFunction], solutions: Sequence[TowerSolution]
-) -> TowerSolution:
+def combined(constants: Sequence[RationalFunction], solutions: Sequence[Solution]) -> Solution:
     columns = zip(*(solution.weights for solution in solutions))
     value = combination(constants, (solution.value for solution in solutions))
-    return TowerSolution(tuple(combination(constants, column) for column in columns), value)
+    return Solution(value, [combination(constants, column) for column in columns])
 
 
 def shifts_of(field: Field, element: RationalFunction, count: int) -> list[RationalFunction]:
@@ -41,13 +33,7 @@ def apply(field: Field, operator: TowerOperator, element: RationalFunction) -> R
 
 def twisted(field: Field, operator: TowerOperator, quotient: RationalFunction) -> TowerOperator:
     """The ``M`` with ``operator(u*h) = M(u)*h``, where ``sigma(h) = quotient*h``."""
-    if quotient == ONE:
-        return operator
-    coefficients, product = [operator[0]], ONE
-    for coefficient, step in zip(operator[1:], shifts_of(field, quotient, len(operator) - 1)):
-        product = product * step
-        coefficients.append(coefficient * product)
-    return tuple(coefficients)
+    return operator if quotient == ONE else twist(operator, quotient, field.shift)
 
 
 def trimmed(operator: Sequence[RationalFunction]) -> tuple[int, TowerOperator]:

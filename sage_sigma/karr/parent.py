@@ -9,19 +9,21 @@ from sage.categories.fields import Fields
 from sage.misc.latex import latex
 from sage.rings.rational_field import QQ
 from sage.structure.category_object import normalize_names
-from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
 
+from ..arithmetic.number_field import RATIONALS
+from ..arithmetic.polynomials import ALGEBRAIC_SLOT
 from ..arithmetic.rational_functions import ZERO, RationalFunction
-from ..errors import PoleError, SigmaError, UnsupportedError
-from .conversion import SageVariables
+from ..errors import LimitError, PoleError, SigmaError, UnsupportedError
+from ..rings.sage_parents import DifferenceParent
+from .conversion import constant_field
 from .element import PiSigmaElement
 from .pairs import Pair
 from .quotients import power_as_quotient
 from .solver import separated, solve
-from .telescoping import antidifference, telescopers
+from .telescoping import telescopers
 from .tower import Extension, Tower
-from .zeros import nonvanishing
+from .zeros import Nonvanishing, nonvanishing
 
 
 class NewConstantsError(SigmaError):
@@ -46,7 +48,7 @@ class NewConstantsError(SigmaError):
         self.element, self.exponent = element, exponent
 
 
-class PiSigmaField(UniqueRepresentation, Parent):
+class PiSigmaField(DifferenceParent):
     r"""
     A field of sums and products with the shift `\sigma`, whose constants are ``constants``.
 
@@ -70,28 +72,30 @@ class PiSigmaField(UniqueRepresentation, Parent):
     @staticmethod
     def __classcall__(cls: type, constants: Any = QQ, step: Any = None) -> Any:
         if step is None:
-            constants = SageVariables.constant_field(constants)
+            constants = constant_field(constants)
         return UniqueRepresentation.__classcall__(cls, constants, step)
 
     def __init__(self, constants: Any, step: Any) -> None:
-        self._below: Any = None
+        self._below = None if step is None else constants
         self.tower = Tower()
+        names: tuple[str, ...] = ()
         if step is None:
-            self._variables = SageVariables(constants)
+            known = () if constants is QQ else constants.variable_names()
         else:
-            self._below, (name, is_product, value, start, initial) = constants, step
-            self._variables = self._below._variables.extended(name)
+            name, is_product, value, start, initial = step
+            names, known = (*constants.variable_names(), name), (*constants.slots, name)
             make = Extension.product if is_product else Extension.sum
-            top = make(self._variables.slots[name], Pair.of(value.value), start, initial.value)
-            self.tower = Tower(self._below.tower, top)
-        variables = self._variables
-        category = Fields().Infinite()
-        Parent.__init__(self, base=variables.constants, names=variables.names, category=category)
+            top = make(len(constants.slots), Pair.of(value.value), start, initial.value)
+            self.tower = Tower(constants.tower, top)
+        if len(known) >= ALGEBRAIC_SLOT:
+            raise LimitError(f"more than {ALGEBRAIC_SLOT - 1} symbols and generators are needed")
+        slots = {name: slot for slot, name in enumerate(known)}
+        super().__init__(names, slots, RATIONALS, lambda _: Fields().Infinite())
 
     def _rules(self, show: Any, arrow: str) -> str:
         rules = []
-        for t, generator in zip(self.gens(), self.tower.generators.values()):
-            if generator.beta:
+        for t, extension in zip(self.gens(), self.tower.generators.values()):
+            if extension.beta:
                 rules.append(f"{show(t)} {arrow} {show(t)} + {show(t.sigma() - t)}")
             else:
                 rules.append(f"{show(t)} {arrow} {show(t.sigma())}")
@@ -105,22 +109,25 @@ class PiSigmaField(UniqueRepresentation, Parent):
         rules = self._rules(latex, r"\mapsto")
         return str(latex(self.base())) + (rf"\left({rules}\right)" if rules else "")
 
-    def _wrap(self, value: RationalFunction) -> Any:
-        return self.element_class(self, value)
+    def to_fraction(self, value: RationalFunction) -> Any:
+        return self.fractions.to_sage(value)
+
+    def constant(self, value: RationalFunction) -> Any:
+        return self.constants.to_sage(value)
 
     def _element_constructor_(self, value: Any = 0) -> Any:
         if isinstance(value, PiSigmaElement):
             if self.has_coerce_map_from(value.parent()):
-                return self._wrap(value.value)
+                return self.wrap(value.value)
             if not value.parent().has_coerce_map_from(self):
                 raise TypeError(f"{value} lies in a different tower")
             value = repr(value)
-        return self._wrap(self._variables.from_sage(value))
+        return self.wrap(self.fractions.from_sage(value))
 
-    def _coerce_map_from_(self, other: Any) -> bool:
+    def _coerce_map_from_(self, other: Any) -> Any:
         if isinstance(other, PiSigmaField):
             return self._below is not None and bool(self._below.has_coerce_map_from(other))
-        return bool(self.base().has_coerce_map_from(other))
+        return super()._coerce_map_from_(other)
 
     def _an_element_(self) -> Any:
         return sum(self.gens(), self(2))
@@ -128,49 +135,20 @@ class PiSigmaField(UniqueRepresentation, Parent):
     def some_elements(self) -> list[Any]:
         return [self.zero(), self.one(), *self.gens(), ~self.an_element()]
 
-    def characteristic(self) -> Any:
-        return QQ.characteristic()
-
-    def gens(self) -> tuple[Any, ...]:
-        return tuple(self._wrap(RationalFunction.variable(slot)) for slot in self.tower.generators)
-
-    def ngens(self) -> int:
-        return len(self.tower.generators)
-
-    def gen(self, index: int = -1) -> Any:
-        """
-        A generator, by default the last one.
-
-        EXAMPLES::
-
-            sage: F = PiSigmaField().sum_extension('k', 1).product_extension('p', 2)
-            sage: F.gen(), F.gen(0)
-            (p, k)
-        """
-        return self.gens()[index]
-
-    def to_fraction(self, value: RationalFunction) -> Any:
-        return self._variables.to_sage(value)
-
-    def constant(self, value: RationalFunction) -> Any:
-        return SageVariables(self.base()).to_sage(value)
-
-    def _test_shift(self, **options: Any) -> None:
-        """The shift is an automorphism, and differences telescope."""
-        tester = self._tester(**options)
-        for x in tester.some_elements():
-            tester.assertEqual(x.sigma().sigma(-1), x)
-            tester.assertEqual((x * x + x).sigma(), x.sigma() ** 2 + x.sigma())
-            tester.assertTrue((self.telescope(x.sigma() - x) - x).is_constant())
+    def regular_from(self, element: Any, nonzero: bool = False) -> Nonvanishing:
+        """From where on an element has no pole and, if that is asked, no zero."""
+        value = element.value
+        factors = value.factored()[1] if nonzero else value.denominator
+        found = [nonvanishing(self.tower, factor) for factor in factors]
+        first = max([self.tower.start_of(value.slots), *(each.first for each in found)])
+        return Nonvanishing(first, min((c for _, c in found if c is not None), default=None))
 
     def _extension(self, name: Any, is_product: bool, value: Any, start: Any, initial: Any) -> Any:
         [name] = normalize_names(1, str(name))
-        if name in self._variables.slots:
+        if name in self.slots:
             raise UnsupportedError(f"the name {name} is taken")
         if start is None:
-            factors = value.value.factored()[1] if is_product else value.value.denominator
-            firsts = (nonvanishing(self.tower, factor).first for factor in factors)
-            start = max([self.tower.start_of(value.value.slots), *firsts])
+            start = self.regular_from(value, is_product).first
         step = name, is_product, value, int(start), self(self.base()(initial))
         return PiSigmaField(self, step)
 
@@ -211,25 +189,12 @@ class PiSigmaField(UniqueRepresentation, Parent):
         if not alpha or not self(initial):
             raise PoleError("a product has a quotient and an initial value that are not zero")
         if found := power_as_quotient(self.tower.plain, alpha.value):
-            exponent, witness = found[0], self._wrap(found[1])
+            exponent, witness = found[0], self.wrap(found[1])
             power = f"{name}^{exponent}" if exponent > 1 else name
             raise NewConstantsError(
                 f"{power}/({witness}) would be a new constant", witness, exponent
             )
         return self._extension(name, True, alpha, start, initial)
-
-    def telescope(self, summand: Any) -> Any:
-        r"""
-        A `g` in this field with `\sigma(g) - g` equal to ``summand``, or ``None`` if there is none.
-
-        EXAMPLES::
-
-            sage: F = PiSigmaField().sum_extension('k', 1); k = F.gen()
-            sage: F.telescope(1/(k*(k + 1))), F.telescope(1/k)
-            (-1/k, None)
-        """
-        found = antidifference(self.tower, Pair.of(self(summand).value))
-        return None if found is None else self._wrap(found.even)
 
     def parameterized_telescope(self, summands: Sequence[Any]) -> list[tuple[list[Any], Any]]:
         r"""
@@ -242,7 +207,7 @@ class PiSigmaField(UniqueRepresentation, Parent):
             [([-1, 1, 0], 1/k)]
         """
         found = telescopers(self.tower, [Pair.of(self(f).value) for f in summands])
-        return [([self.constant(c) for c in weights], self._wrap(g.even)) for weights, g in found]
+        return [([*map(self.constant, c)], self.wrap(g.even)) for c, g in found]
 
     def solve(
         self, coefficients: Sequence[Any], sides: Sequence[Any] = ()
@@ -263,8 +228,7 @@ class PiSigmaField(UniqueRepresentation, Parent):
         operator = tuple(self(a).value for a in coefficients)
         if not any(operator):
             raise UnsupportedError("all coefficients of the equation are zero")
-        kernel, others = separated(
-            solve(self.tower.plain, operator, [self(f).value for f in sides])
-        )
-        found = [*(((ZERO,) * len(sides), y) for y in kernel), *others]
-        return [([self.constant(c) for c in weights], self._wrap(y)) for weights, y in found]
+        values = [self(f).value for f in sides]
+        kernel, others = separated(solve(self.tower.plain, operator, values))
+        found = [*((y, [ZERO] * len(sides)) for y in kernel), *others]
+        return [([*map(self.constant, weights)], self.wrap(y)) for y, weights in found]

@@ -15,7 +15,7 @@ from ..arithmetic.rational_functions import ONE, ZERO, RationalFunction
 from ..arithmetic.residues import residue
 from .equivalence import place_of
 from .fields import Field, end_coefficient
-from .solver import separated, solve
+from .solver import particular
 
 
 class SplitSummand(NamedTuple):
@@ -72,9 +72,8 @@ def _powers(level: Field, polynomial: RationalFunction, twist: RationalFunction)
 def _summable(
     field: Field, summand: RationalFunction, twist: RationalFunction
 ) -> SplitSummand | None:
-    for (weight,), value in separated(solve(field, (-ONE, twist), [summand]))[1]:
-        return SplitSummand(value / weight, [])
-    return None
+    certificate = particular(field, (-ONE, twist), summand)
+    return None if certificate is None else SplitSummand(certificate, [])
 
 
 def reduce(field: Field, summand: RationalFunction, twist: RationalFunction = ONE) -> SplitSummand:

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from ..arithmetic.linear_algebra import primitive
 from ..arithmetic.number_field import FieldTooSmall
 from ..arithmetic.polynomials import INDEX_SLOTS
-from ..arithmetic.rational_functions import ONE, RationalFunction
+from ..arithmetic.rational_functions import ONE
 from ..errors import UnsupportedError
-from ..recurrences import operators
-from ..recurrences.hypergeometric import Family, hypergeometric_family
+from ..recurrences.hypergeometric import hypergeometric_family
+from ..recurrences.operators import Family, Operator
 from .candidates import Candidates
 from .fields import Field
 from .operators import TowerOperator, twisted
@@ -20,19 +18,6 @@ from .solver import solve
 class NeedsAlgebraicNumbers(UnsupportedError):
     def __str__(self) -> str:
         return "a recurrence with sums or products may have a solution with algebraic numbers"
-
-
-class TowerFactorization(NamedTuple):
-    """
-    ``operator = rest * (sigma - quotients[-1]) * ... * (sigma - quotients[0])``.
-
-    ``rest`` has no hypergeometric solution. If ``is_complete``, it has none over the algebraic
-    closure of the constants either.
-    """
-
-    quotients: list[RationalFunction]
-    rest: TowerOperator
-    is_complete: bool
 
 
 def _is_rational(level: Field, operator: TowerOperator) -> bool:
@@ -49,7 +34,7 @@ def family(field: Field, operator: TowerOperator) -> Family | None:
     level = field.holding(frozenset().union(*(c.slots for c in operator)))
     if _is_rational(level, operator):
         try:
-            return hypergeometric_family(operators.Operator(operator, level.slot))
+            return hypergeometric_family(Operator(operator, level.slot))
         except FieldTooSmall:
             raise NeedsAlgebraicNumbers from None
     candidates = Candidates()
@@ -59,30 +44,3 @@ def family(field: Field, operator: TowerOperator) -> Family | None:
     if candidates.may_be_algebraic:
         raise NeedsAlgebraicNumbers
     return None
-
-
-def left_cofactor(
-    field: Field, operator: TowerOperator, quotient: RationalFunction
-) -> TowerOperator:
-    """The ``M`` with ``operator = M * (sigma - quotient)``, which must exist."""
-    cofactor = operator[-1:]
-    for i in range(len(operator) - 2, 0, -1):
-        cofactor = (operator[i] + cofactor[0] * field.shift(quotient, i), *cofactor)
-    return cofactor
-
-
-def factor(field: Field, operator: TowerOperator) -> TowerFactorization:
-    """Split off first-order right factors; neither end of the operator is zero."""
-    quotients: list[RationalFunction] = []
-    while True:
-        try:
-            found = family(field, operator)
-        except NeedsAlgebraicNumbers:
-            return TowerFactorization(quotients, operator, is_complete=False)
-        if found is None:
-            return TowerFactorization(quotients, operator, is_complete=True)
-        base, multiples = found
-        while multiples:
-            quotients.append(base * field.shift(multiples[0]) / multiples[0])
-            operator = left_cofactor(field, operator, quotients[-1])
-            multiples = [base * field.shift(u) - quotients[-1] * u for u in multiples[1:]]

@@ -53,8 +53,8 @@ class SignProver:
 
     def _counts(self, level: Field) -> bool:
         """Whether the generator is ``k`` itself."""
-        generator = self._values.tower.generators[level.slot]
-        is_aligned = generator.initial == ONE * generator.start
+        extension = self._values.tower.generators[level.slot]
+        is_aligned = extension.initial == ONE * extension.start
         return is_aligned and not level.is_product and level.beta == ONE * self._stride
 
     def sign(self, fraction: RationalFunction) -> Eventual:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from .fields import combination
-from .operators import DIFFERENCE, TowerSolution, combined
+from .operators import DIFFERENCE, combined
 from .pairs import ZERO_PAIR, Pair
 from .quotients import power_as_quotient
 from .solver import separated, solve
@@ -17,7 +17,7 @@ from .tower import Tower
 class Telescoper(NamedTuple):
     """``sum(weights[i] * summands[i]) = sigma(certificate) - certificate``."""
 
-    weights: tuple[RationalFunction, ...]
+    weights: Sequence[RationalFunction]
     certificate: Pair
 
 
@@ -31,12 +31,10 @@ def _by_parts(tower: Tower, summands: Sequence[Pair]) -> list[Telescoper]:
     first = separated(solve(tower.plain, DIFFERENCE, plain))[1]
     sides = [combination(solution.weights, alternating) for solution in first]
     if not any(sides):
-        return [Telescoper(weights, Pair.of(value)) for weights, value in first]
+        return [Telescoper(weights, Pair.of(value)) for value, weights in first]
     second = separated(solve(tower.plain, (-ONE, -ONE), sides))[1]
-    both: list[tuple[TowerSolution, RationalFunction]] = [
-        (combined(c, first), g) for c, g in second
-    ]
-    return [Telescoper(weights, Pair.of(value, g)) for (weights, value), g in both]
+    both = ((combined(c, first), g) for g, c in second)
+    return [Telescoper(weights, Pair.of(value, g)) for (value, weights), g in both]
 
 
 def _by_double_steps(tower: Tower, summands: Sequence[Pair]) -> list[Telescoper]:
@@ -44,7 +42,7 @@ def _by_double_steps(tower: Tower, summands: Sequence[Pair]) -> list[Telescoper]
     sides = [(tower.shift(summand) + summand).even for summand in summands]
     return [
         Telescoper(c, Pair(even, (tower.shift(Pair.of(even)) - weighted(c, summands)).odd))
-        for c, even in separated(solve(tower.doubled[0], DIFFERENCE, sides))[1]
+        for even, c in separated(solve(tower.doubled[0], DIFFERENCE, sides))[1]
     ]
 
 

@@ -48,7 +48,11 @@ class Extension(NamedTuple):
 
 
 class Tower:
-    """Immutable. ``plain`` is the field of the generators that do not involve the sign."""
+    """
+    Immutable. ``generators`` holds the ``Extension`` that defines each generator, by its slot.
+
+    ``plain`` is the field of the generators that do not involve the sign.
+    """
 
     def __init__(self, below: Tower | None = None, top: Extension | None = None) -> None:
         self._below, self._top = below, top
@@ -73,9 +77,9 @@ class Tower:
     def closure(self, slots: Iterable[int]) -> frozenset[int]:
         """The slots, and all that their definitions refer to."""
         found = set(slots)
-        for slot, generator in reversed(self.generators.items()):
+        for slot, extension in reversed(self.generators.items()):
             if slot in found:
-                found |= generator.inputs
+                found |= extension.inputs
         return frozenset(found)
 
     def start_of(self, slots: Iterable[int]) -> int:

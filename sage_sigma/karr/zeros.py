@@ -11,14 +11,15 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ..arithmetic.factors import Factor
-from ..arithmetic.flint_types import fmpq
-from .balls import Enclosures, Undecided, working_precision
+from ..arithmetic.flint_types import ctx, fmpq
+from .balls import Enclosures, Undecided
 from .fields import as_element
 from .pairs import Pair
 from .signs import HORIZON, SignProver
 from .tower import Tower
 
 BOTH_PARITIES = (0, 1)
+_BITS = 256
 _TRIALS = 3
 _EXACT_POINTS = 64  # beyond these, exact values with symbols take too long
 
@@ -67,7 +68,7 @@ def _scan(values: Enclosures, factor: Factor, parities: Sequence[int], stop: int
     return Nonvanishing(first)
 
 
-@working_precision()
+@ctx.workprec(_BITS)
 def nonvanishing(
     tower: Tower, factor: Factor, parities: Sequence[int] = BOTH_PARITIES
 ) -> Nonvanishing:

@@ -13,17 +13,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
-from math import factorial
+from math import prod
 from typing import Any
 
 from sage.rings.number_field.number_field import CyclotomicField
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
-from ..arithmetic.flint_types import fmpq
 from ..arithmetic.number_field import field_cache, flint_rational, sage_rational
 from ..arithmetic.rational_functions import RationalFunction
-from ..rings.constants import algebraic, named
+from ..rings.constants import algebraic, even_zeta, named
 from ..rings.elements import Element
 from ..rings.s_sums import Index
 from .periods import Period
@@ -51,9 +50,7 @@ def imaginary_unit() -> Any:
 def zeta_value(weight: int) -> Period:
     if weight % 2:
         return Period.atom(("zeta", weight))
-    return PI**weight * (
-        abs(sage_rational(fmpq.bernoulli(weight))) * 2**weight / factorial(weight) / 2
-    )
+    return PI**weight * sage_rational(even_zeta(weight))
 
 
 def over_qqbar(value: Period) -> Period:
@@ -90,10 +87,5 @@ def atom_element(atom: tuple[Any, ...]) -> Element:
 
 
 def to_element(value: Period, convert: Callable[[Any], Element] = atom_element) -> Element:
-    terms = []
-    for atoms, coefficient in value.terms.items():
-        term = Element.of(as_coefficient(coefficient))
-        for atom in atoms:
-            term *= convert(atom)
-        terms.append(term)
-    return Element.sum(terms)
+    terms = ((atoms, Element.of(as_coefficient(c))) for atoms, c in value.terms.items())
+    return Element.sum(prod(map(convert, atoms), start=c) for atoms, c in terms)

@@ -5,9 +5,9 @@ from __future__ import annotations
 import hashlib
 import logging
 import os
-import tempfile
-from contextlib import suppress
 from pathlib import Path
+
+from sage.misc.temporary_file import atomic_write
 
 VERSION = 1
 
@@ -44,13 +44,7 @@ def store(name: str, body: str) -> None:
     try:
         path = _path(name)
         path.parent.mkdir(parents=True, exist_ok=True)
-        descriptor, draft = tempfile.mkstemp(dir=path.parent, prefix=name, suffix=".part")
-        try:
-            with os.fdopen(descriptor, "w", encoding="ascii") as stream:
-                stream.write(f"{_header(name, body)}\n{body}")
-            Path(draft).replace(path)
-        finally:
-            with suppress(FileNotFoundError):
-                Path(draft).unlink()
+        with atomic_write(str(path), binary=True) as stream:
+            stream.write(f"{_header(name, body)}\n{body}".encode("ascii"))
     except (OSError, RuntimeError) as error:
         _log.info("the table %s is not cached: %s", name, error)

@@ -34,7 +34,7 @@ class _Stretch(NamedTuple):
     last: int
 
 
-_Parts = tuple[_Stretch, ...]
+_Stretches = tuple[_Stretch, ...]
 
 
 def _merge(outer: _Stretch, inner: _Stretch) -> Combination:
@@ -51,7 +51,7 @@ def _merge(outer: _Stretch, inner: _Stretch) -> Combination:
     }
 
 
-def _strict_sums(parts: _Parts, may_tie: Sequence[bool]) -> Combination:
+def _strict_sums(parts: _Stretches, may_tie: Sequence[bool]) -> Combination:
     """A sum in which some neighbouring indices may be equal, as sums in which none may."""
     sums: Combination = {parts[:1]: Fraction(1)}
     for part, tie in zip(parts[1:], may_tie):
@@ -63,7 +63,7 @@ def _strict_sums(parts: _Parts, may_tie: Sequence[bool]) -> Combination:
 
 
 @lru_cache(maxsize=20_000)
-def _in_classes(parts: _Parts) -> Combination:
+def _in_classes(parts: _Stretches) -> Combination:
     """A sum over ``i1 > i2 > ... > 0`` as sums over ``m1 > m2 > ... > 0``."""
     may_tie = [outer.residue > inner.residue for outer, inner in pairwise(parts)]
     excess = [(key, c) for key, c in _strict_sums(parts, may_tie).items() if key != parts]
@@ -96,7 +96,7 @@ def as_integrals(
     parts = tuple(_Stretch(b * slope // a, c, last) for last, (a, b, c) in enumerate(shapes))
     scale = prod((slope // a) ** c for a, _, c in shapes)
 
-    def words(key: _Parts, factor: Fraction) -> Iterator[tuple[Any, Any]]:
+    def words(key: _Stretches, factor: Fraction) -> Iterator[tuple[Any, Any]]:
         factor *= scale * Fraction(-1, slope) ** len(key)
         residues = [part.residue for part in key]
         exponents = [own - inner for own, inner in zip(residues, [*residues[1:], 0])]

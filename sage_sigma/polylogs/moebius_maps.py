@@ -79,7 +79,7 @@ def _half_turns(matrix: _Entries, level: int) -> Any:
     return QQ((2 * round((phase(1 + a / b) - phase(1 + c / d)) * level / (2 * pi)), level))
 
 
-def _approximate_charts(points: list[_ProjectivePoint], level: int) -> Iterator[_MoebiusMap]:
+def _approximate_maps(points: list[_ProjectivePoint], level: int) -> Iterator[_MoebiusMap]:
     root = exp(2j * pi / level)
     ends = [(ORIGIN, UNITY), (UNITY, ORIGIN), *((UNITY, end) for end in range(1, level))]
     for start, end in ends:
@@ -91,20 +91,20 @@ def _approximate_charts(points: list[_ProjectivePoint], level: int) -> Iterator[
                 yield _MoebiusMap(level, [a for a in images if a is not None], turns)
 
 
-def _is_exact(chart: _MoebiusMap, points: tuple[_ProjectivePoint, ...]) -> bool:
-    root = QQbar(root_of_unity(Fraction(1, chart.level)))
-    targets = [_target(letter, root) for letter in chart.images]
+def _is_exact(moebius: _MoebiusMap, points: tuple[_ProjectivePoint, ...]) -> bool:
+    root = QQbar(root_of_unity(Fraction(1, moebius.level)))
+    targets = [_target(letter, root) for letter in moebius.images]
     matrix = _map_between(list(points), targets)
     images = (_apply(matrix, point) for point in points[3:])
     return all(x * v == y * u for (x, y), (u, v) in zip(images, targets[3:]))
 
 
 @lru_cache(maxsize=2000)
-def _chart(points: tuple[_ProjectivePoint, ...], level: int) -> _MoebiusMap | None:
+def _find_map(points: tuple[_ProjectivePoint, ...], level: int) -> _MoebiusMap | None:
     rounded = [(complex(CDF(x)), y) for x, y in points]
     if any(x and not 1e-6 < min(abs(x), abs(x - 1) or 1) <= abs(x) < 1e6 for x, _ in points[2:]):
         return None
-    return next((c for c in _approximate_charts(rounded, level) if _is_exact(c, points)), None)
+    return next((c for c in _approximate_maps(rounded, level) if _is_exact(c, points)), None)
 
 
 def _along_ray(combination: Combination, end: int, level: int) -> Period:
@@ -121,8 +121,8 @@ def _reverse(combination: Combination) -> Combination:
     return {word[::-1]: c * (-1) ** len(word) for word, c in combination.items()}
 
 
-def _along_path(combination: Combination, chart: _MoebiusMap) -> Period:
-    level, (start, end, *_), half_turns = chart
+def _along_path(combination: Combination, moebius: _MoebiusMap) -> Period:
+    level, (start, end, *_), half_turns = moebius
     if start == ORIGIN:
         return in_names(_along_ray(combination, end, level), level)
     if end == ORIGIN:
@@ -154,7 +154,7 @@ def _is_singular_at_infinity(combination: Combination) -> bool:
     )
 
 
-def chart_value(
+def moebius_value(
     combination: Combination, points: Mapping[Any, Any], highest_level: int
 ) -> Period | None:
     """
@@ -171,15 +171,15 @@ def chart_value(
         sources.append(infinity)
     weight = max(map(len, combination), default=0)
     levels = (n for n, most in HIGHEST_WEIGHT.items() if n <= highest_level and weight <= most)
-    chart = next(filter(None, (_chart(tuple(sources), level) for level in levels)), None)
-    if chart is None:
+    moebius = next(filter(None, (_find_map(tuple(sources), level) for level in levels)), None)
+    if moebius is None:
         return None
-    common = chart.images[-1] if sources[-1] is infinity else INFINITY
+    common = moebius.images[-1] if sources[-1] is infinity else INFINITY
     forms = {
-        letter: collect([(chart.images[sources.index(pair)], 1), (common, -1)])
+        letter: collect([(moebius.images[sources.index(pair)], 1), (common, -1)])
         for letter, pair in pairs.items()
     }
     for form in forms.values():
         form.pop(INFINITY, None)
     mapped = linear(lambda word: concatenations(forms[letter] for letter in word), combination)
-    return over_qqbar(_along_path(mapped, chart))
+    return over_qqbar(_along_path(mapped, moebius))

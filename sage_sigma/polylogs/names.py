@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cache
-from itertools import product
+from itertools import combinations, pairwise, product
 from math import lcm
 from typing import Any
 
@@ -46,11 +46,8 @@ def _polylogarithms(level: int, weight: int) -> Iterator[_Identity]:
 
 
 def _compositions(weight: int, depth: int) -> Iterator[tuple[int, ...]]:
-    if depth == 1:
-        yield (weight,)
-        return
-    for first in range(weight - depth + 1, 0, -1):
-        yield from ((first, *rest) for rest in _compositions(weight - first, depth - 1))
+    cuts = reversed(list(combinations(range(1, weight), depth - 1)))
+    return (tuple(b - a for a, b in pairwise((0, *places, weight))) for places in cuts)
 
 
 def _real_kinds(level: int) -> list[_Kind]:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from math import factorial
+from math import factorial, prod
 from typing import Any
 
 from ..arithmetic.number_field import field_cache
@@ -21,8 +21,8 @@ from ..rings.s_sums import Index
 from .atoms import as_coefficient, has_nested_sums, to_element
 from .integrals import as_integrals
 from .logarithms import algebraic_log
-from .moebius_maps import chart_value
-from .words import Combination, concatenations, lyndon_length, shuffle
+from .moebius_maps import moebius_value
+from .words import Combination, concatenations, linear, lyndon_length, shuffle
 
 PointWord = tuple[RationalFunction, ...]
 
@@ -63,7 +63,7 @@ def _from_table(word: PointWord) -> Element | None:
         return None
     # Higher levels hold some rational points too, but hide them behind complex constants.
     is_rational = all(letter.as_fraction() is not None for letter in word)
-    value = chart_value({word: 1}, points, 2 if is_rational else 5)
+    value = moebius_value({word: 1}, points, 2 if is_rational else 5)
     if value is None:
         return None
     is_real = all(point.imag() == 0 for point in points.values())
@@ -118,14 +118,9 @@ def _lyndon_form(word: PointWord) -> tuple[dict[PointWord, Fraction], Element]:
         return {word: Fraction(1)}, Element.of(0)
     smaller = dict(shuffle(word[:cut], word[cut:]))
     scale = Fraction(1, smaller.pop(word))
-    lyndon: dict[PointWord, Fraction] = {}
-    products = [integral(word[:cut]) * integral(word[cut:]) * scale]
-    for other, count in smaller.items():
-        other_lyndon, other_products = _lyndon_form(other)
-        products.append(other_products * (-count * scale))
-        for key, coefficient in other_lyndon.items():
-            lyndon[key] = lyndon.get(key, 0) - coefficient * count * scale
-    return lyndon, Element.sum(products)
+    lyndon = linear(lambda w: _lyndon_form(w)[0], {w: -c * scale for w, c in smaller.items()})
+    products = Element.sum(_lyndon_form(other)[1] * count for other, count in smaller.items())
+    return lyndon, (integral(word[:cut]) * integral(word[cut:]) - products) * scale
 
 
 def _solve_for(word: PointWord, combination: Combination, value: Element) -> Element:
@@ -161,10 +156,7 @@ def _as_polylogarithm(word: PointWord) -> Element | None:
 
 def sum_as_integrals(indices: Sequence[Index], roots: Sequence[PointWord]) -> Combination:
     def coefficient(factor: Fraction, powers: list[tuple[Any, int]]) -> RationalFunction:
-        result = ONE * factor
-        for letter, exponent in powers:
-            result *= letter**exponent
-        return result
+        return prod((letter**exponent for letter, exponent in powers), start=ONE * factor)
 
     return as_integrals([index[:3] for index in indices], roots, ZERO, coefficient)
 

@@ -162,9 +162,9 @@ def _multiply(left: LocalSeries, right: LocalSeries, highest: Any) -> LocalSerie
     )
 
 
-def _expand(place: Neighbourhood, fraction: Any, root: Root, highest: Any) -> LocalSeries:
+def _expand(near: Neighbourhood, fraction: Any, root: Root, highest: Any) -> LocalSeries:
     """The series of ``fraction / sqrt(radicand)`` up to the exponent ``highest``."""
-    z = place.point + place.direction * Z
+    z = near.point + near.direction * Z
     fraction, square = FRACTIONS(fraction(z)), FRACTIONS(radicand(root)(z))
     numerator, denominator = fraction.numerator(), fraction.denominator()
     square = square.numerator() / square.denominator()[0]
@@ -182,13 +182,13 @@ def _expand(place: Neighbourhood, fraction: Any, root: Root, highest: Any) -> Lo
 
 
 @lru_cache(maxsize=5000)
-def _local_integral(place: Neighbourhood, word: FormWord, highest: Any) -> LocalSeries:
+def _local_integral(near: Neighbourhood, word: FormWord, highest: Any) -> LocalSeries:
     """The iterated integral in which every constant of integration is zero."""
     if not word:
         return {(QQ(0), 0): QQ(1)}
-    parts = (_expand(place, f * place.direction, root, highest - 1) for root, f in word[0].parts)
+    parts = (_expand(near, f * near.direction, root, highest - 1) for root, f in word[0].parts)
     form = collect(term for part in parts for term in part.items())
-    integrand = _multiply(form, _local_integral(place, word[1:], highest), highest - 1)
+    integrand = _multiply(form, _local_integral(near, word[1:], highest), highest - 1)
     terms = []
     for (exponent, logs), c in integrand.items():
         if exponent == -1:

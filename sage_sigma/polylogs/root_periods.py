@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from sage.rings.rational_field import QQ
 from ..rings.elements import Element
 from .atoms import atom_element, has_nested_sums, over_qqbar, quadratic_number, to_element
 from .logarithms import algebraic_log, quadratic_coordinates
-from .moebius_maps import chart_value
+from .moebius_maps import moebius_value
 from .periods import Period
 from .polylogarithms import integral
 from .root_forms import FRACTIONS, NO_ROOT, BasicForm, FormWord, Root, Z
@@ -72,7 +73,7 @@ def _lyndon_period(word: FormWord, x: Any) -> Period | None:
 
 
 def _rational_period(combination: Combination, points: list[Any]) -> Period | None:
-    value = chart_value(combination, dict(enumerate(points)), max(HIGHEST_WEIGHT))
+    value = moebius_value(combination, dict(enumerate(points)), max(HIGHEST_WEIGHT))
     if (value is None or has_nested_sums(value)) and _is_classical(combination, points):
         coordinates = [quadratic_coordinates(point) for point in points]
         if None not in coordinates:
@@ -103,13 +104,16 @@ def period_element(value: Period) -> Element:
 
 
 def _logarithms(form: dict[int, Any], points: list[Any]) -> Period | None:
-    total = Period.number(0)
-    for letter, residue in form.items():
-        logarithm = algebraic_log(1 - 1 / points[letter])
-        if logarithm is None:
+    return _combined(form, lambda letter: algebraic_log(1 - 1 / points[letter]))
+
+
+def _combined(combination: Combination, value_of: Callable[[Any], Period | None]) -> Period | None:
+    terms = []
+    for key, coefficient in combination.items():
+        if (value := value_of(key)) is None:
             return None
-        total += over_qqbar(logarithm) * residue
-    return total
+        terms.append(over_qqbar(value) * coefficient)
+    return Period.sum(terms)
 
 
 @lru_cache(maxsize=5000)
@@ -136,9 +140,4 @@ def period(word: FormWord, x: Any) -> Period | None:
 
 
 def combined_periods(combination: dict[FormWord, Any], x: Any) -> Period | None:
-    terms = []
-    for word, coefficient in combination.items():
-        if (value := period(word, x)) is None:
-            return None
-        terms.append(value * coefficient)
-    return Period.sum(terms)
+    return _combined(combination, lambda word: period(word, x))

@@ -12,9 +12,11 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any
 
+from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.flint_types import fmpq_mat
+from ..arithmetic.linear_algebra import free_columns
 from ..arithmetic.number_field import flint_rational
 from . import cache as files
 from .periods import Period
@@ -129,19 +131,10 @@ class _Builder:
         """The columns that stay free, and the matrix that writes all columns in them."""
         width = len(self.columns)
         rows = [self._combine(r).numer_denom()[0] for r in relations(self.level, self.weight) if r]
-        entries = [entry for row in rows for entry in row.entries()]
-        echelon, rank = fmpq_mat(len(rows), width, entries).rref()
-        pivots: dict[int, int] = {}
-        for column in range(width):
-            if len(pivots) < rank and echelon[len(pivots), column]:
-                pivots[column] = len(pivots)
-        free = [column for column in range(width) if column not in pivots]
-        solution = [
-            -echelon[pivots[column], other] if column in pivots else int(column == other)
-            for column in range(width)
-            for other in free
-        ]
-        return free, fmpq_mat(width, len(free), solution)
+        entries = [int(entry) for row in rows for entry in row.entries()]
+        free = free_columns(matrix(QQ, len(rows), width, entries))
+        kernel = [flint_rational(QQ(vector[i])) for i in range(width) for vector in free.values()]
+        return list(free), fmpq_mat(width, len(free), kernel)
 
     def text(self) -> str:
         free, solution = self._solution()

@@ -17,7 +17,8 @@ from typing import Any, NamedTuple
 
 from ..arithmetic.factors import Factor
 from ..arithmetic.flint_types import fmpq, fmpq_poly
-from ..arithmetic.modular import Specialization, free_columns, multivariate, specializations
+from ..arithmetic.linear_algebra import free_columns
+from ..arithmetic.modular import Specialization, multivariate, specializations
 from ..arithmetic.rational_functions import ZERO, RationalFunction
 from ..arithmetic.reconstruction import Reconstruction
 from ..arithmetic.reduction import BasisFraction
@@ -89,7 +90,7 @@ class Ansatz:
         self.kernel: list[LinkedElement] = []
         self._degree = 0  # a sum can carry the degree of one monomial over to any other
         self._twists: dict[Monomial, Operator] = {}
-        self._shapes: dict[Monomial, _Bounds] = {}
+        self._known_bounds: dict[Monomial, _Bounds] = {}
         # Each known solution has one unknown that is its own; new ones do without it.
         self._taken: dict[Monomial, set[Unknown]] = defaultdict(set)
 
@@ -101,13 +102,13 @@ class Ansatz:
             degree = max((ceil(root.as_fraction() or 0) for root in roots), default=0)
             if degree > self._degree:
                 self._degree = degree
-                self._shapes.clear()
+                self._known_bounds.clear()
         return self._twists[monomial]
 
-    def _shape(self, monomial: Monomial, sides: Sequence[RationalFunction]) -> _Bounds:
+    def _bounds(self, monomial: Monomial, sides: Sequence[RationalFunction]) -> _Bounds:
         slot, twist = self.operator.slot, self._twist(monomial)
         sides = [side for side in normalized_sides(twist, sides) if side]
-        found = crossings(twist.normalized, sides)[0]
+        found = crossings(twist.normalized, sides)
         letter_poles = {
             factor: len(crossing.growths) - 1
             for factor, crossing in found.items()
@@ -122,46 +123,46 @@ class Ansatz:
             letter_poles,
         )
 
-    def _unknowns(self, shape: _Bounds) -> list[Unknown]:
-        monomial, slot = shape.lowest.monomial, self.operator.slot
+    def _unknowns(self, bounds: _Bounds) -> list[Unknown]:
+        monomial, slot = bounds.lowest.monomial, self.operator.slot
         alphabets = {
-            own: _alphabet(monomial * own**-1, shape.letter_poles, slot)
+            own: _alphabet(monomial * own**-1, bounds.letter_poles, slot)
             for own in {node.term.monomial for node in self.kernel}
         }
         links = [Link(node, a) for node in self.kernel for a in alphabets[node.term.monomial]]
-        return [*range(shape.powers), *links]
+        return [*range(bounds.powers), *links]
 
     def _relations(
         self,
-        shape: _Bounds,
+        bounds: _Bounds,
         unknowns: Sequence[Unknown],
         sides: Sequence[RationalFunction],
         specialize: Specialization,
-    ) -> dict[int, list[int]]:
+    ) -> dict[int, list[Any]]:
         """The columns that depend on earlier ones modulo a prime, with their relations."""
         samples = Samples(self.operator, len(unknowns) + len(sides) + 1, specialize)
-        powers = samples.of_powers(shape.lowest, shape.powers)
+        powers = samples.of_powers(bounds.lowest, bounds.powers)
         values = [powers[u] for u in unknowns if isinstance(u, int)]
         values += link_values(self.kernel, [u for u in unknowns if isinstance(u, Link)], samples)
-        targets = [samples.of_term(Term(-side, shape.lowest.monomial)) for side in sides]
+        targets = [samples.of_term(Term(-side, bounds.lowest.monomial)) for side in sides]
         return free_columns(samples.system(values, targets))
 
     def _proposals(
-        self, shape: _Bounds, unknowns: list[Unknown], sides: Sequence[RationalFunction]
+        self, bounds: _Bounds, unknowns: list[Unknown], sides: Sequence[RationalFunction]
     ) -> Iterator[list[dict[Unknown, fmpq]]]:
         """
         The weights of a solution for each side, or without sides of each new solution,
         as more and more primes suggest them.
         """
         primes = specializations(self.operator.slot)
-        relations = self._relations(shape, unknowns, sides, next(primes))
+        relations = self._relations(bounds, unknowns, sides, next(primes))
         wanted = range(len(unknowns), len(unknowns) + len(sides)) if sides else list(relations)
         if not wanted or any(column not in relations for column in wanted):
             return
         unknowns = [u for i, u in enumerate(unknowns) if any(relations[c][i] for c in wanted)]
         reconstructions = [Reconstruction() for _ in wanted]
         for specialize in primes:
-            images = list(self._relations(shape, unknowns, sides, specialize).values())
+            images = list(self._relations(bounds, unknowns, sides, specialize).values())
             if len(images) != len(wanted):
                 return
             for reconstruction, image in zip(reconstructions, images):
@@ -174,23 +175,23 @@ class Ansatz:
                 ]
 
     def _node(
-        self, shape: _Bounds, weights: dict[Any, fmpq], given: dict[Link, fmpq]
+        self, bounds: _Bounds, weights: dict[Any, fmpq], given: dict[Link, fmpq]
     ) -> LinkedElement:
-        numerator = fmpq_poly([weights.get(power, 0) for power in range(shape.powers)])
-        term = Term(RationalFunction(multivariate(numerator, self.operator.slot))) * shape.lowest
+        numerator = fmpq_poly([weights.get(power, 0) for power in range(bounds.powers)])
+        term = Term(RationalFunction(multivariate(numerator, self.operator.slot))) * bounds.lowest
         links = {u: weight for u, weight in weights.items() if isinstance(u, Link)}
         return LinkedElement(self.operator, term, links | given)
 
     def _extend(self, monomial: Monomial) -> None:
         """Add the solutions with this monomial that rest on the known ones."""
-        if monomial not in self._shapes:
-            self._shapes[monomial] = self._shape(monomial, ())
-        shape, taken = self._shapes[monomial], self._taken[monomial]
-        unknowns = [u for u in self._unknowns(shape) if u not in taken]
+        if monomial not in self._known_bounds:
+            self._known_bounds[monomial] = self._bounds(monomial, ())
+        bounds, taken = self._known_bounds[monomial], self._taken[monomial]
+        unknowns = [u for u in self._unknowns(bounds) if u not in taken]
         if len(unknowns) > _MAX_UNKNOWNS:
             return
-        for proposal in islice(self._proposals(shape, unknowns, ()), _ATTEMPTS):
-            nodes = [self._node(shape, weights, {}) for weights in proposal]
+        for proposal in islice(self._proposals(bounds, unknowns, ()), _ATTEMPTS):
+            nodes = [self._node(bounds, weights, {}) for weights in proposal]
             if not any(node.image for node in nodes):
                 self.kernel += nodes
                 taken.update(next(reversed(weights)) for weights in proposal)
@@ -217,11 +218,11 @@ class Ansatz:
         sides = [
             image - LinkedElement(self.operator, zero, given).image for given, image in equations
         ]
-        shape = self._shape(monomial, sides)
-        if len(unknowns := self._unknowns(shape)) > _MAX_UNKNOWNS:
+        bounds = self._bounds(monomial, sides)
+        if len(unknowns := self._unknowns(bounds)) > _MAX_UNKNOWNS:
             return None
-        for proposal in islice(self._proposals(shape, unknowns, sides), _ATTEMPTS):
-            nodes = [self._node(shape, w, given) for w, (given, _) in zip(proposal, equations)]
+        for proposal in islice(self._proposals(bounds, unknowns, sides), _ATTEMPTS):
+            nodes = [self._node(bounds, w, given) for w, (given, _) in zip(proposal, equations)]
             if all(node.image == image for node, (_, image) in zip(nodes, equations)):
                 return nodes
         return None

@@ -7,6 +7,7 @@ from math import prod
 from random import Random
 
 from ..arithmetic.flint_types import nmod, nmod_mat, nmod_poly
+from ..arithmetic.linear_algebra import free_columns
 from ..arithmetic.modular import Image
 from ..limits import limits
 
@@ -57,4 +58,4 @@ def count_solutions(
     for values in _sequences(coefficients, sides, points):
         series = nmod_poly([v * r for v, r in zip(values, reciprocals)], prime) * difference
         rows.append([series[place] for place in range(differences, len(points))])
-    return size - int(nmod_mat(rows, prime).rank())
+    return len(free_columns(nmod_mat(rows, prime).transpose()))

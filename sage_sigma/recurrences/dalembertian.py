@@ -13,7 +13,7 @@ from ..rings.products import Term, product_of, shift_quotient
 from .echelon import echelon_form, reduced
 from .hypergeometric import hypergeometric_family
 from .large_operators import grown_ansatz, particular_by_ansatz
-from .operators import Operator
+from .operators import Operator, without_family
 from .rational import rational_solutions
 
 _POLE_DEGREES = (8, inf)  # poles of high degree bring many letters, which are rarely needed
@@ -42,15 +42,11 @@ class Solutions(NamedTuple):
 @field_cache
 def _split(operator: Operator) -> tuple[list[tuple[RationalFunction, RationalFunction]], Operator]:
     """For each right factor the ``q`` and ``u`` such that it is ``E - q*u(x+1)/u(x)``; the rest."""
-    slot, factors = operator.slot, []
+    factors = []
     while family := hypergeometric_family(operator):
-        base, multiples = family
-        while multiples:
-            first, *others = multiples
-            quotient = base * first.shift(slot) / first
-            factors.append((base, first))
-            operator = operator.without_right_factor(quotient)
-            multiples = [base * u.shift(slot) - quotient * u for u in others]
+        multiples, rest = without_family(operator.coefficients, family, operator.shift)
+        factors += [(family[0], u) for u in multiples]
+        operator = Operator(rest, operator.slot)
     return factors, operator
 
 

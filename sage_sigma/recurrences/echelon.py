@@ -59,7 +59,7 @@ def _partial_numerator(
     return ZERO
 
 
-def _row(element: Element, slot: int) -> _Pivot:
+def _pivot(element: Element, slot: int) -> _Pivot:
     key = max(element.terms, key=lambda key: _key_rank(key, slot))
     fraction = element.terms[key]
     poles = {
@@ -73,8 +73,8 @@ def _row(element: Element, slot: int) -> _Pivot:
     return _Pivot(rank, element, key, place, split_top(top, slot)[0])
 
 
-def _reduce(element: Element, rows: Sequence[_Pivot], slot: int) -> Element:
-    for _, vector, key, (pole, order, degree), leading in reversed(rows):
+def _reduce(element: Element, pivots: Sequence[_Pivot], slot: int) -> Element:
+    for _, vector, key, (pole, order, degree), leading in reversed(pivots):
         for (monomial, words), fraction in list(element.terms.items()):
             (moving, fixed), (word, others) = monomial.split(slot), take_word(words, slot)
             if (moving, (word,) if word else ()) != key:
@@ -88,7 +88,9 @@ def _reduce(element: Element, rows: Sequence[_Pivot], slot: int) -> Element:
 
 def reduced(element: Element, basis: Sequence[Element], slot: int) -> Element:
     """``element`` less constant multiples of an echelon basis, without any of its pivots."""
-    return _reduce(element, [_row(vector, slot) for vector in basis], slot) if element else element
+    return (
+        _reduce(element, [_pivot(vector, slot) for vector in basis], slot) if element else element
+    )
 
 
 def _without_constant_factor(element: Element, key: Key, slot: int) -> Element:
@@ -101,11 +103,11 @@ def _without_constant_factor(element: Element, key: Key, slot: int) -> Element:
 
 def echelon_form(elements: Iterable[Element], slot: int) -> list[Element]:
     """The canonical basis of the span of independent elements, the simplest first."""
-    rows: list[_Pivot] = []
+    pivots: list[_Pivot] = []
     for element in elements:
-        rows.append(_row(_reduce(element, rows, slot), slot))
-        rows.sort(key=lambda row: row.rank)
+        pivots.append(_pivot(_reduce(element, pivots, slot), slot))
+        pivots.sort(key=lambda pivot: pivot.rank)
     return [
-        _without_constant_factor(_reduce(row.element, rows[:place], slot), row.key, slot)
-        for place, row in enumerate(rows)
+        _without_constant_factor(_reduce(pivot.element, pivots[:place], slot), pivot.key, slot)
+        for place, pivot in enumerate(pivots)
     ]

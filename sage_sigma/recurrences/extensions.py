@@ -14,6 +14,7 @@ from ..arithmetic.polynomials import (
     ALGEBRAIC_SLOT,
     Polynomial,
     coefficients_in,
+    coefficients_over,
     slots_of,
     substitute,
 )
@@ -46,9 +47,7 @@ def _simple_root(factor: Factor, slot: int) -> Any:
 
 def _numbers_in(polynomial: Polynomial) -> list[Any]:
     """The coefficients, as elements of ``QQbar``."""
-    parts = [polynomial]
-    for slot in sorted(slots_of(polynomial) - {ALGEBRAIC_SLOT}):
-        parts = [coefficient for part in parts for coefficient in coefficients_in(part, slot)]
+    parts = coefficients_over(polynomial, sorted(slots_of(polynomial) - {ALGEBRAIC_SLOT})).values()
     return [active.field.to_qqbar(part) for part in parts if not part.is_constant()]
 
 

@@ -18,11 +18,9 @@ from .local_types import (
     valuation_growths,
 )
 from .modular_types import factors_to_split
-from .operators import Operator
+from .operators import Family, Operator
 from .p_curvature import excludes_first_order_factors
 from .rational import rational_solutions
-
-Family = tuple[RationalFunction, list[RationalFunction]]
 
 
 def _first_family(operator: Operator, quotients: Iterable[RationalFunction]) -> Family | None:

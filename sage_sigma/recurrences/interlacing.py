@@ -2,27 +2,15 @@
 
 from __future__ import annotations
 
-from ..arithmetic.linear_algebra import RelationFinder
-from ..arithmetic.rational_functions import ONE, ZERO, RationalFunction
+from ..arithmetic.rational_functions import RationalFunction
 from ..errors import UnsupportedError
+from ..rings.elements import Element
 from .dalembertian import factor
 from .local_types import newton_edges
 from .operators import Operator
+from .sections import Sections
 
 _LARGEST_MODULUS = 6
-
-
-def section(operator: Operator, modulus: int) -> Operator:
-    """The operator of least order that annihilates ``y(modulus * x)`` for all solutions ``y``."""
-    slot, (*lower, leading) = operator.slot, operator.coefficients
-    top = [-c / leading for c in lower]
-    finder, remainder = RelationFinder(), [ONE, *[ZERO] * (operator.order - 1)]
-    while (relation := finder.add(dict(enumerate(remainder)))) is None:
-        for _ in range(modulus):
-            *shifted, last = [c.shift(slot) for c in remainder]
-            remainder = [a + last * b for a, b in zip([ZERO, *shifted], top, strict=True)]
-    image = RationalFunction.variable(slot) * modulus
-    return Operator([c.substitute(slot, image) for c in relation], slot)
 
 
 def _has_cycle_of_bases(operator: Operator, modulus: int) -> bool:
@@ -54,7 +42,7 @@ def interlacing_modulus(operator: Operator) -> int | None:
         if not _has_cycle_of_bases(rest, modulus):
             continue
         try:
-            if factor(section(rest, modulus)).quotients:
+            if factor(Sections(rest, [Element.of(0)] * modulus).recurrence(0)[0]).quotients:
                 return modulus
         except UnsupportedError:  # a solution is not ruled out
             return modulus

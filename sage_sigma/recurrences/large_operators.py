@@ -5,7 +5,12 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
-from ..arithmetic.polynomials import GENERATORS, coefficients_in, slots_of
+from ..arithmetic.polynomials import (
+    GENERATORS,
+    coefficients_over,
+    product,
+    slots_of,
+)
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..rings.elements import Element, Key, take_word
 from ..rings.monomials import Monomial
@@ -33,15 +38,9 @@ def _by_constant(rhs: Element, slot: int) -> Iterator[tuple[Element, Element]]:
         (moving, fixed), (word, others) = monomial.split(slot), take_word(words, slot)
         poles = {f: e for f, e in coefficient.denominator.items() if slot in f.slots}
         outside = {f: e for f, e in coefficient.denominator.items() if f not in poles}
-        parts = [(ONE.numerator, coefficient.numerator)]
-        for symbol in slots_of(coefficient.numerator) - {slot}:
-            parts = [
-                (scale * GENERATORS[symbol] ** power, piece)
-                for scale, part in parts
-                for power, piece in enumerate(coefficients_in(part, symbol))
-                if not piece.is_zero()
-            ]
-        for scale, part in parts:
+        symbols = sorted(slots_of(coefficient.numerator) - {slot})
+        for powers, part in coefficients_over(coefficient.numerator, symbols).items():
+            scale = product([GENERATORS[symbol] ** e for symbol, e in zip(symbols, powers)])
             term = Term(RationalFunction.cancelled(part, poles), moving)
             constant = (fixed, others), RationalFunction.cancelled(scale, outside)
             groups[constant].append(Element.of(term, word))

@@ -8,7 +8,7 @@ All operators here are normalized and of positive order.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations, product
 
@@ -27,21 +27,25 @@ def newton_polygon(operator: Operator) -> dict[int, RationalFunction]:
     return {int(slope): edge for slope, edge in edges if slope.denominator == 1}
 
 
-def newton_edges(operator: Operator) -> dict[Fraction, RationalFunction]:
-    """As ``newton_polygon``, with the fractional slopes."""
-    slot, x = operator.slot, RationalFunction.variable(operator.slot)
-    degrees = {i: c.degree(slot) for i, c in enumerate(operator.coefficients) if c}
+def polygon_edges(coefficients: Sequence[RationalFunction], slot: int) -> dict[Fraction, list[int]]:
+    """For each degree of a quotient at which the highest powers of terms meet, those terms."""
+    degrees = {i: c.degree(slot) for i, c in enumerate(coefficients) if c}
     slopes = {Fraction(degrees[i] - degrees[j], j - i) for i, j in combinations(degrees, 2)}
     edges = {}
     for slope in sorted(slopes, key=lambda s: (abs(s), s)):
         heights = {i: d * slope.denominator + i * slope.numerator for i, d in degrees.items()}
         top = max(heights.values())
-        edge = [i for i, height in heights.items() if height == top]
-        if len(edge) > 1:
-            edges[slope] = RationalFunction.sum(
-                split_top(operator.coefficients[i], slot)[0] * x ** (i - edge[0]) for i in edge
-            )
-    return edges
+        edges[slope] = [i for i, height in heights.items() if height == top]
+    return {slope: edge for slope, edge in edges.items() if len(edge) > 1}
+
+
+def newton_edges(operator: Operator) -> dict[Fraction, RationalFunction]:
+    """As ``newton_polygon``, with the fractional slopes."""
+    slot, c, x = operator.slot, operator.coefficients, RationalFunction.variable(operator.slot)
+    return {
+        slope: RationalFunction.sum(split_top(c[i], slot)[0] * x ** (i - edge[0]) for i in edge)
+        for slope, edge in polygon_edges(c, slot).items()
+    }
 
 
 def possible_signs(operator: Operator) -> list[RationalFunction]:
@@ -56,7 +60,7 @@ def valuation_growths(operator: Operator) -> Growths:
 
     The image of a solution solves the image of the operator, so a modular image suffices.
     """
-    found = crossings(operator)[0]
+    found = crossings(operator)
     return {factor: c.growths for factor, c in found.items() if c.growths != range(1)}
 
 

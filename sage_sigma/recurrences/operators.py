@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import accumulate
+from operator import mul
+from typing import Any
 
 from ..arithmetic.linear_algebra import primitive
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..errors import SigmaError
 from ..rings.elements import Element
 from ..rings.shifts import shift
+
+Shift = Callable[[Any, int], Any]
+Family = tuple[RationalFunction, list[RationalFunction]]  # the quotient of h, and the u in u*h
 
 
 class Operator:
@@ -70,16 +76,34 @@ class Operator:
         """The operator ``M`` with ``self(u*h) = M(u)*h``, where ``h(x+1) = quotient*h(x)``."""
         if quotient == ONE:
             return self
-        coefficients, product = [self.coefficients[0]], ONE
-        for i, coefficient in enumerate(self.coefficients[1:]):
-            product = product * quotient.shift(self.slot, i)
-            coefficients.append(coefficient * product)
-        return Operator(coefficients, self.slot)
+        return Operator(twist(self.coefficients, quotient, self.shift), self.slot)
 
-    def without_right_factor(self, quotient: RationalFunction) -> Operator:
-        """The operator ``M`` with ``self = M * (E - quotient)``, which must exist."""
-        coefficients = [self.coefficients[-1]]
-        for i in range(self.order - 1, 0, -1):
-            carried = coefficients[-1] * quotient.shift(self.slot, i)
-            coefficients.append(self.coefficients[i] + carried)
-        return Operator(coefficients[::-1], self.slot)
+    def shift(self, fraction: RationalFunction, steps: int = 1) -> RationalFunction:
+        return fraction.shift(self.slot, steps)
+
+
+def twist(coefficients: Sequence[Any], quotient: Any, shift: Shift) -> tuple[Any, ...]:
+    """``Operator.twisted`` for the coefficients of an operator in any difference ring."""
+    steps = accumulate(coefficients[2:], lambda step, _: shift(step, 1), initial=quotient)
+    return coefficients[0], *map(mul, coefficients[1:], accumulate(steps, mul))
+
+
+def left_cofactor(coefficients: Sequence[Any], quotient: Any, shift: Shift) -> tuple[Any, ...]:
+    """The coefficients of the ``M`` with ``operator = M * (E - quotient)``, which must exist."""
+    cofactor = [coefficients[-1]]
+    for i in range(len(coefficients) - 2, 0, -1):
+        cofactor.append(coefficients[i] + cofactor[-1] * shift(quotient, i))
+    return tuple(reversed(cofactor))
+
+
+def without_family(
+    coefficients: Sequence[RationalFunction], family: Family, shift: Shift
+) -> tuple[list[RationalFunction], tuple[RationalFunction, ...]]:
+    """A ``u`` for each right factor ``E - base*u(x+1)/u(x)`` of a family, and what is left."""
+    (base, multiples), taken = family, []
+    while multiples:
+        taken.append(multiples[0])
+        quotient = base * shift(multiples[0], 1) / multiples[0]
+        coefficients = left_cofactor(coefficients, quotient, shift)
+        multiples = [base * shift(u, 1) - quotient * u for u in multiples[1:]]
+    return taken, tuple(coefficients)

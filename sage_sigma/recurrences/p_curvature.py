@@ -13,57 +13,42 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
-from ..arithmetic.flint_types import nmod_mpoly_ctx, nmod_poly
+from sage.matrix.constructor import matrix
+from sage.rings.finite_rings.finite_field_constructor import GF
+
+from ..arithmetic.flint_types import nmod_poly
 from ..arithmetic.modular import Image, specializations
 from .operators import Operator
 
 _FIRST_PRIME = 11
 _TRIALS = 6
 
-Matrix = list[list[Image]]
 
-
-def _curvature(coefficients: Sequence[Image], prime: int) -> Matrix:
+def _curvature(coefficients: Sequence[Image], prime: int) -> Any:
     """The matrix of ``E^p``, times the product of the shifts of the last coefficient."""
-    order = len(coefficients) - 1
+    order, ring = len(coefficients) - 1, GF(prime)["x"]
     windows = [[nmod_poly([int(i == j)], prime) for i in range(order)] for j in range(order)]
     for step in range(prime):
         *lower, leading = (c.compose(nmod_poly([step, 1], prime)) for c in coefficients)
         for window in windows:
             following = -sum(c * value for c, value in zip(lower, window))
             window[:] = [*(value * leading for value in window[1:]), following]
-    return windows
+    return matrix(ring, [[ring([*map(int, c.coeffs())]) for c in window] for window in windows])
 
 
-def _characteristic_polynomial(matrix: Matrix) -> list[Image]:
-    """The coefficients, the leading one first, by Berkowitz's method."""
-    one = matrix[0][0] ** 0
-    result = [one]
-    for size, row in enumerate(matrix):
-        column, series = [matrix[i][size] for i in range(size)], [one, -row[size]]
-        for _ in range(size):
-            series.append(-sum(a * b for a, b in zip(row, column)))
-            column = [sum(a * b for a, b in zip(matrix[i], column)) for i in range(size)]
-        result = [
-            sum(c * series[k - j] for j, c in enumerate(result[: k + 1])) for k in range(size + 2)
-        ]
-    return result
-
-
-def _in_invariant(coefficients: Sequence[Image], prime: int) -> Any:
+def _in_invariant(polynomial: Any, prime: int) -> Any:
     """A polynomial whose coefficients are polynomials in ``x^p - x``, as one in two variables."""
-    invariant = nmod_poly([0, -1, *[0] * (prime - 2), 1], prime)
-    terms = {}
-    for power, coefficient in enumerate(reversed(coefficients)):
+    x, terms = polynomial.base_ring().gen(), {}
+    for power, coefficient in enumerate(polynomial):
         for degree in range(coefficient.degree() // prime + 1):
-            coefficient, digit = divmod(coefficient, invariant)
-            terms[power, degree] = int(digit[0])
-    return nmod_mpoly_ctx.get(("e", "t"), modulus=prime).from_dict(terms)
+            coefficient, digit = coefficient.quo_rem(x**prime - x)
+            terms[power, degree] = digit[0]
+    return GF(prime)["e", "t"](terms)
 
 
 def _may_split(irreducible: Any, prime: int) -> bool:
     """A product of conjugate linear factors stays a power of one factor at each value of ``t``."""
-    return all(len(irreducible.subs({"t": t}).factor()[1]) == 1 for t in range(prime))
+    return all(len(irreducible.subs(t=t).factor()) == 1 for t in range(prime))
 
 
 def excludes_first_order_factors(operator: Operator) -> bool:
@@ -74,7 +59,7 @@ def excludes_first_order_factors(operator: Operator) -> bool:
     )
     usable = (trial for trial in trials if not any(trial[0][i].is_zero() for i in (0, -1)))
     for images, prime in islice(usable, _TRIALS):
-        polynomial = _in_invariant(_characteristic_polynomial(_curvature(images, prime)), prime)
-        if not any(_may_split(factor, prime) for factor, _ in polynomial.factor()[1]):
+        polynomial = _in_invariant(_curvature(images, prime).charpoly("e", algorithm="df"), prime)
+        if not any(_may_split(factor, prime) for factor, _ in polynomial.factor()):
             return True
     return False

@@ -18,7 +18,7 @@ class Solution(NamedTuple):
     """``operator(value) = sum(weights[i] * right_sides[i])`` with constant weights."""
 
     value: RationalFunction
-    weights: list[RationalFunction]
+    weights: Sequence[RationalFunction]
 
 
 def split_top(polynomial: RationalFunction, slot: int) -> tuple[RationalFunction, RationalFunction]:

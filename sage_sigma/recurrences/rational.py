@@ -119,7 +119,7 @@ def _sharpened(operator: Operator, sides: Sequence[RationalFunction], bound: Bou
     """The poles that the modular images of solutions can have."""
     return {
         factor: {j: max(0, min(rising.at(j), falling.at(j))) for j in bound[factor]}
-        for factor, (rising, falling) in crossings(operator, sides, bound)[0].items()
+        for factor, (rising, falling) in crossings(operator, sides, bound).items()
     }
 
 

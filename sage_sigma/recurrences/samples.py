@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import accumulate
 from math import prod
+from operator import mul
 from typing import Any
 
 from ..arithmetic.flint_types import nmod, nmod_mat
@@ -38,13 +40,10 @@ class Samples:
 
     def of_term(self, term: Term) -> Values:
         values = self.of_fraction(term.coefficient)
-        if term.monomial is not UNIT:
-            quotients = self.of_fraction(shift_quotient(term.monomial, self.operator.slot))
-            running = nmod(1, self.prime)
-            for place, quotient in enumerate(quotients):
-                values[place] *= running
-                running *= quotient
-        return values
+        if term.monomial is UNIT:
+            return values
+        quotients = self.of_fraction(shift_quotient(term.monomial, self.operator.slot))
+        return [*map(mul, values, accumulate(quotients, mul, initial=1))]
 
     def of_powers(self, term: Term, count: int) -> list[Values]:
         """The term times each of the first ``count`` powers of the variable."""

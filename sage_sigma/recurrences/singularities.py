@@ -23,14 +23,17 @@ from .operators import Operator
 Places = dict[int, int]  # a multiplicity for each place
 
 
-def shift_classes(factors: Mapping[Factor, int], slot: int) -> dict[Factor, Places]:
-    """The factors that hold the variable, by representative; other classes are empty."""
+def by_class(factors: Iterable[tuple[tuple[Factor, int], int]]) -> dict[Factor, Places]:
+    """Exponents, each given with a representative and a place; other classes are empty."""
     classes: dict[Factor, Places] = defaultdict(dict)
-    for factor, exponent in factors.items():
-        if slot in factor.slots:
-            representative, step = factor.shift_class(slot)
-            classes[representative][step] = exponent
+    for (representative, step), exponent in factors:
+        classes[representative][step] = exponent
     return classes
+
+
+def shift_classes(factors: Mapping[Factor, int], slot: int) -> dict[Factor, Places]:
+    """The factors that hold the variable, by representative."""
+    return by_class((f.shift_class(slot), e) for f, e in factors.items() if slot in f.slots)
 
 
 @field_cache
@@ -162,10 +165,7 @@ def crossings(
     operator: Operator,
     sides: Sequence[RationalFunction] = (),
     wanted: Collection[Factor] | None = None,
-) -> tuple[dict[Factor, Crossing], Specialization]:
-    """``crossings_under`` the first specialization that suits, and that specialization."""
-    return next(
-        (found, specialize)
-        for specialize in specializations(operator.slot)
-        if (found := crossings_under(specialize, operator, sides, wanted)) is not None
-    )
+) -> dict[Factor, Crossing]:
+    """``crossings_under`` the first specialization that suits."""
+    trials = (crossings_under(s, operator, sides, wanted) for s in specializations(operator.slot))
+    return next(found for found in trials if found is not None)

@@ -23,7 +23,8 @@ from typing import Any
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
-from ..arithmetic.flint_types import fmpq, fmpz
+from ..arithmetic.factors import prime_powers
+from ..arithmetic.flint_types import fmpq
 from ..arithmetic.linear_forms import Form
 from ..arithmetic.number_field import active
 from ..arithmetic.polynomials import ALGEBRAIC_SLOT, CONTEXT, to_fraction
@@ -56,17 +57,16 @@ def as_algebraic(fraction: RationalFunction) -> Any:
     return None
 
 
+def even_zeta(weight: int) -> fmpq:
+    """``zeta(weight) / pi^weight``."""
+    return abs(fmpq.bernoulli(weight)) * 2 ** (weight - 1) / factorial(weight)
+
+
 def zeta(weight: int) -> Element:
     """The Riemann zeta function at an integer from 2 up."""
     if weight % 2:
         return named("zeta", weight)
-    scale = abs(fmpq.bernoulli(weight)) * 2 ** (weight - 1) / factorial(weight)
-    return Element.of(constant_term(PI, weight)) * scale
-
-
-def _prime_powers(value: Fraction) -> list[tuple[RationalFunction, int]]:
-    parts = ((value.numerator, 1), (value.denominator, -1))
-    return [(ONE * int(p), sign * int(e)) for part, sign in parts for p, e in fmpz(part).factor()]
+    return Element.of(constant_term(PI, weight)) * even_zeta(weight)
 
 
 def logarithm(argument: RationalFunction) -> Element:
@@ -74,7 +74,7 @@ def logarithm(argument: RationalFunction) -> Element:
     value = argument.as_fraction()
     if value is None:
         return named("log", argument)
-    result = Element.sum(named("log", p) * e for p, e in _prime_powers(abs(value)))
+    result = Element.sum(named("log", ONE * p) * e for p, e in prime_powers(value).items())
     return result + named("pi") * algebraic(QQbar.gen()) if value < 0 else result
 
 
@@ -97,7 +97,8 @@ def constant_power(base: RationalFunction | None, exponent: Element) -> Term:
     value = None if base is None else base.as_fraction()
     factors: list[tuple[RationalFunction | None, int]] = [(base, 1)]
     if value is not None:
-        factors = [*_prime_powers(abs(value)), *([(-ONE, 1)] if value < 0 else [])]
+        primes = prime_powers(value) | ({-1: 1} if value < 0 else {})
+        factors = [(ONE * prime, exponent) for prime, exponent in primes.items()]
     result = Term(ONE)
     for (monomial, _), coefficient in exponent.terms.items():
         for exponents, number in coefficient.numerator.terms():

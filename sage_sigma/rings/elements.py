@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from math import prod
 
 from ..arithmetic.flint_types import fmpq
 from ..arithmetic.linear_forms import Form
@@ -120,10 +121,7 @@ class Element:
             return Element.of(term**exponent)
         if exponent < 0:
             raise ValueError("only a single term without sums has an inverse")
-        result = Element.of(1)
-        for _ in range(exponent):
-            result = result * self
-        return result
+        return prod([self] * exponent, start=Element.of(1))
 
     def as_term(self) -> Term | None:
         """The element, if it is zero or one term without sums."""

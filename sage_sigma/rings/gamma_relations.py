@@ -140,8 +140,6 @@ def relate_gammas(element: Element) -> Element:
     if not any(_gammas(monomial) for monomial, _ in element.terms):
         return element
     element = _merge_rational(element)
-    if len(element.terms) > 1 and len((split := _split_symbolic(element)).terms) < len(
-        element.terms
-    ):
-        return split
-    return element
+    if len(element.terms) < 2:
+        return element
+    return min(element, _split_symbolic(element), key=lambda e: len(e.terms))

@@ -22,7 +22,7 @@ from ..arithmetic.rational_functions import ONE
 from ..limits import limits
 from .elements import Accumulator, Element, prefix
 from .letters import Letter, Word, reduce_term
-from .lyndon import eliminate_words, lyndon_factors, word_rank
+from .lyndon import Reversed, eliminate_words, lyndon_factors, word_rank
 from .products import Term
 from .s_sums import index_of
 from .shifts import evaluate, shift
@@ -128,7 +128,7 @@ class _GeneratorOrder:
             generator.depth if self.style.by_depth else 1,
             self.style != _NESTED and index_of(letter) is None,
             self._height.get(letter, 0),
-            _Reversed(letter.rank),
+            Reversed(letter.rank),
             generator.length,
             tuple(factor.rank for factor in factors),
         )
@@ -206,18 +206,6 @@ class _GeneratorOrder:
         return total.result()
 
 
-class _Reversed(NamedTuple):
-    """A key that sorts the other way round."""
-
-    key: Any
-
-    def __lt__(self, other: Any) -> bool:
-        return bool(self.key > other.key)
-
-    def __gt__(self, other: Any) -> bool:
-        return bool(self.key < other.key)
-
-
 def _length(product: GeneratorProduct) -> int:
     return sum(generator.length for generator in product)
 
@@ -252,7 +240,7 @@ class _Rewriter:
     def __init__(self, element: Element, style: Style) -> None:
         words = {word: None for _, key in element.terms for word in key}
         slots = {word[0].slot for word in words}
-        self.towers = {
+        self.orders = {
             s: _GeneratorOrder(s, style, [w for w in words if w[0].slot == s]) for s in slots
         }
 
@@ -260,13 +248,13 @@ class _Rewriter:
         slot = max((words[-1][0].slot for _, words in element.terms if words), default=None)
         if slot is None:
             return {(): element} if element else {}
-        tower, total, s_sums = self.towers[slot], Total(), Accumulator()
+        order, total, s_sums = self.orders[slot], Total(), Accumulator()
         for word, coefficient in element.by_word(slot).items():
-            if all(map(tower.stays, word)):
+            if all(map(order.stays, word)):
                 s_sums.add(coefficient.times_word(word))
             else:
-                total.add(tower.of_word(word), coefficient)
-        total.add(tower.of_s_sums(s_sums.result()), _ONE)
+                total.add(order.of_word(word), coefficient)
+        total.add(order.of_s_sums(s_sums.result()), _ONE)
         return {
             outer + product: part
             for product, coefficient in total.result().items()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from heapq import heappop, heappush
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..arithmetic.number_field import field_cache
 from .elements import Accumulator, Element
@@ -42,16 +42,21 @@ def _product(factors: LyndonMonomial) -> Element:
     return last if len(factors) == 1 else _product(factors[:-1]) * last
 
 
-class _Latest:
+class Reversed(NamedTuple):
+    """A key that sorts the other way round."""
+
+    key: Any
+
+    def __lt__(self, other: Any) -> bool:
+        return bool(self.key > other.key)
+
+    def __gt__(self, other: Any) -> bool:
+        return bool(self.key < other.key)
+
+
+def _latest_first(word: Word) -> Reversed:
     """Orders words so that a heap gives the longest first, and among those the last."""
-
-    __slots__ = ("key", "word")
-
-    def __init__(self, word: Word) -> None:
-        self.word, self.key = word, (len(word), word_rank(word))
-
-    def __lt__(self, other: _Latest) -> bool:
-        return self.key > other.key
+    return Reversed((len(word), word_rank(word), word))
 
 
 def eliminate_words(element: Element, slot: int) -> dict[LyndonMonomial, Element]:
@@ -64,9 +69,9 @@ def eliminate_words(element: Element, slot: int) -> dict[LyndonMonomial, Element
     totals: dict[Word, Accumulator] = defaultdict(Accumulator)
     for word, coefficient in element.by_word(slot).items():
         totals[word].add(coefficient)
-    queue, result = sorted(map(_Latest, totals)), {}
+    queue, result = sorted(map(_latest_first, totals)), {}
     while queue:
-        word = heappop(queue).word
+        word = heappop(queue).key[-1]
         coefficient, factors = totals.pop(word).result(), lyndon_factors(word)
         if coefficient and len(factors) > 1:
             scale, expansion = _expansion(word)
@@ -74,7 +79,7 @@ def eliminate_words(element: Element, slot: int) -> dict[LyndonMonomial, Element
             negative = -coefficient
             for other, weight in expansion.items():
                 if other not in totals:
-                    heappush(queue, _Latest(other))
+                    heappush(queue, _latest_first(other))
                 totals[other].add_product(negative, weight)
         if coefficient:
             result[factors] = coefficient

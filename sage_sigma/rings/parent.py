@@ -1,53 +1,29 @@
-"""The ring of words as a Sage parent. The symbolic layer adds reading and printing."""
+"""The ring of words as a Sage parent. ``DifferenceRing`` adds reading and printing."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from typing import Any
 
 from sage.categories.commutative_algebras import CommutativeAlgebras
-from sage.rings.integer_ring import ZZ
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.structure.element import CommutativeAlgebraElement
-from sage.structure.parent import Parent
-from sage.structure.richcmp import op_EQ, op_NE
-from sage.structure.unique_representation import UniqueRepresentation
 
 from ..arithmetic.number_field import ConstantField, using_field
 from ..arithmetic.polynomials import GENERIC_SLOTS
 from ..arithmetic.rational_functions import RationalFunction
-from ..errors import PoleError, UnsupportedError
+from ..errors import LimitError, PoleError, UnsupportedError
 from .elements import Element, antidifference
 from .s_sums import Index, s_sum
+from .sage_parents import DifferenceElement, DifferenceParent
 from .shifts import evaluate, last_integer_pole, shift
+from .telescoping import sums_of, telescopers
 
 
-class NestedSumElement(CommutativeAlgebraElement):
+class NestedSumElement(DifferenceElement, CommutativeAlgebraElement):
     """A sequence in canonical form. Two are equal if they agree for all large arguments."""
-
-    def __init__(self, parent: NestedSumRing, value: Element) -> None:
-        CommutativeAlgebraElement.__init__(self, parent)
-        self.value = value
-
-    def _new(self, compute: Callable[[], Element]) -> Any:
-        parent = self.parent()
-        with using_field(parent.field):
-            return parent.element_class(parent, compute())
-
-    def _add_(self, other: NestedSumElement) -> Any:
-        return self._new(lambda: self.value + other.value)
-
-    def _neg_(self) -> Any:
-        return self._new(lambda: -self.value)
-
-    def _mul_(self, other: NestedSumElement) -> Any:
-        return self._new(lambda: self.value * other.value)
 
     def _lmul_(self, scalar: Any) -> Any:
         return self * self.parent()(scalar)
-
-    def _div_(self, other: NestedSumElement) -> Any:
-        return self * ~other
 
     def __invert__(self) -> Any:
         if not self:
@@ -56,17 +32,9 @@ class NestedSumElement(CommutativeAlgebraElement):
             raise UnsupportedError(f"{self} is not one hypergeometric term, so it is not inverted")
         return self._new(lambda: self.value**-1)
 
-    def __bool__(self) -> bool:
-        return bool(self.value)
-
     def __hash__(self) -> int:
         fraction = self.value.as_rational()
         return hash(self.value if fraction is None else self.parent().sage_fraction(fraction))
-
-    def _richcmp_(self, other: NestedSumElement, op: int) -> Any:
-        if op not in (op_EQ, op_NE):
-            return NotImplemented
-        return (self.value == other.value) == (op == op_EQ)
 
     def sigma(self, step: int = 1) -> Any:
         """
@@ -118,76 +86,46 @@ class NestedSumElement(CommutativeAlgebraElement):
         return value if fraction is None else self.parent().sage_constant(fraction)
 
 
-class NestedSumRing(UniqueRepresentation, Parent):
+class NestedSumRing(DifferenceParent):
     """Nested sums over hypergeometric terms in ``variable``, with generic ``parameters``."""
 
     Element: Any = NestedSumElement
 
     def __init__(self, variable: str, parameters: tuple[str, ...], field: ConstantField) -> None:
-        self.field, self.parameters = field, parameters
-        self._slots = [0, *GENERIC_SLOTS[: len(parameters)]]
-        self._polynomials = PolynomialRing(field.sage_field, [variable, *parameters])
-        constants = field.sage_field
-        if parameters:
-            constants = PolynomialRing(constants, list(parameters)).fraction_field()
-        Parent.__init__(self, constants, names=(variable,), category=CommutativeAlgebras(constants))
+        self.parameters = parameters
+        if len(parameters) > len(GENERIC_SLOTS):
+            raise LimitError(f"more than {len(GENERIC_SLOTS)} symbols occur")
+        slots = {variable: 0, **dict(zip(parameters, GENERIC_SLOTS))}
+        super().__init__((variable,), slots, field, CommutativeAlgebras)
 
     def _repr_(self) -> str:
         return f"Difference ring of nested sums in {self.variable_name()} over {self.base_ring()}"
 
-    def rational_functions(self) -> Any:
-        """
-        Sage's field of rational functions in the variable and the parameters.
-
-        EXAMPLES::
-
-            sage: DifferenceRing('n', 'x').rational_functions()
-            Fraction Field of Multivariate Polynomial Ring in n, x over Rational Field
-        """
-        return self._polynomials.fraction_field()
-
     def sage_fraction(self, fraction: RationalFunction) -> Any:
-        with using_field(self.field):
-            parts = fraction.numerator, fraction.expanded_denominator()
-        top, bottom = (
-            self.field.to_sage_polynomial(p, self._slots, self._polynomials) for p in parts
-        )
-        return self.rational_functions()(top) / bottom
+        return self.fractions.to_sage(fraction)
 
     def sage_constant(self, fraction: RationalFunction) -> Any:
-        value = self.sage_fraction(fraction)
-        point = [self.base_ring().zero(), *(self.base_ring().gens() if self.parameters else ())]
-        top, bottom = map(self._polynomials, (value.numerator(), value.denominator()))
-        return self.base_ring()(top(*point) / bottom(*point))
-
-    def _coerce_map_from_(self, other: Any) -> bool:
-        return bool(self.rational_functions().has_coerce_map_from(other))
+        return self.constants.to_sage(fraction)
 
     def _element_constructor_(self, value: Any) -> Any:
-        fraction = self.rational_functions()(value)
-        parts = fraction.numerator(), fraction.denominator()
-        top, bottom = (
-            RationalFunction(self.field.from_sage_polynomial(p, self._slots)) for p in parts
-        )
-        with using_field(self.field):
-            return self.element_class(self, Element.of(top / bottom))
+        return self.wrap(Element.of(self.fractions.from_sage(value)))
 
-    def ngens(self) -> int:
-        return 1
+    def parameterized_telescope(self, summands: Sequence[Any]) -> list[tuple[list[Any], Any]]:
+        r"""
+        A basis of the constants `c`, each with a `g`, such that `\sum c_i f_i = \sigma(g) - g`.
 
-    def gen(self, index: int = 0) -> Any:
-        """
-        The variable.
+        `g` uses no sums beyond those that the summands consist of; ``sum`` adds what it needs.
 
         EXAMPLES::
 
-            sage: DifferenceRing('n').gen().sigma()
-            n + 1
+            sage: R = DifferenceRing('n'); n = R.gen()
+            sage: R.parameterized_telescope([1/n, 1/(n + 1), 1/n^2])
+            [([-1, 1, 0], 1/n)]
         """
-        return self.gens()[index]
-
-    def gens(self) -> tuple[Any]:
-        return (self.element_class(self, Element.of(RationalFunction.variable(0))),)
+        values, spare = [self(f).value for f in summands], GENERIC_SLOTS[len(self.parameters) :]
+        with using_field(self.field):
+            found = telescopers(values, 0, sums_of(values, 0), spare)
+        return [([*map(self.wrap, constants)], self.wrap(g)) for constants, g in found]
 
     def harmonic_sum(self, *indices: int) -> Any:
         """
@@ -205,7 +143,7 @@ class NestedSumRing(UniqueRepresentation, Parent):
         signs = [RationalFunction.number(1 if index > 0 else -1) for index in indices]
         word = tuple(Index(1, 0, abs(int(i)), x) for i, x in zip(indices, signs, strict=True))
         with using_field(self.field):
-            return self.element_class(self, s_sum(word, 0))
+            return self.wrap(s_sum(word, 0))
 
     def _an_element_(self) -> Any:
         return self.gen() * self.harmonic_sum(1)
@@ -214,22 +152,15 @@ class NestedSumRing(UniqueRepresentation, Parent):
         sums = [self.harmonic_sum(-2, 1), self.harmonic_sum(-1).sum() / (self.gen() + 1)]
         return [self.zero(), self.one(), self.an_element(), *sums]
 
-    def characteristic(self) -> Any:
-        return ZZ.zero()
-
     def is_field(self, proof: bool = True) -> bool:
         return False
 
     def is_integral_domain(self, proof: bool = True) -> bool:
         return False  # (1 + (-1)^n) * (1 - (-1)^n) is zero
 
-    def _test_sigma(self, **options: Any) -> None:
-        """The shift is a ring automorphism that agrees with evaluation."""
+    def _test_values(self, **options: Any) -> None:
+        """Shifts, sums and products agree with the values of the sequences."""
         tester = self._tester(**options)
         for a in tester.some_elements():
-            tester.assertEqual(a.sigma().sigma(-1), a)
-            tester.assertEqual(a.sigma()(4), a(5))
-            tester.assertEqual(a.sum() - a.sum().sigma(-1), a)
-            for b in tester.some_elements():
-                tester.assertEqual((a * b).sigma(), a.sigma() * b.sigma())
-                tester.assertEqual((a * b)(3), a(3) * b(3))
+            tester.assertEqual((a.sigma()(4), a.sum()(2)), (a(5), a(1) + a(2)))
+            tester.assertEqual((a * self.an_element())(3), a(3) * self.an_element()(3))

@@ -7,6 +7,8 @@ from fractions import Fraction
 from math import lcm
 from typing import NamedTuple
 
+from sage.misc.misc_c import prod as balanced_product
+
 from ..arithmetic.factors import Factor
 from ..arithmetic.linear_forms import Form
 from ..arithmetic.number_field import field_cache
@@ -65,10 +67,7 @@ def power(base: RationalFunction, exponent: Form) -> Term:
 
 
 def multiply_all(factors: Iterable[RationalFunction]) -> RationalFunction:
-    parts = list(factors)
-    while len(parts) > 1:
-        parts = [a * b for a, b in zip(parts[::2], [*parts[1::2], ONE], strict=False)]
-    return parts[0] if parts else ONE
+    return balanced_product(parts) if (parts := list(factors)) else ONE
 
 
 def _steps(polynomial: RationalFunction, start: Form, count: int) -> RationalFunction:

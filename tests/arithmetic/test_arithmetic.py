@@ -5,15 +5,20 @@ from random import Random
 
 import pytest
 
-from sage_sigma.arithmetic.linear_algebra import relations
+from sage_sigma.arithmetic.flint_types import nmod_mat
+from sage_sigma.arithmetic.linear_algebra import RelationFinder, free_columns, relations
 from sage_sigma.arithmetic.linear_forms import Form, NeedsResidues
 from sage_sigma.arithmetic.number_field import active, in_large_enough_field
 from sage_sigma.arithmetic.rational_functions import ONE, RationalFunction
+from sage_sigma.arithmetic.sage_fractions import SageFractions
 from sage_sigma.rings.constants import algebraic
 from sage_sigma.rings.letters import reduce_term
 from sage_sigma.rings.products import Term, factorial, power, product_of, rising
 
+from sage.matrix.constructor import matrix
+from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
 
 N, K = RationalFunction.variable(0), RationalFunction.variable(1)
 n, k = Form.variable(0), Form.variable(1)
@@ -124,3 +129,52 @@ def test_relations_span_the_kernel():
         for key in (0, 1):
             parts = (c * v[key] for c, v in zip(relation, vectors, strict=True) if key in v)
             assert not RationalFunction.sum(parts)
+
+
+def random_polynomial(random, slots):
+    x = [RationalFunction.variable(slot) for slot in slots]
+    terms = (random.choice(x) ** random.randint(0, 2) * random.randint(1, 9) for _ in range(3))
+    return RationalFunction.sum(terms)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_factorization_agrees_with_sage(seed):
+    random, fractions = Random(seed), SageFractions(QQ["a", "b"].fraction_field(), [0, 13])
+    a, b, c = (random_polynomial(random, fractions.slots) for _ in range(3))
+    polynomial = a * b**2 * (c**2 - 4)
+    ours = {
+        fractions.to_sage(RationalFunction(f.polynomial)).numerator(): e
+        for f, e in polynomial.factored()[1].items()
+    }
+    theirs = fractions.to_sage(polynomial).numerator().factor()
+    assert {f / f.lc(): e for f, e in ours.items()} == {f / f.lc(): e for f, e in theirs}
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_fraction_free_kernel_agrees_with_sage(seed):
+    random, fractions = Random(seed), SageFractions(QQ["a", "b"].fraction_field(), [0, 13])
+    rows = [
+        [random_polynomial(random, fractions.slots) ** random.choice((1, -1)) for _ in range(2)]
+        for _ in range(4)
+    ]
+    found = relations(dict(enumerate(row)) for row in rows)
+    ours, table = (matrix([[*map(fractions.to_sage, row)] for row in m]) for m in (found, rows))
+    assert ours.row_space() == table.left_kernel()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_sage_and_the_fraction_free_kernel_give_the_same_relations(seed):
+    random, finder = Random(seed), RelationFinder()
+    vectors = [
+        {key: ONE * random.randint(-2, 2) / 3 for key in random.sample(range(6), 2)}
+        for _ in range(10)
+    ]
+    one_by_one = [c + [ONE * 0] * (10 - len(c)) for c in map(finder.add, vectors) if c]
+    assert relations(vectors) == one_by_one
+
+
+def test_modular_kernel_agrees_with_sage():
+    random = Random(1)
+    rows = [[random.randrange(3) for _ in range(9)] for _ in range(6)]
+    ours = [[*map(int, v)] for v in free_columns(nmod_mat(rows, 3)).values()]
+    assert matrix(GF(3), ours).row_space() == matrix(GF(3), rows).right_kernel()

@@ -9,9 +9,8 @@ import pytest
 from constant_values import is_close, mp, to_mpmath
 
 from sage_sigma.errors import DivergentSumError, PoleError, SigmaError
-from sage_sigma.harmonic.numerics import nested_sum_at_infinity, series_limit
+from sage_sigma.harmonic.numerics import _from_tails, nested_sum_at_infinity, series_limit
 
-from sage.libs.pari import pari
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
@@ -26,15 +25,25 @@ def harmonic(k):
     return harmonic(k - 1) + QQ(1) / k if k else QQ(0)
 
 
-def test_double_sums_agree_with_pari():
+def test_backward_summation_agrees_with_pari():
     generator = random.Random(1)
     bases = [QQ(1), QQ(-1), QQ(1) / 2, QQ(-2) / 3]
     for _ in range(12):
         x, y = generator.choices(bases, k=2)
         s, t = generator.randint(1 + (x == 1), 4), generator.randint(1, 3)
-        strict = pari.polylogmult([s, t], [x, y], precision=160)
-        diagonal = pari.polylogmult([s + t], [x * y], precision=160)
-        assert is_close(nested((1, 0, s, x), (1, 0, t, y)), to_mpmath((strict + diagonal).sage()))
+        letters = [(2, 0, s, x), (1, 0, t, y), (3, 0, 1, x)]
+        ratios = [*map(ComplexField(150), (x, x * y, x * y * x))]
+        assert is_close(
+            nested(*letters), to_mpmath(_from_tails(letters, ratios, ComplexField(150)))
+        )
+
+
+def test_bases_that_pari_refuses_or_that_are_tiny():
+    assert is_close(
+        nested((1, 0, 1, QQ(99) / 100), (1, 0, 1, 1)),
+        mp.polylog(2, mp.mpf(99) / 100) + mp.log(100) ** 2 / 2,
+    )
+    assert is_close(nested((1, 0, 2, QQ(10) ** -60), (1, 0, 1, QQ(1) / 2)) * 10**60, mp.mpf(1) / 2)
 
 
 def test_offsets_and_bases_on_the_unit_circle():

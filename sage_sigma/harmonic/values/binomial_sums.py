@@ -21,8 +21,8 @@ from typing import Any, NamedTuple
 from sage.rings.rational_field import QQ
 
 from ...arithmetic.linear_forms import Form
-from ...arithmetic.polynomials import coefficients_in
-from ...arithmetic.rational_functions import ONE, RationalFunction
+from ...arithmetic.rational_functions import ONE
+from ...arithmetic.sage_fractions import SageFractions
 from ...polylogs.atoms import rational
 from ...polylogs.integrals import divergence_constants
 from ...polylogs.periods import Period
@@ -65,18 +65,6 @@ class _BinomialTerm(NamedTuple):
         return above.degree() - below.degree() - self.power * HALF
 
 
-def _as_fraction(fraction: RationalFunction, slot: int) -> Any:
-    parts = (fraction.numerator, fraction.expanded_denominator())
-    above, below = (
-        sum(
-            rational(RationalFunction(c).as_fraction() or 0) * Z**k
-            for k, c in enumerate(coefficients_in(part, slot))
-        )
-        for part in parts
-    )
-    return above / below
-
-
 def _read(letter: Letter) -> _BinomialTerm | None:
     (coefficient, monomial), slot = letter.term, letter.slot
     half, whole = (Rising(Form.variable(slot), offset) for offset in (ONE / 2, ONE))
@@ -88,7 +76,9 @@ def _read(letter: Letter) -> _BinomialTerm | None:
     forms = [factor.form for factor in coefficient.denominator]
     if any(form is None or form.slopes[-1] > 2 for form in forms):
         return None
-    return _BinomialTerm(rational(base), power, _as_fraction(coefficient, slot))
+    return _BinomialTerm(
+        rational(base), power, SageFractions(FRACTIONS, [slot]).to_sage(coefficient)
+    )
 
 
 @lru_cache(maxsize=2000)

@@ -40,9 +40,7 @@ def constant_at_infinity(word: Word) -> Element | None:
         return value
     if (value := _through_psi(word)) is not None:
         return value
-    if len(indices) < len(word):
-        return _by_stuffle(word)
-    if _stuffle_cut(word) < len(word):
+    if len(indices) < len(word) or _stuffle_cut(word) < len(word):
         return _by_stuffle(word)
     return None if _diverges(word[0]) else named("S", *indices)
 

@@ -40,13 +40,15 @@ class _PochhammerQuotient(NamedTuple):
     lower: list[RationalFunction]
 
 
-def _shape_of(monomial: Monomial, slot: int) -> _PochhammerQuotient | None:
-    shape = _PochhammerQuotient(monomial.bases.get(slot, ONE), [], [])
+def _pochhammer_quotient(monomial: Monomial, slot: int) -> _PochhammerQuotient | None:
+    quotient = _PochhammerQuotient(monomial.bases.get(slot, ONE), [], [])
     for atom, exponent in monomial.powers.items():
         if not isinstance(atom, Rising):
             return None
-        (shape.upper if exponent > 0 else shape.lower).extend([atom.offset] * abs(int(exponent)))
-    return shape
+        (quotient.upper if exponent > 0 else quotient.lower).extend(
+            [atom.offset] * abs(int(exponent))
+        )
+    return quotient
 
 
 def _taylor_coefficients(
@@ -76,12 +78,12 @@ def _pochhammer_sums(offset: RationalFunction, slot: int, weight: int) -> Elemen
     return _pochhammer_sums(ONE, slot, weight) - Element.of(i**-weight)
 
 
-def _exponential_series(shape: _PochhammerQuotient, slot: int) -> Iterator[_SeriesParts]:
+def _exponential_series(quotient: _PochhammerQuotient, slot: int) -> Iterator[_SeriesParts]:
     """The sums of ``y^(m*i + j) / (m*i + j)!``."""
-    m, i = len(shape.lower), Form.variable(slot)
-    if set(shape.lower) != {ONE * Fraction(k, m) for k in range(1, m + 1)}:
+    m, i = len(quotient.lower), Form.variable(slot)
+    if set(quotient.lower) != {ONE * Fraction(k, m) for k in range(1, m + 1)}:
         return
-    base = shape.base * m**m
+    base = quotient.base * m**m
     if (roots := all_roots(base, m, 2)) is None:
         return
     for j in range(m):
@@ -128,9 +130,9 @@ def _gauss_series(
 
 
 def _gauss_parameters(
-    shape: _PochhammerQuotient, word: Word
+    quotient: _PochhammerQuotient, word: Word
 ) -> Iterator[Sequence[RationalFunction]]:
-    _, upper, lower = shape
+    _, upper, lower = quotient
     if len(upper) == 2 and ONE in lower:
         yield *upper, lower[1 - lower.index(ONE)]
     if len(upper) == 1:
@@ -143,15 +145,15 @@ def _gauss_parameters(
             yield upper[0], b, b + 1
 
 
-def _known_series(shape: _PochhammerQuotient, word: Word, order: int) -> Iterator[_SeriesParts]:
-    (base, upper, lower), slot = shape, word[0].slot
+def _known_series(quotient: _PochhammerQuotient, word: Word, order: int) -> Iterator[_SeriesParts]:
+    (base, upper, lower), slot = quotient, word[0].slot
     if not upper:
-        yield from _exponential_series(shape, slot)
+        yield from _exponential_series(quotient, slot)
     elif base != ONE and len(upper) == 1 and lower == [ONE]:
         if abs(as_algebraic(base) or 0) <= 1:
             yield from _binomial_series(base, upper[0], slot, order)
     elif base == ONE and len(upper) == len(lower):
-        for a, b, c in _gauss_parameters(shape, word):
+        for a, b, c in _gauss_parameters(quotient, word):
             # With an integer here, the summable parts would add to the constant term.
             if (c - a - b).as_integer() is None and not _is_pole(c - a):
                 yield from _gauss_series(a, b, c, slot, order)
@@ -162,9 +164,9 @@ def _is_pole(argument: RationalFunction) -> bool:
     return value is not None and value <= 0
 
 
-def _logarithmic_gauss_sum(shape: _PochhammerQuotient, word: Word) -> Element | None:
+def _logarithmic_gauss_sum(quotient: _PochhammerQuotient, word: Word) -> Element | None:
     """``2F1(a, b; a + b; 1)``, whose partial sums grow like a logarithm."""
-    base, upper, lower = shape
+    base, upper, lower = quotient
     if len(word) > 1 or base != ONE or len(upper) != 2 or word[0].term.coefficient != ONE:
         return None
     a, b = upper
@@ -184,14 +186,14 @@ def _as_relation(series: _SeriesParts, slot: int) -> tuple[dict[Word, RationalFu
 
 def hypergeometric_sum(word: Word) -> Element | None:
     """The constant term of a word whose inner letters are rational functions."""
-    shape = _shape_of(word[0].term.monomial, word[0].slot)
-    if shape is None or any(letter.term.monomial is not UNIT for letter in word[1:]):
+    quotient = _pochhammer_quotient(word[0].term.monomial, word[0].slot)
+    if quotient is None or any(letter.term.monomial is not UNIT for letter in word[1:]):
         return None
     order = sum(letter.basis.order for letter in word)
-    if not shape.lower or order > _HIGHEST_ORDER:
+    if not quotient.lower or order > _HIGHEST_ORDER:
         return None
-    relations = [_as_relation(s, word[0].slot) for s in _known_series(shape, word, order)]
+    relations = [_as_relation(s, word[0].slot) for s in _known_series(quotient, word, order)]
     solution = express([{word: ONE}], [words for words, _ in relations])
     if solution is None:
-        return _logarithmic_gauss_sum(shape, word)
+        return _logarithmic_gauss_sum(quotient, word)
     return Element.sum(value * c for (_, value), c in zip(relations, solution[0]))
