@@ -71,13 +71,11 @@ def _route(
     return in_towers()
 
 
-def solve_problem(
-    problem: Problem, solver_in: Callable[[Problem, Workspace], Solver] = Solver
-) -> dict[int, ClosedForm]:
+def solve_problem(problem: Problem) -> dict[int, ClosedForm]:
     """The answer at each order; without an expansion, at order 0."""
 
     def in_words(workspace: Workspace) -> dict[int, ClosedForm]:
-        solver = solver_in(problem, workspace)
+        solver = Solver(problem, workspace)
         try:
             return solver.solve()
         except OpenSum as signal:
@@ -94,6 +92,22 @@ def solve_problem(
         return {0: answer}
     changed = in_new_variable if problem.expansion is None else None
     return _route(*problem.scope(), in_words, in_towers, changed, problem.shifts_parameters)
+
+
+def solve_abridged(
+    abridged: Problem, solver_in: Callable[[Workspace], Solver], whole: Callable[[], Problem]
+) -> dict[int, ClosedForm]:
+    """For a problem with placeholders, which only the solver in words can fill."""
+    try:
+        return _route(
+            *abridged.scope(),
+            lambda workspace: solver_in(workspace).solve(),
+            lambda: solve_problem(whole()),
+            shifts_parameters=False,
+        )
+    except OpenSum:
+        message = "the sum is no combination of indefinite nested sums and products"
+        raise NoClosedFormError(message) from None
 
 
 def _no_closed_form(solver: Solver, variable: Expression) -> NoClosedFormError:

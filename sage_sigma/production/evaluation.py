@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from sage.symbolic.expression import Expression
 
 from ..answers.closed_form import ClosedForm
-from ..api.engines import solve_problem
-from ..errors import NoClosedFormError, SigmaError, UnsupportedError
+from ..api.engines import solve_abridged, solve_problem
+from ..errors import SigmaError, UnsupportedError
 from ..multisums.definite.closing import OpenSum
 from ..multisums.domains import Cell
-from ..multisums.powers import OutsideTheRing
 from ..notation.parser import parse
 from ..solvers.words.problem import Problem, Solver
 from ..translation.workspace import Workspace, in_workspace
@@ -31,31 +32,27 @@ def _skeleton(task: Task) -> Skeleton:
     return Skeleton(parse(task.text)) if is_plain else SkeletonParser().parse(task.text)
 
 
-def _with_solver(task: Task, skeleton: Skeleton, work: Callable[[Solver], Answer]) -> Answer:
-    problem = Problem(skeleton.expression, task.domain, task.expansion)
+def _solver(task: Task, skeleton: Skeleton, workspace: Workspace) -> Solver:
+    reader = SkeletonReader(workspace.symbols, workspace.names)
+    reader.polynomials = skeleton.polynomials
+    workspace.reader = workspace.writer.reader = reader
+    return Solver(Problem(skeleton.expression, task.domain, task.expansion), workspace)
 
-    def start(workspace: Workspace) -> Answer:
-        reader = SkeletonReader(workspace.symbols, workspace.names)
-        reader.polynomials = skeleton.polynomials
-        workspace.reader = workspace.writer.reader = reader
-        return work(Solver(problem, workspace))
 
-    return in_workspace(start, task.domain.parameters, [skeleton.expression])
+def _with_solver(task: Task, work: Callable[[Solver], Answer]) -> Answer:
+    skeleton = _skeleton(task)
+    scope = task.domain.parameters, [skeleton.expression]
+    return in_workspace(lambda workspace: work(_solver(task, skeleton, workspace)), *scope)
 
 
 def closed_forms(task: Task) -> dict[int, ClosedForm]:
     """The answer at each order. Use only its expression and conditions."""
     skeleton = _skeleton(task)
-    if skeleton.polynomials:
-        try:
-            return _with_solver(task, skeleton, Solver.solve)
-        except OpenSum:
-            raise NoClosedFormError(
-                "the sum is no combination of indefinite nested sums and products"
-            ) from None
-        except OutsideTheRing:
-            skeleton = Skeleton(parse(task.text))
-    return solve_problem(Problem(skeleton.expression, task.domain, task.expansion))
+    problem = Problem(skeleton.expression, task.domain, task.expansion)
+    if not skeleton.polynomials:
+        return solve_problem(problem)
+    solver_in = partial(_solver, task, skeleton)
+    return solve_abridged(problem, solver_in, lambda: replace(problem, expression=parse(task.text)))
 
 
 def _orders_at(solver: Solver, point: Point) -> dict[int, Expression]:
@@ -65,7 +62,7 @@ def _orders_at(solver: Solver, point: Point) -> dict[int, Expression]:
 
 def exact_value(task: Task, point: Point) -> dict[int, Expression]:
     """The orders that are not zero at a point."""
-    return _with_solver(task, _skeleton(task), lambda solver: _orders_at(solver, point))
+    return _with_solver(task, lambda solver: _orders_at(solver, point))
 
 
 def exact_values(task: Task, points: Iterable[Point]) -> dict[Point, dict[int, Expression]]:
@@ -81,7 +78,7 @@ def exact_values(task: Task, points: Iterable[Point]) -> dict[Point, dict[int, E
                 continue
         return values
 
-    return _with_solver(task, _skeleton(task), work) if wanted else {}
+    return _with_solver(task, work) if wanted else {}
 
 
 def _relation_texts(relation: Expression) -> tuple[str, str, str]:

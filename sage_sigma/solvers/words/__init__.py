@@ -1,1 +1,1 @@
-"""Problems in the ring of words."""
+"""Problems in the ring of words: sums in ``problem``, recurrences in ``equation``."""
