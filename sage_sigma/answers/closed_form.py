@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import operator
+import sys
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from itertools import takewhile
+from traceback import walk_stack
 from typing import Any
 
 from sage.misc.latex import latex
@@ -36,6 +39,13 @@ def images_by_name(mappings: Sequence[Any], values: Mapping[str, Any]) -> dict[s
         key if isinstance(key, str) else str(as_symbol(key, "what is replaced")): as_expression(x)
         for key, x in pairs
     }
+
+
+def warn_user(message: str) -> None:
+    """A warning that points at the nearest caller outside this package."""
+    names = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(sys._getframe()))
+    inside = takewhile(lambda name: name.startswith("sage_sigma."), names)
+    warnings.warn(message, stacklevel=len([*inside]) + 1)
 
 
 class ClosedForm(ClosedFormArithmetic, Exports, Conditional):
@@ -153,7 +163,7 @@ class ClosedForm(ClosedFormArithmetic, Exports, Conditional):
         """What stands for the answer inside a ``Sum``, where conditions have no place."""
         if remarks := self.remarks(str, str):
             advice = "give it to evaluate_multi_sum with ranges to keep that"
-            warnings.warn(f"the summand holds only{remarks}; {advice}", stacklevel=3)
+            warn_user(f"the summand holds only{remarks}; {advice}")
         return self.true_expression()
 
     def certificate(self) -> Any:

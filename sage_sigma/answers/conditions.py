@@ -198,5 +198,5 @@ class Conditional(SageObject, KeepsHeldForms):
     def __setstate__(self, state: Any) -> None:
         super().__setstate__(state)
         if "conditions" not in vars(self):  # saved by a release that kept the parts apart
-            saved = {key.replace("variable", "n"): vars(self).pop(key) for key in state}
+            saved = {key.replace("variable", "n"): self.__dict__.pop(key) for key in state}
             self.__init__(**saved)  # type: ignore[misc]

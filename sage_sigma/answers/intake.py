@@ -2,22 +2,33 @@
 
 from __future__ import annotations
 
-import warnings
+import operator
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from sage.symbolic.expression import Expression
 
+from ..arithmetic.linear_forms import Form
 from ..errors import UnsupportedError
 from ..multisums.domains import Condition
 from ..notation.construction import add_all, as_integer
 from ..notation.functions import free_symbols, substitute
+from ..translation.assumed import assumed_relations, declared
 from ..translation.parameters import Domain, Triple, as_triples, linear_form
 from ..translation.workspace import as_expression
-from .closed_form import ClosedForm
+from .closed_form import ClosedForm, warn_user
 from .conditions import Conditions, distinct, from_place
 from .series import LaurentExpansion
+
+_INEQUALITIES = {
+    operator.ge: ((1,), 0),
+    operator.gt: ((1,), 1),
+    operator.le: ((-1,), 0),
+    operator.lt: ((-1,), 1),
+    operator.eq: ((1, -1), 0),
+}
 
 
 class Intake:
@@ -90,7 +101,7 @@ class Intake:
                 raise UnsupportedError(
                     f"an answer is needed outside its domain, which has {bound} >= 0"
                 )
-        return Conditions(domain) & total.provisos
+        return _as_assumed(domain) & total.provisos
 
     def along(self, first: int) -> Conditions:
         """The conditions of a call about a sequence, from ``first`` on or from where they allow."""
@@ -108,7 +119,25 @@ class Intake:
     def warn(self) -> None:
         """For a call whose result is a bare expression, which cannot carry conditions."""
         if remarks := self.along(0).remarks(str, str):
-            warnings.warn(f"the result holds only as its input does:{remarks}", stacklevel=3)
+            warn_user(f"the result holds only as its input does:{remarks}")
+
+
+def _as_assumed(domain: Domain) -> Conditions:
+    """The part of a domain that ``assume`` allows; Sage has built the input for that part."""
+    for relation in assumed_relations():
+        with suppress(UnsupportedError):  # it is not about the parameters
+            gap = linear_form(relation.lhs() - relation.rhs(), domain.parameters)
+            signs, margin = _INEQUALITIES.get(relation.operator(), ((), 0))
+            domain = Domain(
+                domain.parameters, (*domain.constraints, *(gap * s - margin for s in signs))
+            )
+    others = [
+        [Condition(Form.variable(slot) - int(parity == "even"), "%", 2)]
+        for symbol, parity in declared("even", "odd")
+        for slot, parameter in enumerate(domain.parameters)
+        if str(symbol) == str(parameter)
+    ]
+    return Conditions(domain.restricted(), others)
 
 
 def _is_ensured(bound: Expression, ranges: Sequence[Triple], domain: Domain) -> bool:

@@ -9,13 +9,10 @@ from importlib import import_module
 from itertools import count
 from typing import Any
 
-from sage.arith.functions import lcm
 from sage.misc.latex import latex
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-from sage.rings.rational_field import QQ
 from sage.symbolic.expression import Expression
 from sage.symbolic.function import SymbolicFunction
-from sage.symbolic.operators import add_vararg, mul_vararg
+from sage.symbolic.operators import add_vararg
 from sage.symbolic.ring import SR
 
 from ..errors import PoleError, UnsupportedError
@@ -23,6 +20,8 @@ from ..limits import limits
 from ..notation.construction import add_all, as_integer, as_rational, reciprocal
 from ..notation.functions import Product, free_symbols, substitute
 from ..notation.quantifiers import unused_variant
+from ..translation.ore_operators import from_ore, is_ore_operator, to_ore
+from ..translation.parent_elements import as_elements, as_sequences
 from ..translation.workspace import as_expression, as_symbol
 from .conditions import GUESSED, Conditional, Conditions, from_place
 from .intake import Intake
@@ -67,27 +66,6 @@ def _from_equation(equation: Expression, n: Any) -> tuple[list[Expression], Expr
     return coefficients, rhs, variable
 
 
-def _from_ore_operator(element: Any) -> tuple[list[Expression], Expression]:
-    algebra = element.parent()
-    if not getattr(algebra, "is_S", lambda: False)():
-        raise UnsupportedError(f"{element} is not an operator in the shift")
-    return [SR(c) for c in element.list()], SR(algebra.base_ring().gen())
-
-
-def _as_fraction(expr: Expression, field: Any) -> Any:
-    """The element of a field of rational functions; ``TypeError`` if there is none."""
-    head, operands = expr.operator(), expr.operands()
-    if expr.is_symbol():
-        return field.gens_dict()[str(expr)]
-    if head in (add_vararg, mul_vararg):
-        return head(*(_as_fraction(operand, field) for operand in operands))
-    if head is operator.pow and (exponent := as_integer(operands[1])) is not None:
-        return _as_fraction(operands[0], field) ** exponent
-    if (number := as_rational(expr)) is None:
-        raise TypeError(f"{expr} is not rational")
-    return field(number)
-
-
 def _integer(value: Any, role: str) -> int:
     integer = as_integer(as_expression(value))
     if integer is None:
@@ -112,8 +90,8 @@ class Recurrence(SequenceResult):
     r"""
     The recurrence `\sum_i c_i(n) A(n+i) = \mathrm{rhs}`, for `n \ge` ``valid_from``.
 
-    In place of the coefficients, an equation in a Sage ``function`` or an ore_algebra operator
-    may be given. ``guessed`` is true if it was fitted to values and not proved, and
+    In place of the coefficients, an equation in a Sage ``function``, an Ore polynomial or an
+    ore_algebra operator may be given. ``guessed`` is true if it was fitted and not proved, and
     ``assumptions`` are its conditions on other symbols. An answer among the arguments adds its own.
 
     EXAMPLES::
@@ -125,6 +103,9 @@ class Recurrence(SequenceResult):
         sage: Recurrence(f(n) == f(n - 1) + f(n - 2)).coefficients
         [-1, -1, 1]
     """
+
+    elements: list[Any] | None = None
+    """The coefficients and the right side in their parent, if they were given as its elements."""
 
     def __init__(
         self,
@@ -138,9 +119,12 @@ class Recurrence(SequenceResult):
     ) -> None:
         if isinstance(coefficients, Expression | str):
             coefficients, rhs, n = _from_equation(as_expression(coefficients), n)
-        elif hasattr(coefficients, "parent") and hasattr(coefficients.parent(), "is_S"):
-            coefficients, variable = _from_ore_operator(coefficients)
+        elif is_ore_operator(coefficients):
+            coefficients, variable = from_ore(coefficients)
             n = variable if n is None else n
+        if isinstance(coefficients, list | tuple) and (own := as_elements([*coefficients, rhs], n)):
+            self.elements = own
+            *coefficients, rhs, n = as_sequences(own, n)
         if not isinstance(coefficients, list | tuple) or n is None:
             raise UnsupportedError("a recurrence needs a list of coefficients, a right side and n")
         self.variable = as_symbol(n, "the variable of a recurrence")
@@ -251,28 +235,29 @@ class Recurrence(SequenceResult):
             sage: Recurrence([-(4*n + 2), n + 2], 0, n).to_ore_operator()  # optional - ore_algebra
             (n + 2)*Sn - 4*n - 2
         """
+        operator = self.to_ore_polynomial(algebra)
+        if algebra is not None:
+            return operator
+        try:
+            return self.to_ore_polynomial(import_module("ore_algebra").OreAlgebra)
+        except ModuleNotFoundError as error:
+            raise UnsupportedError(f"this needs the package {error.name}") from None
+
+    def to_ore_polynomial(self, ring: Any = None) -> Any:
+        """
+        The left side in Sage's ``OrePolynomialRing``, without denominators; the right must be 0.
+
+        EXAMPLES::
+
+            sage: n = var('n')
+            sage: operator = Recurrence([-(4*n + 2), n + 2], 0, n).to_ore_polynomial(); operator
+            (n + 2)*Sn - 4*n - 2
+            sage: Recurrence(operator^2).order
+            2
+        """
         if not self.rhs.is_trivial_zero():
             raise UnsupportedError(f"an operator cannot hold the right side {self.rhs}")
-        name = str(self.variable)
-        others = sorted({str(s) for c in self.coefficients for s in free_symbols(c)} - {name})
-        flat = PolynomialRing(QQ, [*others, name], len(others) + 1)
-        try:
-            fractions = [_as_fraction(c, flat.fraction_field()) for c in self.coefficients]
-        except TypeError:
-            raise UnsupportedError("the coefficients are no rational functions over QQ") from None
-        scale = lcm([fraction.denominator() for fraction in fractions])
-        if algebra is None:
-            try:
-                package = import_module("ore_algebra")
-            except ModuleNotFoundError as error:
-                raise UnsupportedError(f"this needs the package {error.name}") from None
-            constants = PolynomialRing(QQ, others).fraction_field() if others else QQ
-            algebra = package.OreAlgebra(PolynomialRing(constants, name), f"S{name}")
-        base = algebra.base_ring()
-        if not algebra.is_S() or str(base.gen()) != name:
-            raise UnsupportedError(f"{algebra} is not an algebra of shifts in {name}")
-        images = [*(base(base.base_ring().gens_dict_recursive()[x]) for x in others), base.gen()]
-        return algebra([base(flat(fraction * scale)(*images)) for fraction in fractions])
+        return to_ore(self.coefficients, self.variable, ring)
 
     def _left_side(self, show: Callable[[Expression], str], brackets: str, times: str) -> str:
         parts = (*self.coefficients, self.rhs, self.variable)

@@ -45,7 +45,7 @@ class RecurrenceSolutions(SequenceResult):
         particular = None if self.particular is None else image(self.particular)
         homogeneous = [*map(image, self.homogeneous)]
         return RecurrenceSolutions(
-            recurrence, homogeneous, particular, self.valid_from, self.caveats
+            recurrence.under(self.conditions), homogeneous, particular, self.valid_from
         )
 
     def _repr_(self) -> str:

@@ -23,6 +23,7 @@ from ..supervision import run_call
 from ..translation.parameters import as_expansion, default_parameters
 from ..translation.workspace import Workspace, as_symbol, in_workspace
 from .engines import all_solutions, find_recurrence, fit_sum, fit_values
+from .in_parents import solutions_in_parent
 
 
 def generate_recurrence(
@@ -63,6 +64,14 @@ def _with_values(recurrence: Recurrence, table: Any) -> tuple[Recurrence, dict[i
     return recurrence.under(intake.along(0)), values
 
 
+def _general_solution(recurrence: Recurrence, simplify: bool) -> RecurrenceSolutions:
+    """In the parent of the coefficients, if they have one and it holds the solutions."""
+    own = recurrence.elements if simplify else None
+    if own and (parts := solutions_in_parent(own, recurrence.valid_from)):
+        return RecurrenceSolutions(recurrence, *parts)
+    return all_solutions(recurrence, simplify)
+
+
 def solve_recurrence(
     rec: Any,
     simplify: bool = True,
@@ -97,7 +106,7 @@ def solve_recurrence(
     if initial_values is None:
         if expand_in is not None:
             raise UnsupportedError("an expansion needs initial_values")
-        return run_call(lambda: all_solutions(recurrence, simplify), timeout)
+        return run_call(lambda: _general_solution(recurrence, simplify), timeout)
     recurrence, given = _with_values(recurrence, initial_values)
     if expand_in is None:
         return run_call(lambda: fit_values(recurrence, given), timeout)
@@ -127,6 +136,8 @@ def find_linear_combination(
     """
     if not isinstance(solutions, RecurrenceSolutions):
         raise UnsupportedError("the first argument must come from solve_recurrence")
+    if solutions.recurrence.elements:  # those in a parent may be only some of the solutions
+        solutions = run_call(partial(all_solutions, solutions.recurrence), timeout)
     recurrence = solutions.recurrence.under(solutions.conditions)
     if isinstance(target, Mapping | list | tuple):
         return run_call(partial(fit_values, *_with_values(recurrence, target), solutions), timeout)

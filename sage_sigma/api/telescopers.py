@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from sage.symbolic.expression import Expression
@@ -11,6 +12,7 @@ from ..errors import UnsupportedError
 from ..solvers.towers.telescopers import WrittenTelescoper
 from ..supervision import run_call
 from ..translation.parameters import default_parameters
+from ..translation.parent_elements import as_elements
 from ..translation.workspace import as_symbol
 from .engines import find_telescopers
 
@@ -26,7 +28,7 @@ def _solve(summands: Any, k: Any, monic: bool, timeout: float | None) -> list[Wr
 
 
 def parameterized_telescope(
-    summands: Any, k: Any, *, timeout: float | None = None
+    summands: Any, k: Any = None, *, timeout: float | None = None
 ) -> list[WrittenTelescoper]:
     """
     A basis of the ``(constants, g)`` with ``sum(c[i] * summands[i]) == g(k+1) - g(k)``.
@@ -45,14 +47,17 @@ def parameterized_telescope(
     """
     if not isinstance(summands, list | tuple):
         raise UnsupportedError("the summands must be given as a list")
+    if elements := as_elements(summands, k):
+        return run_call(partial(elements[0].parent().parameterized_telescope, elements), timeout)
     return _solve(summands, k, False, timeout)
 
 
-def telescope(f: Any, k: Any, *, timeout: float | None = None) -> Expression | None:
+def telescope(f: Any, k: Any = None, *, timeout: float | None = None) -> Expression | None:
     """
     A ``g`` with ``f(k) == g(k+1) - g(k)`` that uses no sums beyond those that ``f`` consists of.
 
     ``None`` is a proof that there is none. ``sigma_reduce`` of the sum adds the sums it needs.
+    An element of a ``DifferenceRing`` or ``PiSigmaField`` needs no ``k``, and gets an element.
 
     EXAMPLES::
 
@@ -64,5 +69,7 @@ def telescope(f: Any, k: Any, *, timeout: float | None = None) -> Expression | N
         sage: telescope(1/k, k) is None
         True
     """
+    if elements := as_elements([f], k):
+        return run_call(partial(elements[0].parent().telescope, *elements), timeout)
     found = _solve([f], k, True, timeout)
     return found[0][1] if found else None

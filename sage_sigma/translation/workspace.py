@@ -21,6 +21,7 @@ from ..multisums.symbols import NewSymbol, Symbols
 from ..notation.construction import apply_function, to_expression
 from ..notation.parser import parse
 from ..notation.vocabulary import check_name
+from .assumed import without_parities
 from .reader import Reader
 from .writer import Variables, Writer
 
@@ -91,7 +92,8 @@ def roomy_interpreter() -> Iterator[None]:
     sys.setrecursionlimit(max(depth, _RECURSION_LIMIT))
     gc.set_threshold(max(thresholds[0], _ALLOCATIONS_PER_COLLECTION), 100, 100)
     try:
-        yield
+        with without_parities():
+            yield
     finally:
         sys.setrecursionlimit(depth)
         gc.set_threshold(*thresholds)

@@ -7,6 +7,8 @@ import pytest
 from brute_force import agree, value
 
 from sage_sigma import (
+    DifferenceRing,
+    PiSigmaField,
     Recurrence,
     UnsupportedError,
     asymptotic_expansion,
@@ -21,6 +23,8 @@ from sage_sigma import (
     telescope,
     to_s_sums,
 )
+
+from sage.symbolic.assumptions import assume, forget
 
 n, m, k, x, ep, oo = map(parse, ["n", "m", "k", "x", "ep", "oo"])
 GEOMETRIC = "Sum(x^k,k,n,oo)"
@@ -142,3 +146,46 @@ def test_an_undefined_point_stays_undefined():
 def test_copies(clone):
     for result in results_from(evaluate_multi_sum(GEOMETRIC)):
         assert str(clone(result)) == str(result)
+
+
+def test_a_series_in_a_recurrence_brings_its_condition():
+    rising = Recurrence([-1, 1], GEOMETRIC, n)
+    started = solve_recurrence(Recurrence([-2, 1], 0, n), initial_values=["Sum(x^k,k,0,oo)"])
+    for result in (solve_recurrence(rising), solve_recurrence(rising, initial_values=[0]), started):
+        assert [*map(str, result.assumptions)] == ["abs(x) < 1"]
+    assert started.verify()
+
+
+@pytest.fixture
+def session():
+    yield assume
+    forget()
+
+
+@pytest.mark.parametrize(("parity", "point"), [("even", 6), ("odd", 7)])
+@pytest.mark.parametrize("text", ["Sum((-1)^k*k,k,0,n)", "Sum((-1)^k/(S(-1,k)+3),k,1,n)"])
+def test_an_assumed_parity(session, text, parity, point):
+    session(n, parity)
+    sign = str(parse("(-1)^n"))
+    answer = evaluate_multi_sum(text)
+    assert value(answer.expression, n=point) == value(text, n=point)
+    assert answer.holds_at(n=point) and not answer.holds_at(n=point + 1)
+    assert answer.verify()
+    assert str(parse("(-1)^n")) == sign
+
+
+def test_assumed_bounds_narrow_the_domain(session):
+    session(n > 1, n > k)
+    assert str(evaluate_multi_sum("Sum(1,k,3,n)")) == "n - 2"
+
+
+def test_elements_in_elements_out():
+    field = PiSigmaField().sum_extension("k", 1)
+    field = field.sum_extension("H", 1 / (field.gen() + 1))
+    g = telescope(h := field.gens()[-1])
+    assert g.parent() is field and g.sigma() - g == h
+    ring = DifferenceRing("n")
+    solutions = solve_recurrence(Recurrence([ring(-2), ring(1)], ring("2^n")))
+    [y] = solutions.homogeneous
+    assert y.parent() is ring and y.sigma() == 2 * y
+    assert find_linear_combination(solutions, [0]).at(n=3) == 12

@@ -8,7 +8,9 @@ from typing import TypeVar
 
 from sage.symbolic.expression import Expression
 
+from ...answers.conditions import Conditions
 from ...answers.recurrence import Recurrence
+from ...answers.remarks import remarks_of
 from ...arithmetic.flint_types import fmpq, fmpz
 from ...arithmetic.linear_forms import Form, NeedsResidues
 from ...arithmetic.modular import univariate
@@ -17,6 +19,7 @@ from ...arithmetic.rational_functions import ONE, RationalFunction, common_denom
 from ...errors import PoleError, UnsupportedError, VerificationError
 from ...multisums.definite.closing import OpenSum
 from ...multisums.expansion.laurent import by_order, expand, fraction_taylor, pole_order
+from ...multisums.germs import Germ
 from ...multisums.powers import OutsideTheRing, as_coefficient
 from ...multisums.regions import Region
 from ...notation.construction import as_rational
@@ -41,7 +44,7 @@ class Equation:
 
     def __init__(self, recurrence: Recurrence, workspace: Workspace) -> None:
         self.recurrence, self.workspace = recurrence, workspace
-        self.first = recurrence.valid_from
+        self.first, self._needed = recurrence.valid_from, Region()
         try:
             parts = [self.element(c) for c in recurrence.parts]
         except NeedsResidues as signal:
@@ -64,7 +67,16 @@ class Equation:
         except OpenSum:
             raise UnsupportedError(f"{expression} has no closed form") from None
         self.first = max(self.first, germ.region.least(0))
+        return self._noted(germ)
+
+    def _noted(self, germ: Germ) -> Element:
+        self._needed.assumptions.update(germ.region.assumptions)
         return germ.element
+
+    @property
+    def needed(self) -> Conditions:
+        """What the infinite sums that were read so far ask of the generic symbols."""
+        return remarks_of(self._needed, self.workspace.writer, self.workspace.variables)
 
     def write(self, element: Element) -> Expression:
         expression = self.workspace.writer.write(element, self.workspace.variables)
@@ -76,7 +88,7 @@ class Equation:
         workspace = self.workspace
         evaluator = workspace.strict if strict else workspace.evaluator
         chart = {workspace.names[0]: Form((), point)}
-        return evaluator.closed(workspace.reader.read(expression), chart).element
+        return self._noted(evaluator.closed(workspace.reader.read(expression), chart))
 
     @property
     def determined_from(self) -> int:

@@ -60,7 +60,7 @@ class Problem(Provable):
 
     @staticmethod
     def under(conditions: Conditions, expression: Expression) -> Problem:
-        return Problem(expression, conditions.domain, given=conditions.provisos)
+        return Problem(expression, conditions.domain, given=conditions)
 
     @property
     def order(self) -> int:

@@ -110,4 +110,4 @@ def sequence_conditions(
     found = around(
         region, holds_at, from_place(recurrence.variable, lowest).domain, equation.workspace
     )
-    return found & recurrence.provisos_from(lowest)
+    return found & recurrence.under(equation.needed).provisos_from(lowest)

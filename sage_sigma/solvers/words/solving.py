@@ -18,6 +18,15 @@ from .equation import Equation
 from .liouvillian import more_solutions
 
 
+def _completed(
+    equation: Equation, homogeneous: list[Expression], particular: Expression | None
+) -> RecurrenceSolutions:
+    solutions = more_solutions(equation, homogeneous, particular)
+    return RecurrenceSolutions(
+        equation.recurrence.under(equation.needed), *solutions, equation.first
+    )
+
+
 def simplified_solutions(equation: Equation) -> RecurrenceSolutions:
     homogeneous, particular = solve(equation.operator, equation.rhs)
     checks = [(h, Element.of(0)) for h in homogeneous] + [(particular, equation.rhs)]
@@ -25,8 +34,7 @@ def simplified_solutions(equation: Equation) -> RecurrenceSolutions:
         raise VerificationError("a solution does not satisfy the recurrence")
     written = [equation.write(solution) for solution in homogeneous]
     special = None if particular is None else equation.write(particular)
-    written, special = more_solutions(equation, written, special)
-    return RecurrenceSolutions(equation.recurrence, written, special, equation.first)
+    return _completed(equation, written, special)
 
 
 def nested_solutions(equation: Equation) -> RecurrenceSolutions:
@@ -54,5 +62,4 @@ def nested_solutions(equation: Equation) -> RecurrenceSolutions:
 
     written = [nest(terms[:i], Element.of(term)) for i, term in enumerate(terms)]
     special = None if image is None else nest(terms, image) if image else SR(0)
-    written, special = more_solutions(equation, written, special)
-    return RecurrenceSolutions(equation.recurrence, written, special, equation.first)
+    return _completed(equation, written, special)
