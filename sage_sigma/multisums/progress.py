@@ -1,9 +1,10 @@
-"""Progress bar, log and time limit of a long run."""
+"""Progress bar and log of a long run."""
 
 from __future__ import annotations
 
 import logging
 import sys
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,7 +12,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..rings.elements import Element
-from ..supervision import time_limit
 from .tree import Iteration
 
 logger = logging.getLogger("sage_sigma")
@@ -37,17 +37,21 @@ def progress_bar(enabled: bool | None, **options: Any) -> Any:
     # Imported late, as it is slow. Its widget for notebooks fails with the ipywidgets of Sage 9.5.
     from tqdm import tqdm
 
-    return tqdm(delay=0 if enabled else _QUIET_SECONDS, leave=False, **options)
+    class Bar(tqdm):
+        # tqdm's own lock is shared with forked children, one of which may be killed holding it.
+        _lock = threading.RLock()
+        monitor_interval = 0
+
+    return Bar(delay=0 if enabled else _QUIET_SECONDS, leave=False, **options)
 
 
 @contextmanager
-def supervised(progress: bool | None, timeout: float | None = None) -> Iterator[None]:
-    """Show progress, and raise ``LimitError`` after ``timeout`` seconds."""
+def supervised(progress: bool | None) -> Iterator[None]:
+    """Show the progress of the sums that are done inside."""
     previous = _run.bar
     _run.bar = progress_bar(progress, bar_format="{desc} [{n} steps, {elapsed}]", miniters=0)
     try:
-        with time_limit(timeout):
-            yield
+        yield
     finally:
         if _run.bar is not None:
             _run.bar.close()

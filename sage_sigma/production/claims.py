@@ -16,7 +16,7 @@ from functools import cache
 from pathlib import Path
 from tempfile import NamedTemporaryFile
 
-from .documents import Document, JobError, digest
+from .documents import Document, JobError, digest, retried
 
 LEASE_SECONDS = 120.0
 _BEATS_PER_LEASE = 8
@@ -54,18 +54,22 @@ def _now(directory: Path) -> float:
 
 
 def _claims(directory: Path, name: str) -> dict[int, Path]:
-    paths = directory.glob(f"{name}.claim.*")
+    paths = retried(lambda: list(directory.glob(f"{name}.claim.*")))
     return {int(path.suffix[1:]): path for path in paths if path.suffix[1:].isdigit()}
+
+
+def _remove(path: Path) -> None:
+    retried(lambda: path.unlink(missing_ok=True))
 
 
 def _live_owner(path: Path) -> str | None:
     try:
-        age = _now(path.parent) - path.stat().st_mtime
+        age = _now(path.parent) - retried(path.stat).st_mtime
         claim = Document.read(path, "claim")
         pid, lease = int(claim["pid"]), float(claim["lease"])
     except FileNotFoundError:
         return None
-    except (JobError, ValueError):  # its owner is writing it just now, or died doing so
+    except (JobError, ValueError):  # damaged, or an earlier release is writing it just now
         return "an unknown process" if age <= LEASE_SECONDS / _BEATS_PER_LEASE else None
     if age > lease or (claim["machine"] == _machine() and not _is_alive(pid)):
         return None
@@ -94,13 +98,10 @@ class Claim:
             return None
         path = directory / f"{name}.claim.{max(earlier, default=0) + 1}"
         fields = {"host": socket.gethostname(), "machine": _machine(), "pid": os.getpid()}
-        try:
-            with path.open("x", encoding="utf-8") as file:
-                file.write(str(Document.of("claim", [*fields.items(), ("lease", lease)])))
-        except FileExistsError:
+        if not Document.of("claim", [*fields.items(), ("lease", lease)]).write(path, replace=False):
             return None
         for stale in earlier.values():
-            stale.unlink(missing_ok=True)
+            _remove(stale)
         return Claim(path, lease)
 
     def beat(self) -> None:
@@ -111,4 +112,4 @@ class Claim:
                 os.utime(self._path)
 
     def release(self) -> None:
-        self._path.unlink(missing_ok=True)
+        _remove(self._path)

@@ -27,22 +27,46 @@ _QUEUED_AHEAD = 2  # so that an adaptive cluster sees a reason to grow
 def _remote_call() -> Callable[[str, str], tuple[str, str]]:
     """A function that Dask sends by value, since it is nested and imports what it needs."""
 
+    def is_wanted() -> bool:
+        """Dask cannot stop a task that runs, and only marks it when its client has given it up."""
+        from distributed import get_worker
+
+        try:
+            worker = get_worker()
+            state = worker.state.tasks[worker.get_current_task()].state
+        except (ValueError, AttributeError):  # this is not a thread of the worker
+            return True
+        except KeyError:
+            return False
+        return state != "cancelled" and worker.status.name not in ("closing", "closed")
+
     def evaluate_sum(task: str, budget: str) -> tuple[str, str]:
         import os
         import subprocess
         import sys
+        from tempfile import TemporaryFile
 
         program = "from sage_sigma.production.supervision import serve; serve()"
-        ended = subprocess.run(
-            [sys.executable, "-c", program, budget, str(os.getpid())],
-            input=task,
-            capture_output=True,
-            encoding="utf-8",
-            errors="replace",
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
-            check=False,
-        )
-        return ended.stdout, f"exit code {ended.returncode}: {ended.stderr.strip()[-300:]}"
+        with TemporaryFile() as source:
+            source.write(task.encode())
+            source.seek(0)
+            with subprocess.Popen(
+                [sys.executable, "-c", program, budget, str(os.getpid())],
+                stdin=source,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                encoding="utf-8",
+                errors="replace",
+                env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
+            ) as process:
+                try:
+                    while is_wanted():
+                        with suppress(subprocess.TimeoutExpired):
+                            text, errors = process.communicate(timeout=_POLL_SECONDS)
+                            return text, f"exit code {process.returncode}: {errors.strip()[-300:]}"
+                finally:
+                    process.kill()
+        return "", "a cancelled task"
 
     return evaluate_sum
 

@@ -12,7 +12,7 @@ from uuid import uuid4
 
 from . import claims
 from .compact import CompactExpression, Triple, read_triple, triple_text
-from .documents import Document, JobError
+from .documents import Document, JobError, retried
 from .results import Failure, Result, Task
 
 _PART_NAME = re.compile(r"(sum|term)-[0-9]{1,18}")
@@ -104,7 +104,7 @@ class JobDirectory:
         fields += [("expand", triple_text(expand_in))] if expand_in else []
         tasks = tasks_of(compact, expand_in)
         fields += [("part", f"{name}; {task.fingerprint}") for name, task in tasks.items()]
-        Path(path).mkdir(parents=True, exist_ok=True)
+        retried(lambda: Path(path).mkdir(parents=True, exist_ok=True))
         Document.of("job", fields).write(Path(path, JOB_FILE), replace=False)
         directory = JobDirectory(path)
         directory.require(compact)
@@ -145,7 +145,7 @@ class JobDirectory:
         failed = self.path / f"{name}.failed"
         if outcome.kind == "result":
             outcome.write(self.path / f"{name}.result")
-            failed.unlink(missing_ok=True)
+            retried(lambda: failed.unlink(missing_ok=True))
         else:
             Failure.from_document(outcome).document(("attempt", uuid4().hex)).write(failed)
 

@@ -7,17 +7,22 @@ SHA-256 of all before it. Values are data, at most in the notation of ``parse``.
 
 from __future__ import annotations
 
-import os
-from collections.abc import Iterable
+import errno
+import time
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
-from uuid import uuid4
+from typing import TypeVar
 
 from ..errors import SigmaError
+from ..formats.atomic import write_atomically
+
+T = TypeVar("T")
 
 VERSION = 1
 _SEAL = "sha256: "
+_PAUSES = (0, 0.01, 0.1, 0.5, 2)
 
 
 class JobError(SigmaError):
@@ -29,6 +34,18 @@ class JobError(SigmaError):
         sage: issubclass(JobError, SigmaError)
         True
     """
+
+
+def retried(access: Callable[[], T]) -> T:
+    """Try again while NFS finds a handle stale, as when another host has replaced the file."""
+    for seconds in _PAUSES:
+        try:
+            return access()
+        except OSError as error:
+            if error.errno != errno.ESTALE:
+                raise
+        time.sleep(seconds)
+    return access()
 
 
 def _one_line(text: str) -> str:
@@ -68,8 +85,9 @@ class Document:
 
     @staticmethod
     def read(path: Path, kind: str) -> Document:
+        text = retried(lambda: path.read_text(encoding="utf-8", errors="replace"))
         try:
-            return Document.parse(path.read_text(encoding="utf-8", errors="replace"), kind)
+            return Document.parse(text, kind)
         except JobError as error:
             raise JobError(f"{path}: {error}") from None
 
@@ -82,25 +100,6 @@ class Document:
             raise JobError(f"a {self.kind} file must have one line {key!r}, not {len(values)}")
         return values[0]
 
-    def write(self, path: Path, replace: bool = True) -> None:
+    def write(self, path: Path, replace: bool = True) -> bool:
         """Make the whole file appear at once; unless ``replace``, an existing one stays."""
-        draft = path.with_name(f".{path.name}.{uuid4().hex}")
-        try:
-            with draft.open("w", encoding="utf-8", newline="\n") as file:
-                file.write(str(self))
-                file.flush()
-                os.fsync(file.fileno())
-            if replace:
-                draft.replace(path)
-            else:
-                _place_unless_there(draft, path)
-        finally:
-            draft.unlink(missing_ok=True)
-
-
-def _place_unless_there(draft: Path, path: Path) -> None:
-    try:
-        os.link(draft, path)
-    except OSError:  # it is there, or the file system has no hard links
-        if not path.exists():
-            draft.replace(path)
+        return retried(lambda: write_atomically(path, str(self), replace))

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import json
 import os
+import signal
 import time
 from dataclasses import replace
 from os import PathLike
@@ -14,6 +16,15 @@ from ..api.evaluation import as_expansion
 from ..errors import UnsupportedError
 from ..multisums.progress import progress_bar
 from ..supervision import positive
+from ..supervision.children import (
+    Budget,
+    Send,
+    Stopped,
+    exit_with_parent,
+    megabytes,
+    require_main_thread,
+    run_child,
+)
 from .claims import LEASE_SECONDS
 from .cluster import ClusterRun
 from .compact import CompactExpression, Triple, as_compact
@@ -21,7 +32,7 @@ from .directory import JobDirectory, JobReport, tasks_of
 from .documents import JobError
 from .results import Failure
 from .runs import Run
-from .supervision import Budget, can_measure_memory, exit_with_parent, supervise
+from .supervision import supervise
 
 _POLL_SECONDS = 0.5
 _SKIPPED = "skipped"
@@ -40,18 +51,29 @@ def _attempt(run: Run, name: str, parent: int) -> str:
     return outcome.kind
 
 
+def _note(run: Run, name: str, answer: str) -> None:
+    if answer.startswith("OSError"):
+        raise JobError(f"cannot work on {name} in {run.directory.path}: {answer}")
+    if answer not in (_SKIPPED, "result", "failure"):
+        failure = Failure("killed", "the process that supervised the worker was killed")
+        if (claim := run.claim(name)) is not None:
+            run.finish(name, claim, failure.document())
+    if answer != _SKIPPED:
+        run.count(name, answer == "result")
+
+
 def _work_here(run: Run, names: list[str], ncpus: int) -> None:
-    parent = os.getpid()
-    forked = parallel(p_iter="fork", ncpus=ncpus)(lambda name: _attempt(run, name, parent))
-    for ((name,), _), answer in forked([(name,) for name in names]):
-        if answer.startswith("OSError"):
-            raise JobError(f"cannot work on {name} in {run.directory.path}: {answer}")
-        if answer not in (_SKIPPED, "result", "failure"):
-            failure = Failure("killed", "the process that supervised the worker was killed")
-            if (claim := run.claim(name)) is not None:
-                run.finish(name, claim, failure.document())
-        if answer != _SKIPPED:
-            run.count(name, answer == "result")
+    # @parallel waits for any child and cancels any alarm, so it gets a process to itself.
+    def distribute(send: Send) -> None:
+        parent = os.getpid()
+        forked = parallel(p_iter="fork", ncpus=ncpus)(lambda name: _attempt(run, name, parent))
+        for ((name,), _), answer in forked([(name,) for name in names]):
+            send(json.dumps([name, answer]).encode())
+
+    try:
+        run_child(distribute, lambda message: _note(run, *json.loads(message)))
+    except Stopped as stop:
+        raise JobError(f"the run in {run.directory.path} was cut short: {stop}") from None
 
 
 def _processes(ncpus: Any) -> int:
@@ -98,7 +120,8 @@ def process_each_sum(
     - ``expand_in`` -- ``(symbol, lowest, highest)`` to get Laurent expansions
     - ``ncpus`` -- the number of sums done at once on this machine; by default one for each core
     - ``client`` -- a Dask client, whose workers do the sums instead; they need no shared disk
-    - ``timeout``, ``memory`` -- the seconds and megabytes that one sum may take
+    - ``timeout``, ``memory`` -- the seconds that one sum may take, and the megabytes that it may
+      add to those of the session
     - ``wait`` -- whether to wait for the sums that other processes are working on
     - ``lease`` -- the seconds of silence after which others may take over a sum from this call
     - ``progress`` -- whether to show a progress bar; by default in a terminal or notebook
@@ -119,7 +142,9 @@ def process_each_sum(
     budget = Budget(positive(timeout, "timeout"), positive(memory, "memory"))
     if client is not None and (ncpus is not None or not hasattr(client, "submit")):
         raise UnsupportedError("client must be a Dask client, and cannot be given with ncpus")
-    if budget.memory is not None and client is None and not can_measure_memory():
+    if client is None:
+        require_main_thread()
+    if budget.memory is not None and client is None and not megabytes(os.getpid()):
         raise UnsupportedError("a limit on memory needs the /proc file system of Linux")
     seconds = positive(lease, "lease") or LEASE_SECONDS
     expansion = expansion_texts(expand_in, compact.domain)
@@ -128,6 +153,10 @@ def process_each_sum(
     run.bar = progress_bar(progress, desc="evaluating", total=len(run.tasks), unit=" parts")
     try:
         _work_until_settled(run, processes, client, wait)
+    except SystemExit as request:
+        if request.code is None:  # Sage's answer to a hang-up, which would look like success
+            request.code = 128 + signal.SIGHUP
+        raise
     finally:
         if run.bar is not None:
             run.bar.close()

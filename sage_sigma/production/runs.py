@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from ..supervision.children import Budget
 from .claims import Claim, owner
 from .directory import JobDirectory
 from .documents import Document
 from .results import Task
-from .supervision import Budget
 
 
 class Run:

@@ -5,11 +5,20 @@ import signal
 import sys
 import threading
 import time
+from contextlib import suppress
 
 import pytest
 
-from sage_sigma import combine_expression, parse, process_each_sum, reduce_multi_sums
+from sage_sigma import (
+    CompactExpression,
+    combine_expression,
+    job_status,
+    parse,
+    process_each_sum,
+    reduce_multi_sums,
+)
 from sage_sigma.cli import main
+from sage_sigma.production.claims import Claim
 
 distributed = pytest.importorskip("distributed")
 
@@ -62,3 +71,32 @@ def test_the_command_reports_a_failure_on_a_worker(client, tmp_path, capsys):
     words = ["run", str(source), str(tmp_path / "job"), "--scheduler", client.scheduler.address]
     assert main(words) == 3
     assert "sum-1 failed: DivergentSumError" in capsys.readouterr().err
+
+
+def test_an_interrupt_frees_the_workers(client, tmp_path, monkeypatch):
+    psutil = pytest.importorskip("psutil")
+    client.wait_for_workers(2)
+    workers = [*map(psutil.Process, client.run(os.getpid).values())]
+    busy = []
+
+    def interrupt_when_computing(_):
+        busy.extend(
+            p for worker in workers for child in worker.children() for p in child.children()
+        )
+        if busy:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(Claim, "beat", interrupt_when_computing)
+    endless = CompactExpression(
+        ["Sum(binomial(n, k)^40*S(1, k)^9, k, 0, n)"], [], [("n", "0", "oo")]
+    )
+    with pytest.raises(KeyboardInterrupt):
+        process_each_sum(endless, tmp_path, client=client)
+    for address in client.nthreads():
+        assert client.submit(abs, -1, workers=address, pure=False).result(timeout=120) == 1
+    assert job_status(tmp_path).pending == ["sum-1"] and not list(tmp_path.glob("*.claim.*"))
+    deadline = time.monotonic() + 120
+    with suppress(psutil.NoSuchProcess):
+        while busy[0].status() != psutil.STATUS_ZOMBIE:
+            assert time.monotonic() < deadline
+            time.sleep(0.02)

@@ -113,7 +113,7 @@ def test_a_rerun_does_only_what_is_missing(compact, copy, expected):
         (kill_supervisor, {}, "killed", "supervised"),
         (lambda: 1 / 0, {}, "crash", "ZeroDivisionError"),
         (lambda: time.sleep(600), {"timeout": 1}, "timeout", "1 seconds"),
-        (hoard, {"memory": None}, "memory", "MB"),
+        (hoard, {"memory": 100}, "memory", "MB"),
     ],
 )
 def test_a_sum_that_dies_is_reported_and_done_again(
@@ -122,8 +122,6 @@ def test_a_sum_that_dies_is_reported_and_done_again(
     is_limited = bool(limits)  # the other sums are not to meet a limit on a slow machine
     for name in NAMES[:1] if is_limited else NAMES[:3]:
         (copy / f"{name}.result").unlink()
-    if "memory" in limits:
-        limits = {"memory": supervision._megabytes(os.getpid()) + 100}
     with in_the_double_sum(action):
         report = process_each_sum(compact, copy, ncpus=2, **limits)
     assert (report.done, report.pending, report.failed["sum-1"].cause) == (NAMES[1:], [], cause)
