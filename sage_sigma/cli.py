@@ -290,7 +290,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         logging.basicConfig(format="%(message)s")
         logging.getLogger("sage_sigma").setLevel(logging.INFO)
     try:
-        return int(arguments.run(arguments))
+        code = int(arguments.run(arguments))
+        sys.stdout.flush()  # a result that cannot be written is an error
+        return code
     except SigmaError as error:
         print(f"{type(error).__name__}: {error}", file=sys.stderr)
         if isinstance(error, NoClosedFormError) and error.recurrence is not None:

@@ -50,7 +50,8 @@ class Transport:
 
             def reducer_override(self, item: Any) -> Any:
                 if isinstance(item, SigmaError):  # whatever arguments its constructor takes
-                    return _bare_error, (type(item), item.args), vars(item)
+                    public = {key: x for key, x in vars(item).items() if not key.startswith("_")}
+                    return _bare_error, (type(item), item.args), public
                 return REDUCERS[type(item)](item) if type(item) in REDUCERS else NotImplemented
 
         Packer(file).dump(value)

@@ -15,6 +15,7 @@ from sage_sigma import (
     LimitError,
     NoClosedFormError,
     ParseError,
+    SigmaError,
     Sum,
     UnsupportedError,
     evaluate_multi_sum,
@@ -172,6 +173,14 @@ def test_errors_come_back_whole():
     with pytest.raises(ZeroDivisionError) as caught:
         run_call(lambda: 1 / 0, AMPLE)
     assert "<lambda>" in caught.value.__notes__[0]
+
+
+@pytest.mark.parametrize("text", ["Sum(1/k,k,1,oo)", "Sum(1/(k-5),k,0,n)", "Sum(x^k/k,k,1,oo)"])
+def test_the_work_is_done_in_the_child_alone(text):
+    done_here = []
+    with suppress(SigmaError):
+        run_call(lambda: done_here.append(text) or evaluate_multi_sum(text), AMPLE)
+    assert not done_here
 
 
 def test_a_value_that_cannot_be_pickled():
