@@ -15,7 +15,7 @@ from sage.parallel.decorate import parallel
 from ..api.evaluation import as_expansion
 from ..errors import UnsupportedError
 from ..multisums.progress import progress_bar
-from ..supervision import positive
+from ..supervision import positive, process_count
 from ..supervision.children import (
     Budget,
     Send,
@@ -76,15 +76,6 @@ def _work_here(run: Run, names: list[str], ncpus: int) -> None:
         raise JobError(f"the run in {run.directory.path} was cut short: {stop}") from None
 
 
-def _processes(ncpus: Any) -> int:
-    if (count := positive(ncpus, "ncpus")) is None:
-        has_affinity = hasattr(os, "sched_getaffinity")  # a batch system may grant only some cores
-        return len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
-    if not count.is_integer():
-        raise UnsupportedError(f"ncpus must be an integer, not {ncpus}")
-    return int(count)
-
-
 def expansion_texts(expand_in: Any, domain: list[Triple]) -> Triple | None:
     """The argument ``expand_in``, checked and as text."""
     if expand_in is None:
@@ -138,7 +129,7 @@ def process_each_sum(
         sage: process_each_sum(compact, directory).computed
         []
     """
-    compact, processes = as_compact(compact), _processes(ncpus)
+    compact, processes = as_compact(compact), process_count(ncpus)
     budget = Budget(positive(timeout, "timeout"), positive(memory, "memory"))
     if client is not None and (ncpus is not None or not hasattr(client, "submit")):
         raise UnsupportedError("client must be a Dask client, and cannot be given with ncpus")

@@ -18,6 +18,7 @@ EXAMPLES::
 from __future__ import annotations
 
 import logging
+import os
 import traceback
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -26,7 +27,7 @@ from ..errors import LimitError, SigmaError, UnsupportedError
 from .children import Budget, Send, Stopped, require_main_thread, run_child
 from .transport import REDUCERS, Transport
 
-__all__ = ["REDUCERS", "positive", "run_call"]
+__all__ = ["REDUCERS", "positive", "process_count", "run_call"]
 
 T = TypeVar("T")
 
@@ -40,6 +41,16 @@ def positive(value: Any, role: str) -> float | None:
     except (TypeError, ValueError):
         pass
     raise UnsupportedError(f"{role} must be a positive number, not {value!r}")
+
+
+def process_count(ncpus: Any) -> int:
+    """The argument ``ncpus``, checked; ``None`` is one for each core."""
+    if (count := positive(ncpus, "ncpus")) is None:
+        has_affinity = hasattr(os, "sched_getaffinity")  # a batch system may grant only some cores
+        return len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
+    if not count.is_integer():
+        raise UnsupportedError(f"ncpus must be an integer, not {ncpus}")
+    return int(count)
 
 
 def _outcome(work: Callable[[], T]) -> tuple[T | None, Exception | None]:
