@@ -20,16 +20,21 @@ from __future__ import annotations
 import logging
 import os
 import traceback
+import warnings
 from collections.abc import Callable
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any, ParamSpec, TypeVar, cast
+
+from sage.misc.decorators import sage_wraps
 
 from ..errors import LimitError, SigmaError, UnsupportedError
 from .children import Budget, Send, Stopped, require_main_thread, run_child
 from .transport import REDUCERS, Transport
 
-__all__ = ["REDUCERS", "positive", "process_count", "run_call"]
+__all__ = ["REDUCERS", "positive", "process_count", "run_call", "time_limited"]
 
 T = TypeVar("T")
+P = ParamSpec("P")
 
 _log = logging.getLogger(__name__)
 
@@ -66,7 +71,7 @@ def run_call(work: Callable[[], T], timeout: float | None = None) -> T:
     """
     The value of ``work()``; raises ``LimitError`` after ``timeout`` seconds.
 
-    With a timeout only the value or the error comes back, and no other change in memory.
+    With a timeout only the value or error and the warnings come back, and no change in memory.
     """
     require_main_thread()
     if (seconds := positive(timeout, "timeout")) is None:
@@ -74,8 +79,9 @@ def run_call(work: Callable[[], T], timeout: float | None = None) -> T:
     transport, messages = Transport(), list[bytes]()
 
     def answer(send: Send) -> None:
-        outcome = _outcome(work)
-        packed, _ = _outcome(lambda: transport.pack(outcome))
+        with warnings.catch_warnings(record=True) as caught:
+            outcome = _outcome(work)
+        packed, _ = _outcome(lambda: transport.pack((*outcome, [w.message for w in caught])))
         if packed is not None:
             send(packed)
 
@@ -87,7 +93,20 @@ def run_call(work: Callable[[], T], timeout: float | None = None) -> T:
     if outcome is None:
         _log.info("the outcome cannot be pickled; the call, which ended in time, is made again")
         return work()
-    value, error = outcome
+    value, error, remarks = outcome
+    for remark in remarks:
+        warnings.warn(remark, stacklevel=3)
     if error is not None:
         raise error
     return value  # type: ignore[return-value]
+
+
+def time_limited(function: Callable[P, T]) -> Callable[P, T]:
+    """Enforce the keyword ``timeout`` of a public call on all of it, reading the input included."""
+
+    def limited(*arguments: Any, timeout: float | None = None, **options: Any) -> T:
+        require_main_thread()
+        work = partial(function, *arguments, **options)
+        return work() if timeout is None else run_call(work, timeout)
+
+    return cast(Callable[P, T], sage_wraps(function)(limited))
