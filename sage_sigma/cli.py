@@ -17,7 +17,6 @@ from .answers.series import LaurentExpansion
 from .api.evaluation import as_expansion, evaluate_multi_sum
 from .errors import NoClosedFormError, SigmaError, UnsupportedError
 from .formats import write_expression
-from .notation.parser import parse
 from .production import (
     CompactExpression,
     JobError,
@@ -122,7 +121,7 @@ def _add_output(parser: Parser) -> None:
 
 def _run_sum(arguments: Arguments) -> int:
     options = {"expand_in": arguments.expand, "timeout": arguments.timeout}
-    result = evaluate_multi_sum(parse(arguments.text), domain=arguments.domain, **options)
+    result = evaluate_multi_sum(arguments.text, domain=arguments.domain, **options)
     print(latex(result) if arguments.latex else result)
     return 0
 
