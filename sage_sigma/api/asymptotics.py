@@ -20,7 +20,7 @@ from ..notation.construction import add_all, as_integer
 from ..rings.constants import named
 from ..rings.elements import Accumulator, Element
 from ..rings.gamma_relations import relate_gammas
-from ..supervision import run_call
+from ..supervision import time_limited
 from ..translation.parameters import default_parameters
 from ..translation.workspace import Workspace, as_expression, as_symbol, in_workspace
 
@@ -42,6 +42,7 @@ def _series(element: Element, order: int) -> dict[tuple[Growth, int], Element]:
     return {key: c for key, total in totals.items() if (c := relate_gammas(total.result()))}
 
 
+@time_limited
 def asymptotic_expansion(
     expr: Any, n: Any, order: int = 2, *, timeout: float | None = None
 ) -> Expression:
@@ -84,4 +85,4 @@ def asymptotic_expansion(
             terms.append(writer.write(value, {}) * scale * power)
         return add_all(terms)
 
-    return run_call(lambda: in_workspace(work, [variable], [expression], True), timeout)
+    return in_workspace(work, [variable], [expression], True)

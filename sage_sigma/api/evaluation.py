@@ -15,22 +15,18 @@ from ..multisums.progress import supervised
 from ..notation.functions import Sum
 from ..rings.generators import COSTS, NATURAL, SHALLOWEST, Style
 from ..solvers.words.problem import Problem
-from ..supervision import run_call
+from ..supervision import time_limited
 from ..translation.parameters import as_expansion, as_triples
 from ..translation.workspace import as_symbol
 from .engines import solve_problem
 
 
-def _solved(
-    problem: Problem, timeout: float | None, progress: bool | None = None
-) -> dict[int, ClosedForm]:
-    def work() -> dict[int, ClosedForm]:
-        with supervised(progress):
-            return solve_problem(problem)
-
-    return run_call(work, timeout)
+def _solved(problem: Problem, progress: bool | None = None) -> dict[int, ClosedForm]:
+    with supervised(progress):
+        return solve_problem(problem)
 
 
+@time_limited
 def evaluate_multi_sum(
     expr: Any,
     ranges: Any = (),
@@ -84,10 +80,11 @@ def evaluate_multi_sum(
     expansion = None if expand_in is None else as_expansion(expand_in)
     if expansion is not None and str(expansion.symbol) in map(str, problem.domain.parameters):
         raise UnsupportedError(f"{expansion.symbol} is an integer parameter, so it cannot be small")
-    answers = _solved(replace(problem, expansion=expansion), timeout, progress)
+    answers = _solved(replace(problem, expansion=expansion), progress)
     return answers[0] if expansion is None else LaurentExpansion(expansion.symbol, answers)
 
 
+@time_limited
 def sigma_reduce(
     expr: Any, n: Any, *, minimize: str = "depth", timeout: float | None = None
 ) -> ClosedForm:
@@ -112,15 +109,16 @@ def sigma_reduce(
     """
     if minimize not in COSTS:
         raise UnsupportedError(f"minimize must be one of {list(COSTS)}, not {minimize!r}")
-    return _reduce(expr, n, SHALLOWEST._replace(goal=minimize), timeout)
+    return _reduce(expr, n, SHALLOWEST._replace(goal=minimize))
 
 
-def _reduce(expr: Any, n: Any, style: Style, timeout: float | None) -> ClosedForm:
+def _reduce(expr: Any, n: Any, style: Style) -> ClosedForm:
     expression = (intake := Intake()).expression(expr)
     conditions = intake.on_domain((), [expression], leading=as_symbol(n, "the variable"))
-    return _solved(replace(Problem.under(conditions, expression), style=style), timeout)[0]
+    return _solved(replace(Problem.under(conditions, expression), style=style))[0]
 
 
+@time_limited
 def to_s_sums(expr: Any, n: Any, *, timeout: float | None = None) -> Expression:
     """
     Write the sums in ``n`` as harmonic, generalized and cyclotomic sums in the customary basis.
@@ -138,9 +136,10 @@ def to_s_sums(expr: Any, n: Any, *, timeout: float | None = None) -> Expression:
     """
     (intake := Intake(as_symbol(n, "the variable"))).expression(expr)
     intake.warn()
-    return _reduce(expr, n, NATURAL, timeout).expression
+    return _reduce(expr, n, NATURAL).expression
 
 
+@time_limited
 def series_for_product(
     f: Any, expand_in: Any, domain: Any = (), *, timeout: float | None = None
 ) -> LaurentExpansion:
@@ -156,4 +155,4 @@ def series_for_product(
         sage: series[-1], series[0]
         ((-1)^n/factorial(n), (-1)^n*S(1, n)/factorial(n))
     """
-    return evaluate_multi_sum(f, (), domain, expand_in, timeout=timeout)  # type: ignore[no-any-return]
+    return evaluate_multi_sum(f, (), domain, expand_in)  # type: ignore[no-any-return]

@@ -19,13 +19,14 @@ from ..recurrences.guessing import guess
 from ..solvers.words.equation import with_equation
 from ..solvers.words.fitting import expand_solution
 from ..solvers.words.problem import Problem
-from ..supervision import run_call
+from ..supervision import time_limited
 from ..translation.parameters import as_expansion, default_parameters
 from ..translation.workspace import Workspace, as_symbol, in_workspace
 from .engines import all_solutions, find_recurrence, fit_sum, fit_values
 from .in_parents import solutions_in_parent
 
 
+@time_limited
 def generate_recurrence(
     sum: Any,
     n: Any,
@@ -53,7 +54,7 @@ def generate_recurrence(
     parameters = default_parameters([expression])[::-1]
     if str(variable) not in map(str, parameters):  # in no bound, it is larger than the bounds
         parameters.insert(0, variable)
-    found = run_call(lambda: find_recurrence(expression, variable, mode, parameters), timeout)
+    found = find_recurrence(expression, variable, mode, parameters)
     found.conditions &= intake.along(0)
     return found
 
@@ -72,6 +73,7 @@ def _general_solution(recurrence: Recurrence, simplify: bool) -> RecurrenceSolut
     return all_solutions(recurrence, simplify)
 
 
+@time_limited
 def solve_recurrence(
     rec: Any,
     simplify: bool = True,
@@ -106,15 +108,16 @@ def solve_recurrence(
     if initial_values is None:
         if expand_in is not None:
             raise UnsupportedError("an expansion needs initial_values")
-        return run_call(lambda: _general_solution(recurrence, simplify), timeout)
+        return _general_solution(recurrence, simplify)
     recurrence, given = _with_values(recurrence, initial_values)
     if expand_in is None:
-        return run_call(lambda: fit_values(recurrence, given), timeout)
+        return fit_values(recurrence, given)
     work = partial(expand_solution, given=given, expansion=(expansion := as_expansion(expand_in)))
     inputs = [*given.values(), expansion.symbol]
-    return run_call(lambda: with_equation(recurrence, work, inputs), timeout)
+    return with_equation(recurrence, work, inputs)
 
 
+@time_limited
 def find_linear_combination(
     solutions: Any, target: Any, *, timeout: float | None = None
 ) -> ClosedForm:
@@ -137,15 +140,16 @@ def find_linear_combination(
     if not isinstance(solutions, RecurrenceSolutions):
         raise UnsupportedError("the first argument must come from solve_recurrence")
     if solutions.recurrence.elements:  # those in a parent may be only some of the solutions
-        solutions = run_call(partial(all_solutions, solutions.recurrence), timeout)
+        solutions = all_solutions(solutions.recurrence)
     recurrence = solutions.recurrence.under(solutions.conditions)
     if isinstance(target, Mapping | list | tuple):
-        return run_call(partial(fit_values, *_with_values(recurrence, target), solutions), timeout)
+        return fit_values(*_with_values(recurrence, target), solutions)
     expression = (intake := Intake(recurrence.variable)).expression(target)
     problem = Problem.under(intake.along(0) & recurrence.provisos_from(0), expression)
-    return run_call(lambda: fit_sum(solutions, problem), timeout)
+    return fit_sum(solutions, problem)
 
 
+@time_limited
 def guess_recurrence(
     values: Any, n: Any, start: int = 0, *, timeout: float | None = None
 ) -> Recurrence:
@@ -173,5 +177,5 @@ def guess_recurrence(
         coefficients = guess(fractions, int(start)).coefficients
         return [workspace.writer.fraction(c, workspace.variables) for c in coefficients]
 
-    found = run_call(lambda: in_workspace(work, [variable], []), timeout)
+    found = in_workspace(work, [variable], [])
     return Recurrence(found, 0, variable, start, guessed=True).under(intake.along(0))

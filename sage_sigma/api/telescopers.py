@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Any
 
 from sage.symbolic.expression import Expression
@@ -10,23 +9,22 @@ from sage.symbolic.expression import Expression
 from ..answers.intake import Intake
 from ..errors import UnsupportedError
 from ..solvers.towers.telescopers import WrittenTelescoper
-from ..supervision import run_call
+from ..supervision import time_limited
 from ..translation.parameters import default_parameters
 from ..translation.parent_elements import as_elements
 from ..translation.workspace import as_symbol
 from .engines import find_telescopers
 
 
-def _solve(summands: Any, k: Any, monic: bool, timeout: float | None) -> list[WrittenTelescoper]:
+def _solve(summands: Any, k: Any, monic: bool) -> list[WrittenTelescoper]:
     intake = Intake(variable := as_symbol(k, "the variable"))
     expressions = [intake.expression(f) for f in summands]
     others = [s for s in default_parameters(expressions) if str(s) != str(variable)]
     intake.warn()
-    return run_call(
-        lambda: find_telescopers(expressions, [*others[::-1], variable], monic), timeout
-    )
+    return find_telescopers(expressions, [*others[::-1], variable], monic)
 
 
+@time_limited
 def parameterized_telescope(
     summands: Any, k: Any = None, *, timeout: float | None = None
 ) -> list[WrittenTelescoper]:
@@ -48,10 +46,11 @@ def parameterized_telescope(
     if not isinstance(summands, list | tuple):
         raise UnsupportedError("the summands must be given as a list")
     if elements := as_elements(summands, k):
-        return run_call(partial(elements[0].parent().parameterized_telescope, elements), timeout)
-    return _solve(summands, k, False, timeout)
+        return elements[0].parent().parameterized_telescope(elements)
+    return _solve(summands, k, False)
 
 
+@time_limited
 def telescope(f: Any, k: Any = None, *, timeout: float | None = None) -> Expression | None:
     """
     A ``g`` with ``f(k) == g(k+1) - g(k)`` that uses no sums beyond those that ``f`` consists of.
@@ -70,6 +69,6 @@ def telescope(f: Any, k: Any = None, *, timeout: float | None = None) -> Express
         True
     """
     if elements := as_elements([f], k):
-        return run_call(partial(elements[0].parent().telescope, *elements), timeout)
-    found = _solve([f], k, True, timeout)
+        return elements[0].parent().telescope(*elements)
+    found = _solve([f], k, True)
     return found[0][1] if found else None

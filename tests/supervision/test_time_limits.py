@@ -20,6 +20,7 @@ from sage_sigma import (
     UnsupportedError,
     evaluate_multi_sum,
     parse,
+    telescope,
 )
 from sage_sigma.supervision import run_call
 
@@ -63,6 +64,16 @@ def test_a_timeout_at_a_random_moment():
 def test_a_call_is_ended_wherever_it_is(endless):
     with pytest.raises(LimitError, match=r"timeout of 0\.2 seconds"):
         run_call(endless, 0.2)
+
+
+def test_reading_the_input_counts():
+    with pytest.raises(LimitError, match="timeout"):
+        evaluate_multi_sum("S(2,1,20000)*Sum(k,k,0,n)", timeout=0.1)
+
+
+def test_a_warning_comes_back():
+    with pytest.warns(UserWarning, match="holds only"):
+        telescope(evaluate_multi_sum("Sum(x^j,j,0,oo)"), k, timeout=AMPLE)
 
 
 def test_no_process_or_descriptor_is_left():
