@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -21,6 +22,7 @@ from ..notation.functions import substitute
 from ..notation.parser import parse
 from ..proofs.certificates import Certificate
 from ..proofs.text import Proof
+from ..solvers.words.far_offsets import has_far_offset
 from ..solvers.words.problem import Expansion, Problem
 from ..translation.parameters import Domain
 from .compact import CompactExpression, Triple, as_compact
@@ -28,6 +30,7 @@ from .directory import JobDirectory, tasks_of
 from .documents import JobError
 from .evaluation import closed_forms, exact_value, exact_values
 from .results import RELATIONS, Point, Result, Task
+from .skeletons import SkeletonParser
 
 Exceptions = list[Sequence[Condition]]
 
@@ -108,18 +111,30 @@ class _Coefficient(Source):
 
     def closed_form(self) -> ClosedForm:
         results = [result for _, result in self.parts]
-        task = self._task(_total(result.formulas.get(self.order, "0") for result in results))
+        near: list[str] = []
+        far: list[str] = []
+        for part, result in self.parts:
+            (far if _stays_apart(part) else near).append(result.formulas.get(self.order, "0"))
+        task = self._task(_total(near))
         total = closed_forms(task)[0]
+        formula = total.expression + parse(_total(far)) if far else total.expression
         exceptions = [part for result in results for part in result.exceptions_at(self.order)]
         exceptions += total.conditions.exceptions
-        narrowed = self._narrowed(exceptions, total.expression, task.domain)
+        narrowed = self._narrowed(exceptions, formula, task.domain)
         stored = Conditions(
             nonzero=[parse(text) for result in results for text in result.nonzero],
             assumptions=[_relation(triple) for result in results for triple in result.assumptions],
             caveats=[text for result in results for text in result.caveats],
         )
         conditions = replace(total.conditions, exceptions=narrowed) & stored
-        return ClosedForm(total.expression, conditions, self)
+        return ClosedForm(formula, conditions, self)
+
+
+def _stays_apart(part: Task) -> bool:
+    """Whether its formula is in partial fractions, whose common denominator would be huge."""
+    if part.expansion is not None or not re.search(r"\d{3}", part.text):
+        return False
+    return has_far_offset(SkeletonParser().parse(part.text).expression, part.domain)
 
 
 def _equations(point: Point) -> list[Condition]:

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 import pytest
 
 from sage_sigma import (
+    CompactExpression,
     JobError,
     UnsupportedError,
     combine_expression,
@@ -238,3 +239,12 @@ def test_bad_options_leave_no_directory(compact, tmp_path, options):
     with pytest.raises(UnsupportedError):
         process_each_sum(compact, tmp_path / "job", **options)
     assert not (tmp_path / "job").exists()
+
+
+def test_a_part_with_a_far_offset_stays_in_partial_fractions(tmp_path):
+    sums = ["Sum(S(3, k + 400), k, 0, n)", "Sum(k, k, 0, n)"]
+    compact = CompactExpression(sums, [], [("n", "0", "oo")])
+    process_each_sum(compact, tmp_path)
+    total = combine_expression(compact, tmp_path)
+    assert total.at(n=1) == parse("S(3, 400) + S(3, 401) + 1")
+    assert "1/(n + 400)^3" in str(total)

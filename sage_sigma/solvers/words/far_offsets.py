@@ -128,6 +128,12 @@ def _far_offset(problem: Problem, integers: Scope) -> int | None:
     return min(offsets) if integers or "Infinity" in str(problem.expression) else None
 
 
+def has_far_offset(expression: Expression, domain: Domain) -> bool:
+    """Whether a canonical form of the expression, or of its closed form, would be huge."""
+    integers = frozenset(map(str, domain.parameters))
+    return _far_offset(Problem(expression, domain), integers) is not None
+
+
 def _reaches_far(part: Sequence[Condition]) -> bool:
     return all(c.relation == "%" or (c.relation == ">=" and c.form.sign > 0) for c in part)
 
