@@ -16,7 +16,7 @@ from .native import NATIVE
 DIALECTS = (NATIVE, MATHEMATICA, FORM)
 
 _OPENINGS = [
-    (MATHEMATICA, re.compile(r"\(\*")),
+    (MATHEMATICA, re.compile(r"\(\*|<<")),
     (FORM, re.compile(r"\*|#[-+][ \t]*\n|#:\w|#(?i:include|define|do|procedure)\b|T?FORM \d")),
     (NATIVE, re.compile(r"#")),
 ]
@@ -32,17 +32,17 @@ _EVIDENCE = [
             r"|^[ \t]*\.(?:sort|end)\b"
         ),
     ),
-    (MATHEMATICA, re.compile(r"[\w$][ \t]*\[|[{!]")),
+    (MATHEMATICA, re.compile(r"[\w$][ \t]*\[|\{|\*\^")),
     (
         FORM,
         re.compile(
             r"\b(?:R|den|fac|invfac|bino|invbino|sign|thetap?|deltap?|Gamma|InvGamma|sum\d+"
-            r"|(?:sum|fac|invfac|binom|sign|thetap?|deltap?|denom|sqrt|ln)_)\(|\b(?:pi|i)_\b|[-+*/^=]\s*\["
+            r"|(?i:sum|fac|invfac|binom|sign|thetap?|deltap?|denom|sqrt|ln)_)\(|\b(?:pi|i)_\b|[-+*/^=]\s*\["
         ),
     ),
     (NATIVE, re.compile(r"\b(?:Sum|Product|binomial|factorial|gamma|pochhammer)\(|\bS\([-(\d]")),
 ]
-_MATHEMATICA_CONSTANT = re.compile(r"\b(?:Pi|EulerGamma|Catalan)\b")
+_MATHEMATICA_CONSTANT = re.compile(r"\b(?:Pi|EulerGamma|Catalan)\b|!")
 _STARRED_LINE = re.compile(r"(?m)^\*")
 
 
@@ -57,7 +57,8 @@ def dialect_named(format: str) -> Dialect:
 
 def dialect_of_suffix(path: Path) -> Dialect | None:
     """Return the format that the suffix of ``path`` suggests."""
-    return next((d for d in DIALECTS if path.suffix.lower() in d.suffixes), None)
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    return next((d for d in DIALECTS if suffix in d.suffixes), None)
 
 
 def _dialect_of_content(text: str, is_start: bool) -> Dialect | None:

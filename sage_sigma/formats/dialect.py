@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import ClassVar
 
 from sage.symbolic.expression import Expression
@@ -13,6 +14,8 @@ from sage.symbolic.ring import SR
 from ..errors import UnsupportedError
 from ..notation.grammar import Grammar
 from ..notation.vocabulary import CONSTANTS, CONSTANTS_IN, Argument, call_formal, reserved_functions
+from .interpretation import interpreted_call, interpreted_symbol
+from .splitting import Effect, Fragment
 
 
 def carry_name(name: str, reserved_here: Container[str], reserved_there: Container[str]) -> str:
@@ -33,6 +36,7 @@ class FileGrammar(Grammar):
     notation: ClassVar[str] = "sage"
     reserved_symbols: ClassVar[Container[str]] = ()
     reserved_functions: ClassVar[Container[str]] = ()
+    interprets = False
 
     def __init__(self, defined: Mapping[str, Expression], spellings: dict[str, str]) -> None:
         super().__init__()
@@ -41,7 +45,18 @@ class FileGrammar(Grammar):
 
     def symbol(self, name: str) -> Expression:
         known = self.defined if name in self.defined else CONSTANTS_IN[self.notation]
-        return known[name] if name in known else self.user_symbol(name, self.decode(name))
+        if name in known:
+            return known[name]
+        value = interpreted_symbol(name) if self.interprets else None
+        return self.user_symbol(name, self.decode(name)) if value is None else value
+
+    def call(self, name: str, arguments: list[Argument]) -> Expression:
+        value = interpreted_call(name, arguments) if self.interprets else None
+        return self.own_call(name, arguments) if value is None else value
+
+    def own_call(self, name: str, arguments: list[Argument]) -> Expression:
+        """Return what the format itself means by a name with arguments."""
+        return super().call(name, arguments)
 
     def decode(self, name: str) -> str:
         """Return our identifier for a name of the format."""
@@ -73,12 +88,17 @@ class Dialect:
     name: str
     suffixes: tuple[str, ...]
     grammar: type[FileGrammar]
-    blank_comments: Callable[[Iterable[str]], Iterator[str]]
+    pieces: Callable[[Iterable[str], Path], Iterator[Fragment]]
+    """Cuts the text of a file, less its comments, at the marks outside all brackets."""
     head: re.Pattern[str]
     """Matches the text before the ``=`` of a definition; its group is the name."""
     render: Callable[[Expression, str | None], str]
     """Returns the text of a file that holds an expression under a name."""
     declaration: re.Pattern[str] | None = None
-    """Matches the start of a statement that has no effect on any expression."""
+    """Matches the start of a statement that defines no expression."""
+    effects: Callable[[Fragment], list[Effect]] = lambda _: []
+    """What such a statement does to names."""
+    binds_late: bool = False
+    """Whether a name gets its value from a later definition if it has none so far."""
     strict_statements: bool = False
     """Whether every statement must be a definition or a declaration and end with ``;``."""

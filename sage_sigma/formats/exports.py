@@ -7,13 +7,15 @@ from typing import Any
 
 from ..errors import UnsupportedError
 from ..notation.construction import to_expression
+from ..notation.vocabulary import WRITERS
 from .writing import format_expression
 
 
 def to_sympy(expr: Any) -> Any:
     """
-    Return an expression or an answer for SymPy, with plain symbols and without its conditions.
+    Return an expression or an answer for SymPy, without its conditions.
 
+    An answer to an input from SymPy has the symbols of that input; all others are plain.
     S-sums become ``harmonic`` or nested ``Sum``. A bound gets a ``Max`` where the range could be
     reversed, since SymPy does not take such a range to be empty.
 
@@ -30,8 +32,9 @@ def to_sympy(expr: Any) -> Any:
     from ..notation.sympy_output import SympyWriter
 
     expression = to_expression(expr)
+    own = dict(getattr(getattr(expr, "conditions", None), "own_symbols", ()))
     natural = expr.validity.natural_parameters() if hasattr(expr, "validity") else ()
-    return SympyWriter(expression).write(expression, frozenset(natural))
+    return SympyWriter(expression, own).write(expression, frozenset(natural))
 
 
 class Exports:
@@ -50,6 +53,9 @@ class Exports:
         return to_sympy(self)
 
     _sympy_ = to_sympy
+
+    def _mathematica_init_(self) -> str:
+        return WRITERS["mathematica"](to_expression(self))
 
     def to_mathematica(self, name: str | None = None) -> str:
         """

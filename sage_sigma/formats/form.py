@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from copy import copy
 from functools import partial
 from itertools import count
 from typing import Any
 
 from sage.symbolic.expression import Expression
-from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.ring import SR
 
 from ..errors import UnsupportedError
@@ -25,45 +25,25 @@ from ..notation.vocabulary import (
     read_as,
     refuse_tuples,
 )
-from .decoding import blank_line_comments
 from .dialect import Dialect, FileGrammar
 from .form_names import decode_name, encode_name
+from .form_statements import DECLARATION, NAME, Preprocessor, effects_of
 from .form_sums import bind_sums, summation_factor
-from .indices import signed_s_sum
+from .indices import members, signed_s_sum
+from .interpretation import linear_text
 from .printing import BREAK, Printer, wrap
+from .splitting import split_pieces
 
-_NAME = r"[A-Za-z][A-Za-z0-9_]*|\[[^\[\]\n]+\]"
 _SUMMATION_FACTOR = re.compile(r"sum([0-9]{0,9})")
-_IGNORED_LINE = re.compile(
-    r"""(?mx)
-      ^(?<!\\\n)\*.* | (?<=;)[ \t]*\*.*
-    | ^[ \t]*(?: \.(?i:sort|end|store|global)\b | \#[-+:] | \#(?i:include|message)\b ).*
-    # what FORM prints around a result
-    | ^(?:T|Par)?FORM\ [0-9].* | ^W?Time\ =\ .*\ sec\b.*
-    | ^[ \t]+(?:\S{1,60}[ \t]+){0,3}(?:Terms\ (?:in\ output|left|active)|Bytes\ used)\ *=.*
-    | ^[ \t]*[0-9]+\.[0-9]+\ sec\ .*
-    """
-)
-_DECLARATION = re.compile(
-    r"\s*(?i:s|symbols?|c|cf|cfun|cfunctions?|commuting|f|functions?|v|vectors?|i|index|indices"
-    r"|c?tensors?|auto|autodeclare|format|on|off|a?b|(?:anti)?brackets?)[\s,]+[\w\[+-]"
-    r"|\s*(?i:print|nwrite|format)\b"
-)
-
 _RECIPROCALS = {("factorial", 1): "invfac", ("binomial", 2): "invbino", ("gamma", 1): "InvGamma"}
 
 
-def _members(expr: Expression, name: str) -> list[Expression] | None:
-    head = expr.operator()
-    return expr.operands() if isinstance(head, SymbolicFunction) and head.name() == name else None
-
-
 def _s_sum(*arguments: Expression) -> Expression:
-    weights = _members(arguments[0], "R")
-    bases = _members(arguments[1], "X")
+    weights = members(arguments[0], "R")
+    bases = members(arguments[1], "X")
     if weights is None or (bases is None) != (len(arguments) == 2):
         raise UnsupportedError("an S-sum is written S(R(...), n) or S(R(...), X(...), n)")
-    indices = [tuple(triple) if (triple := _members(w, "R")) else w for w in weights]
+    indices = [tuple(triple) if (triple := members(w, "R")) else w for w in weights]
     return signed_s_sum(indices, bases, arguments[-1])
 
 
@@ -91,14 +71,18 @@ _RESERVED_FUNCTIONS = _Reserved()
 _RESERVED_SYMBOLS = _Reserved("R", "X", *map(decode_name, CONSTANTS_IN["form"]))
 
 
+def _in_one_case(name: str) -> str:
+    """FORM's own names, which end in an underscore, may be written in any case."""
+    return name.lower() if name.endswith("_") else name
+
+
 class FormGrammar(FileGrammar):
     """Names in square brackets, and sums written as factors."""
 
     notation = "form"
     reserved_symbols, reserved_functions = _RESERVED_SYMBOLS, _RESERVED_FUNCTIONS
-    decode = staticmethod(decode_name)
-    tokens = token_pattern(_NAME)
-    names = re.compile(_NAME)
+    tokens = token_pattern(NAME)
+    names = re.compile(NAME)
     list_brackets = ""
     _has_factors = False
 
@@ -108,7 +92,20 @@ class FormGrammar(FileGrammar):
             return value
         return self.build(len(text) - len(text.lstrip()), bind_sums, value)
 
+    def decode(self, name: str) -> str:
+        if name.endswith("_"):
+            raise UnsupportedError(f"FORM's {name} has no counterpart in sage_sigma")
+        return decode_name(name)
+
+    def symbol(self, name: str) -> Expression:
+        if self.interprets and name not in self.defined and (text := linear_text(name)):
+            return copy(self).parse(text)
+        return super().symbol(_in_one_case(name))
+
     def call(self, name: str, arguments: list[Argument]) -> Expression:
+        return super().call(_in_one_case(name), arguments)
+
+    def own_call(self, name: str, arguments: list[Argument]) -> Expression:
         refuse_tuples(name, arguments)
         if self._has_factors:
             arguments = [*map(bind_sums, arguments)]
@@ -207,9 +204,10 @@ FORM = Dialect(
     name="form",
     suffixes=(".frm", ".h", ".form", ".prc"),
     grammar=FormGrammar,
-    blank_comments=partial(blank_line_comments, comment=_IGNORED_LINE),
-    head=re.compile(rf"(?:(?i:l|local|g|global)[\s,]+)?({_NAME})"),
+    pieces=lambda chunks, path: split_pieces(Preprocessor().text(chunks, path)),
+    head=re.compile(rf"(?:(?i:l|loc|local|g|global)[\s,]+)?({NAME})"),
     render=_render,
-    declaration=_DECLARATION,
+    declaration=DECLARATION,
+    effects=effects_of,
     strict_statements=True,
 )

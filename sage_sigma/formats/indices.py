@@ -5,12 +5,19 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from sage.symbolic.expression import Expression
+from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.ring import SR
 
 from ..errors import UnsupportedError
 from ..notation.construction import as_integer, to_expression
 from ..notation.functions import S
 from ..notation.vocabulary import Argument
+
+
+def members(expr: Expression, name: str) -> list[Expression] | None:
+    """The items of a list that is written as a call, such as ``R(2, 1)``."""
+    head = expr.operator()
+    return expr.operands() if isinstance(head, SymbolicFunction) and head.name() == name else None
 
 
 def signed_s_sum(

@@ -3,28 +3,54 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
 from ..errors import UnsupportedError
-from ..notation.construction import add_all, as_integer, multiply_all, power, reciprocal
+from ..notation.construction import (
+    add_all,
+    as_integer,
+    multiply_all,
+    power,
+    reciprocal,
+    to_expression,
+)
 from ..notation.entries import ENTRIES
 from ..notation.grammar import token_pattern
+from ..notation.parser import OTHER_NOTATIONS
 from ..notation.quantifiers import Quantifier
-from ..notation.vocabulary import CONSTANTS_IN, READERS, Argument, call_named, read_as
-from .decoding import blank_block_comments
+from ..notation.ranges import stepped
+from ..notation.vocabulary import (
+    CONSTANTS,
+    CONSTANTS_IN,
+    READERS,
+    WRITERS,
+    Argument,
+    read_as,
+)
 from .dialect import Dialect, FileGrammar
-from .indices import signed_s_sum
-from .printing import Printer, wrap
+from .indices import members, signed_s_sum
+from .mathematica_names import LETTER, WITHOUT_VALUE, BuiltInFunctions
+from .mathematica_statements import (
+    HEAD,
+    NAME,
+    OTHER_STATEMENT,
+    effects_of,
+    ended_at_lines,
+    plain_text,
+)
+from .printing import BREAK, Printer, wrap
+from .splitting import split_pieces
 
-_NAME = r"(?:[^\W\d_]|\$|\\\[[A-Za-z]+\])(?:[^\W_]|\$|\\\[[A-Za-z]+\])*"
+_GREEK = re.compile(r"GREEK (?:SMALL LETTER|LUNATE) (\w+)(?: SYMBOL)?")
+_OPENING = re.compile(r"\s*\[")
+_EXPONENT = re.compile(r"\*\^([-+]?[0-9]{1,18})(?![0-9.])")
 _NAMED_CHARACTER = re.compile(r"\\\[([A-Za-z]+)\]")
-
-_WITHOUT_VALUE = {"ComplexInfinity", "Indeterminate", "Null", "$Aborted", "$Failed"}
 
 
 def _iterated(name: str, body: Argument, *iterators: Argument) -> Expression:
@@ -32,15 +58,20 @@ def _iterated(name: str, body: Argument, *iterators: Argument) -> Expression:
         match iterator:
             case (index, upper):
                 body = _FUNCTIONS[name]([body, index, SR.one(), upper])
-            case (index, lower, upper, *step) if [*map(as_integer, step)] in ([], [1]):
+            case (index, lower, upper):
                 body = _FUNCTIONS[name]([body, index, lower, upper])
+            case (_, _, _, _) if not any(isinstance(x, tuple) for x in (body, *iterator)):
+                body = _FUNCTIONS[name](stepped(body, *iterator))
             case _:
                 raise UnsupportedError(f"a range of {name} is {{index, lower, upper}}")
     return body
 
 
 def _s_sum(*arguments: Argument) -> Expression:
-    *indices, upper = arguments
+    *indices, upper = [
+        x if isinstance(x, tuple) else tuple(members(x, "R") or members(x, "X") or ()) or x
+        for x in arguments
+    ]
     bases = None
     if len(indices) > 1 and isinstance(indices[-1], tuple):
         bases = indices.pop()
@@ -54,10 +85,20 @@ _read_as("S", (), _s_sum, takes_tuples=True)
 _read_as("Plus", (), lambda *terms: add_all(terms))
 _read_as("Times", (), lambda *factors: multiply_all(factors))
 _read_as("Power SigmaPower", 2, power)
-_read_as("Rational", 2, lambda p, q: multiply_all([p, reciprocal(q)]))
-_read_as("HoldForm Hold Defer ReleaseHold", 1, SR)
+_read_as("Divide Rational", 2, lambda p, q: multiply_all([p, reciprocal(q)]))
+_read_as("Subtract", 2, lambda p, q: add_all([p, -q]))
+_read_as("Minus", 1, lambda p: -p)
+_read_as("Complex", 2, lambda p, q: p + CONSTANTS["I"] * q)
+_read_as("DirectedInfinity", 1, lambda sign: multiply_all([sign, CONSTANTS["oo"]]))
+_SAME_VALUE = """
+    HoldForm Hold Defer ReleaseHold Activate Evaluate Unevaluated Identity InputForm StandardForm
+    TraditionalForm Simplify FullSimplify Expand ExpandAll Factor Together Cancel FunctionExpand
+"""
+_read_as(_SAME_VALUE, 1, SR)
+_read_as("Apart Collect", (1, 2), lambda value, *_: to_expression(value), takes_tuples=True)
 _FUNCTIONS = READERS["mathematica"]
-_RESERVED_SYMBOLS = CONSTANTS_IN["mathematica"].keys() | _WITHOUT_VALUE
+_BUILT_IN = BuiltInFunctions()
+_RESERVED_SYMBOLS = CONSTANTS_IN["mathematica"].keys() | WITHOUT_VALUE
 
 
 def _is_quantifier(name: str) -> bool:
@@ -66,26 +107,57 @@ def _is_quantifier(name: str) -> bool:
 
 
 def _spelled(character: re.Match[str]) -> str:
-    word = character[1]
+    if not LETTER.fullmatch(word := character[1]):
+        raise UnsupportedError(f"Mathematica's {character[0]} has no counterpart in sage_sigma")
     return word.removeprefix("Capital") if word[:7] == "Capital" != word else word.lower()
 
 
+_OPERATORS = {
+    "**": "NonCommutativeMultiply",
+    "!!": "Factorial2",
+    "/.": "ReplaceAll",
+    "//.": "ReplaceRepeated",
+    "->": "Rule",
+    "==": "Equal",
+    "^^": "a number in another base",
+    "[[": "Part",
+    "@": "Apply",
+    "'": "Derivative",
+    "#": "Slot",
+    "&": "Function",
+    "_": "Blank",
+    ".": "Dot",
+    "`": "a context or a precision",
+}
+
+
 class MathematicaGrammar(FileGrammar):
-    """Calls in square brackets, lists in braces, postfix ``!`` and products without ``*``."""
+    """Calls in square brackets, lists in braces, and products without ``*``."""
 
     notation = "mathematica"
-    reserved_symbols, reserved_functions = _RESERVED_SYMBOLS, _FUNCTIONS
-    tokens = token_pattern(_NAME, floating=r"[0-9]+\.[0-9]*|\.[0-9]+")
-    names = re.compile(_NAME)
+    reserved_symbols, reserved_functions = _RESERVED_SYMBOLS, _BUILT_IN
+    tokens = token_pattern(
+        NAME, r"[0-9]+\.[0-9]*|\.[0-9]+", marks=r"!!|//\.|//|/\.(?![0-9])|->|==|\^\^|\*\^|\[\["
+    )
+    names = re.compile(NAME)
     call_brackets = "[]"
     list_brackets = "{}"
+    power_marks = ("^",)
+    refused_marks: ClassVar = {
+        mark: f"Mathematica's {mark} ({name}) has no counterpart in sage_sigma"
+        for mark, name in _OPERATORS.items()
+    }
 
     def decode(self, name: str) -> str:
-        if name in _WITHOUT_VALUE:
+        if name in WITHOUT_VALUE:
             raise UnsupportedError(f"{name} has no value")
+        if len(name) == 1 and (greek := _GREEK.fullmatch(unicodedata.name(name, ""))):
+            self._claim(name, f"the symbol {greek[1].lower()}")  # the same as its named character
         return _NAMED_CHARACTER.sub(_spelled, name).replace("$", "_")
 
-    def call(self, name: str, arguments: list[Argument]) -> Expression:
+    def own_call(self, name: str, arguments: list[Argument]) -> Expression:
+        if name in self.defined:
+            raise UnsupportedError(f"{name} is defined as an expression, and used as a function")
         if name in _FUNCTIONS:
             is_iterated = len(arguments) > 1 and _is_quantifier(name)
             return _iterated(name, *arguments) if is_iterated else _FUNCTIONS[name](arguments)
@@ -98,7 +170,7 @@ class MathematicaGrammar(FileGrammar):
         return self.user_call(name, arguments)
 
     def _without_lists(self, argument: Argument) -> Expression:
-        return self.call("List", list(argument)) if isinstance(argument, tuple) else argument
+        return self.own_call("List", list(argument)) if isinstance(argument, tuple) else argument
 
     def continues_product(self) -> bool:
         if self.kind not in ("name", "integer", "float") and self.token != "(":
@@ -110,11 +182,28 @@ class MathematicaGrammar(FileGrammar):
         # Outside brackets a new line starts a new statement; between digits it may cut a number.
         return self.depth > 0 and not (self.kind == "integer" and previous[-1:].isdigit())
 
-    def atom(self) -> Argument:
-        value = super().atom()
-        if self.token == "!":
-            value = self.build(self.start, call_named, "factorial", [value])
+    def argument(self) -> Argument:
+        value = super().argument()
+        while self.token == "//":
             self.advance()
+            if self.token not in (*_SAME_VALUE.split(), "Apart"):
+                self.fail(f"// {self.token} may change the value, and is not followed", self.start)
+            self.advance()
+        return value
+
+    def atom(self) -> Argument:
+        kind, name = self.kind, self.token
+        # Before the arguments, which may hold anything.
+        is_unknown = kind == "name" and name not in _FUNCTIONS and name in _BUILT_IN
+        if is_unknown and _OPENING.match(self.text, self.start + len(name)):
+            self.fail(f"Mathematica's {name} has no counterpart in sage_sigma", self.start)
+        value = super().atom()
+        if kind == "integer" and self.token == "*^":
+            exponent = _EXPONENT.match(self.text, self.start)
+            if exponent is None:
+                self.fail("*^ needs an integer", self.start)
+            value *= self._charge(self.build(self.start, power, SR(10), SR(int(exponent[1]))))
+            self._jump(exponent.end())
         return value
 
 
@@ -125,8 +214,8 @@ class MathematicaPrinter(Printer):
     format_name = "Mathematica"
     call_brackets = "[]"
     reserved_symbols = _RESERVED_SYMBOLS
-    reserved_functions = _FUNCTIONS
-    _is_held = False
+    reserved_functions = _BUILT_IN
+    is_held = False
 
     def encode(self, name: str) -> str:
         return name.replace("_", "$")
@@ -135,9 +224,9 @@ class MathematicaPrinter(Printer):
         return self.listed(items, "{}")
 
     def quantifier(self, name: str, operands: Sequence[Expression]) -> str:
-        was_held, self._is_held = self._is_held, True
+        was_held, self.is_held = self.is_held, True
         text = self.call(name, [operands[0], tuple(operands[1:])])
-        self._is_held = was_held
+        self.is_held = was_held
         return text if was_held else f"HoldForm[{text}]"
 
 
@@ -149,11 +238,27 @@ def _render(expr: Expression, name: str | None) -> str:
     return f"(* Written by sage_sigma *)\n{statement}\n"
 
 
+def _for_interface(expr: Expression) -> str:
+    """Text for a session of Mathematica, which is to evaluate the sums."""
+    printer = MathematicaPrinter()
+    printer.is_held = True
+    return printer.text(expr).replace(BREAK, "")
+
+
+def _parse(text: str) -> Expression:
+    return MathematicaGrammar({}, {}).parse("".join(plain_text([text])))
+
+
+WRITERS["mathematica"] = _for_interface
+OTHER_NOTATIONS.insert(0, (re.compile(r"(?:Sum|Product)\]?\s*\["), _parse))
 MATHEMATICA = Dialect(
     name="mathematica",
     suffixes=(".m", ".wl", ".wls"),
     grammar=MathematicaGrammar,
-    blank_comments=blank_block_comments,
-    head=re.compile(rf"({_NAME})\s*:?"),
+    pieces=lambda chunks, _: ended_at_lines(split_pieces(plain_text(chunks), True)),
+    head=HEAD,
     render=_render,
+    declaration=OTHER_STATEMENT,
+    effects=effects_of,
+    binds_late=True,
 )

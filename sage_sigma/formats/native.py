@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 from sage.symbolic.expression import Expression
@@ -13,6 +12,7 @@ from ..notation.vocabulary import CONSTANTS, NAME
 from .decoding import blank_line_comments
 from .dialect import Dialect, FileGrammar
 from .printing import BREAK, Printer
+from .splitting import split_pieces
 
 NativeFileGrammar = FileGrammar
 
@@ -41,7 +41,7 @@ NATIVE = Dialect(
     name="sage",
     suffixes=(".sage",),
     grammar=NativeFileGrammar,
-    blank_comments=partial(blank_line_comments, comment=re.compile(r"#.*")),
+    pieces=lambda chunks, _: split_pieces(blank_line_comments(chunks, re.compile(r"#.*"))),
     head=re.compile(f"({NAME})"),
     render=_render,
 )

@@ -12,8 +12,10 @@ from ..limits import limits
 from .decoding import position_after
 
 _MARK_OUTSIDE = re.compile(r"[-+=;()\[\]{}]")
+_BRACKET = re.compile(r"[()\[\]{}]")
 _MARK_INSIDE = re.compile(r"[=;()\[\]{}]")
-_LINE_BREAK = re.compile(r"(?P<backslash>\\[ \t]*\n[ \t]*)|(?<=[0-9])[ \t]*\n[ \t]*(?=[0-9])")
+_COMPARISON = re.compile(r"[<>!=]=|=!")
+_LINE_BREAK = re.compile(r"(?P<backslash>\\[ \t]*[\n\r][ \t]*)|(?<=[0-9])[ \t]*\n[ \t]*(?=[0-9])")
 # With fewer digits, two numbers on adjacent lines more likely lack an operator.
 _SHORTEST_BROKEN_NUMBER = 10
 
@@ -77,10 +79,27 @@ class Fragment:
             yield start, end
 
 
+@dataclass(frozen=True)
+class Effect:
+    """
+    What a statement that is not followed does to a name, or to all that start like ``x*``.
+
+    Without a ``cause`` it only takes the value away.
+    """
+
+    name: str
+    cause: str
+    statement: Fragment
+
+    def refuse(self, name: str) -> NoReturn:
+        self.statement.fail(f"{name} {self.cause}")
+
+
 class _Splitter:
     """Holds the piece being read, which may span several chunks."""
 
-    def __init__(self) -> None:
+    def __init__(self, nests_statements: bool) -> None:
+        self._inside = _BRACKET if nests_statements else _MARK_INSIDE
         self._parts: list[str] = []
         self._length = 0
         self._start = (1, 1)
@@ -88,7 +107,7 @@ class _Splitter:
 
     def feed(self, chunk: str) -> Iterator[Fragment]:
         begin = position = 0  # chunk[begin:position] belongs to the current piece
-        while match := (_MARK_INSIDE if self._open else _MARK_OUTSIDE).search(chunk, position):
+        while match := (self._inside if self._open else _MARK_OUTSIDE).search(chunk, position):
             mark, at, position = match[0], match.start(), match.end()
             if mark in "([{":
                 self._open.append(self._length + at - begin)
@@ -103,6 +122,8 @@ class _Splitter:
                         f"this {mark!r} closes nothing", *piece.locate(len(piece.text))
                     )
                 self._open.pop()
+            elif mark == "=" and _COMPARISON.search(chunk, max(at - 1, 0), at + 2):
+                continue
             elif mark in "=;":
                 yield self.cut(chunk[begin:at], mark)
                 begin = position
@@ -123,14 +144,14 @@ class _Splitter:
 
     def _follows_operand(self, rest: str) -> bool:
         for part in (rest, *reversed(self._parts)):
-            if stripped := part.rstrip().rstrip("\\ \t\n"):
+            if stripped := part.rstrip().rstrip("\\ \t\n\r"):
                 return stripped[-1] not in "+-*/^"
         return False
 
 
-def split_pieces(chunks: Iterable[str]) -> Iterator[Fragment]:
+def split_pieces(chunks: Iterable[str], nests_statements: bool = False) -> Iterator[Fragment]:
     """Cut text without comments at every ``=``, ``;`` and sign that lies outside all brackets."""
-    splitter = _Splitter()
+    splitter = _Splitter(nests_statements)
     for chunk in chunks:
         yield from splitter.feed(chunk)
     yield splitter.cut("", "")

@@ -6,7 +6,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from ..errors import UnsupportedError
 from ..notation.construction import to_expression
+from .atomic import write_atomically
 from .detection import dialect_named, dialect_of_suffix
 from .native import NATIVE
 
@@ -52,7 +54,7 @@ def write_expression(
     - ``name`` -- the name of the expression in the file
 
     A ``.frm`` file is a complete program that prints the expression; any other FORM file is
-    meant for ``#include``.
+    meant for ``#include``. If writing fails, an earlier file of that name is left as it was.
 
     EXAMPLES::
 
@@ -68,8 +70,22 @@ def write_expression(
         Sum(1/k, k, 1, n)
     """
     file = Path(path)
+    if file.suffix.lower() == ".gz":
+        raise UnsupportedError("compressed files are only read; write a plain one, and gzip that")
     dialect = dialect_named(format) if format else dialect_of_suffix(file) or NATIVE
     text = format_expression(expr, dialect.name, name)
     if dialect.name == "form" and file.suffix.lower() == ".frm":
         text = f"#-\n{text}Print +s;\n.end\n"
-    file.write_text(text, encoding="utf-8", newline="\n")
+    if file.is_file() and not file.stat().st_size:
+        _fill(file, text)
+    else:
+        write_atomically(file, text)
+
+
+def _fill(file: Path, text: str) -> None:
+    """An empty file has nothing to lose, and may be a temporary one that its maker holds open."""
+    try:
+        file.write_text(text, encoding="utf-8", newline="\n")
+    except BaseException:
+        file.write_bytes(b"")
+        raise

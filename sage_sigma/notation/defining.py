@@ -15,7 +15,7 @@ from ..multisums.special_functions import FUNCTIONS
 from ..multisums.tree import GUARDS
 from .construction import apply_function, bits_of, packed, unpacked
 from .entries import ENTRIES, FunctionEntry
-from .vocabulary import NOTATIONS, Counts, call_named, check_name, read_as
+from .vocabulary import NOTATIONS, WRITERS, Counts, call_named, check_name, read_as
 
 
 def define(name: str, counts: Counts, head: Any = None, **fields: Any) -> Any:
@@ -69,6 +69,9 @@ class OurFunction(BuiltinFunction):
 
     def __init__(self, name: str, count: int = 0) -> None:
         BuiltinFunction.__init__(self, name, nargs=count, evalf_params_first=False)
+
+    def _mathematica_init_evaled_(self, *operands: Any) -> str:
+        return WRITERS["mathematica"](Function.__call__(self, *operands, hold=True))
 
     def _sympy_init_(self) -> str:
         entry = ENTRIES[self.name()]

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from copy import copy
 from typing import ClassVar, NoReturn
+from unicodedata import normalize
 
 from sage.rings.integer import Integer
 from sage.symbolic.expression import Expression
@@ -13,12 +15,24 @@ from sage.symbolic.ring import SR
 from ..errors import LimitError, ParseError, PoleError, UnsupportedError
 from ..limits import limits
 from .construction import add_all, multiply_all, number_size, power, reciprocal
-from .vocabulary import CONSTANTS, NAME, Argument, call_named
+from .vocabulary import CONSTANTS, NAME, SUPERSCRIPTS, Argument, call_named
 
 Locator = Callable[[int], tuple[int, int]]
 """Maps an offset in the parsed text to the line and column that the user sees."""
 
 FLOAT = r"(?:[0-9]+\.[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[0-9]+[eE][-+]?[0-9]+"
+
+# What editors and typesetting leave behind; each stands for one plain character.
+LOOKALIKES = {
+    lookalike: plain
+    for plain, lookalikes in {
+        " ": "\ufeff\u200b\x1a\u2061",
+        "-": "\u2212\u2010\u2011\u2012\u2013",
+        "*": "×·⋅∙∗\u2062",
+        "/": "÷∕⁄",
+    }.items()
+    for lookalike in lookalikes
+}
 
 # Large inputs repeat a few power products and short calls, whose values are kept by their text.
 # No possessive quantifiers: Python before 3.11.5 matches them wrongly.
@@ -32,11 +46,11 @@ _KNOWN_TEXTS = 50_000
 _LARGE_BITS = 10**5
 
 
-def token_pattern(name: str = NAME, floating: str = FLOAT) -> re.Pattern[str]:
+def token_pattern(name: str = NAME, floating: str = FLOAT, marks: str = "!!") -> re.Pattern[str]:
     """Return the pattern that skips blanks and matches one token; it never fails."""
     return re.compile(
-        rf"\s*(?:(?P<name>{name})|(?P<float>{floating})|(?P<integer>[0-9]+)"
-        r"|(?P<mark>\*\*|\S)|(?P<end>\Z))"
+        rf"\s*(?:(?P<name>{name}|∞)|(?P<float>{floating})|(?P<integer>[0-9]+)"
+        rf"|(?P<raised>[{SUPERSCRIPTS}]+)|(?P<mark>\*\*|{marks}|\S)|(?P<end>\Z))"
     )
 
 
@@ -54,18 +68,28 @@ class Grammar:
 
         sum     = product {("+" | "-") product}
         product = factor {("*" | "/") factor}
-        factor  = {"+" | "-"} atom [("^" | "**") factor]
-        atom    = integer | name | name "(" arguments ")" | "(" arguments ")"
+        factor  = {"+" | "-"} atom {"!" | superscript} [("^" | "**") factor]
+        atom    = integer | name | name "(" arguments ")" | "(" arguments ")" | "√" atom
     """
 
     tokens: ClassVar[re.Pattern[str]] = token_pattern()
     names: ClassVar[re.Pattern[str]] = re.compile(NAME)
     call_brackets: ClassVar[str] = "()"
     list_brackets: ClassVar[str] = "[]"
+    power_marks: ClassVar[tuple[str, ...]] = ("^", "**")
+    refused_marks: ClassVar[dict[str, str]] = {
+        "!!": "the double factorial is not supported; for a factorial of one write (n!)!",
+        "|": "for an absolute value write abs(x)",
+        "∑": "write a sum as Sum(body, index, lower, upper)",
+        "∏": "write a product as Product(body, index, lower, upper)",
+        "\\": "LaTeX is not read; write a sum as Sum(body, index, lower, upper)",
+    }
+    """The message for a mark that has a meaning which we do not follow."""
 
     def __init__(self) -> None:
         self.text, self.depth, self._large_bits = "", 0, 0
         self.kind, self.token, self.start, self._end = "", "", 0, 0
+        self.call_start = 0
         self._locate: Locator
         self._known: dict[str, Expression] = {}
 
@@ -88,11 +112,11 @@ class Grammar:
         self._locate = locate or (lambda offset: position_after(text[:offset]))
         self._jump(0)
         try:
-            value = self._scalar(self._sum(), 0)
+            value = self._scalar(self.argument(), 0)
         except RecursionError:
             raise LimitError("the text is nested too deeply for Python's stack") from None
         if self.kind != "end":
-            self._unexpected("an operator")
+            self.unexpected("an operator")
         return value
 
     def advance(self) -> None:
@@ -119,9 +143,13 @@ class Grammar:
         """Raise ``ParseError`` for the text at ``offset``."""
         raise ParseError(cause, *self._locate(offset)) from None
 
-    def _unexpected(self, wanted: str) -> NoReturn:
+    def unexpected(self, wanted: str) -> NoReturn:
+        if self.token in self.refused_marks:
+            self.fail(self.refused_marks[self.token], self.start)
         found = "the end of the text" if self.kind == "end" else repr(self.token[:30])
-        self.fail(f"expected {wanted}, found {found}", self.start)
+        is_factor = self.kind in ("name", "integer") or self.token in ("(", "√")
+        advice = "; a product needs a '*'" if is_factor and "operator" in wanted else ""
+        self.fail(f"expected {wanted}, found {found}{advice}", self.start)
 
     def _check_limit(self, field: str, size: int, subject: str) -> None:
         self.build(self.start, limits.check, field, size, subject)
@@ -193,7 +221,9 @@ class Grammar:
             negative ^= self.token == "-"
             self.advance()
         value = self.atom()
-        if self.token in ("^", "**"):
+        while self.token == "!" or self.kind == "raised":
+            value = self._charge(self._postfix(self._scalar(value, start)))
+        if self.token in self.power_marks:
             offset = self.start
             self._descend()
             exponent = self._scalar(self._factor(), offset)
@@ -201,6 +231,21 @@ class Grammar:
             value = self.build(offset, power, self._scalar(value, offset), exponent)
             self._charge(value)
         return -self._scalar(value, start) if negative else value
+
+    def _postfix(self, value: Expression) -> Expression:
+        token, start = self.token, self.start
+        self.advance()
+        if token == "!":
+            return self.build(start, call_named, "factorial", [value])
+        text = normalize("NFKC", token).replace("\u2212", "-")
+        # Superscripts have no sign for a product, and their names are single letters.
+        text = re.sub(r"(?<=[\w)])(?=[a-z(])", "*", text)
+        exponent = copy(self).parse(text, lambda _: self._locate(start))
+        return self.build(start, power, value, exponent)
+
+    def argument(self) -> Argument:
+        """Read one item between brackets, or a whole text."""
+        return self._sum()
 
     def atom(self) -> Argument:
         """Read a number, a name, a call, a list or an expression in brackets."""
@@ -218,9 +263,14 @@ class Grammar:
             return tuple(items) if has_comma else items[0]
         if token and token == self.list_brackets[:1]:
             return tuple(self._bracketed(self.list_brackets[1])[0])
+        if token == "√":
+            self._descend()
+            radicand = self.atom()
+            self.depth -= 1
+            return self.build(start, call_named, "sqrt", [radicand])
         if kind == "float":
             self.fail(f"{token[:30]} is a float; write an exact fraction such as 1/2", start)
-        self._unexpected("an expression")
+        self.unexpected("an expression")
 
     def _call(self, name: str, start: int) -> Expression:
         short = _SHORT_ARGUMENTS.match(self.text, self.start)
@@ -228,6 +278,7 @@ class Grammar:
             self._jump(short.end())
             return value
         arguments, _ = self._bracketed(self.call_brackets[1])
+        self.call_start = start
         value = self.build(start, self.call, name, arguments)
         return self._remember(name + short[0], value) if short else value
 
@@ -248,16 +299,16 @@ class Grammar:
         """Read the items up to ``closing``, and tell whether there was a comma."""
         opening, start = self.token, self.start
         self._descend()
-        items, has_comma = [self._sum()], False
+        items, has_comma = [self.argument()], False
         while self.token == ",":
             has_comma = True
             self.advance()
             if self.token != closing:
-                items.append(self._sum())
+                items.append(self.argument())
         if self.kind == "end":
             self.fail(f"this {opening!r} is never closed", start)
         if self.token != closing:
-            self._unexpected(f"an operator or {closing!r}")
+            self.unexpected(f"an operator or {closing!r}")
         self.depth -= 1
         self.advance()
         return items, has_comma

@@ -22,11 +22,15 @@ from ..errors import PoleError, UnsupportedError
 from ..limits import limits
 from .construction import as_integer, as_rational, bits_of, packed, to_expression, unpacked
 from .defining import OurFunction, plain_if_possible
+from .quantifiers import Sum, unused_variant
 
 SumLetter = tuple[int, int, int, Expression]
 
 _FORMS = "S(2, -1, n), S((2, 1), (1/2, 3), n) or S(((2, 1, 3),), (-1,), n)"
 _GUARD_BITS = 10
+_SHORT = 30
+# A series asks for a long sum at one bound after the other, so each goes on from its last.
+_LAST_VALUES: dict[str | None, tuple[int, list[Any]]] = {}
 _SIGNS = (SR(-1), SR(1))
 
 
@@ -93,12 +97,19 @@ def _exact_value(letters: Sequence[SumLetter], upper: int) -> Expression:
     is_rational = all(number is not None for number in numbers)
     bases: list[Any] = numbers if is_rational else [x for *_, x in letters]
     _check_cost(letters, upper)
-    totals = [QQ.zero()] * len(letters) + [QQ.one()]
-    for i in range(1, upper + 1):
+    key = str(letters) if is_rational and upper > _SHORT else None
+    done, totals = _LAST_VALUES.pop(key, (upper + 1, []))
+    if done > upper:
+        done, totals = 0, [QQ.zero()] * len(letters) + [QQ.one()]
+    for i in range(done + 1, upper + 1):
         for depth in reversed(range(len(letters))):
             a, b, c, _ = letters[depth]
             term = bases[depth] ** i / ZZ(a * i + b) ** c * totals[depth + 1]
             totals[depth] += term if is_rational else term.expand()
+    if key:
+        if len(_LAST_VALUES) > _SHORT:
+            _LAST_VALUES.clear()
+        _LAST_VALUES[key] = upper, totals
     return SR(totals[0])
 
 
@@ -158,6 +169,17 @@ class NestedSumFunction(OurFunction):
         if all(x.n().imag() == 0 for *_, x in letters):
             value = value.real()
         return value if parent is None else parent(value)
+
+    def _tderivative_(self, *arguments: Any, diff_param: Expression) -> Expression:
+        letters, upper = _read_arguments(arguments)
+        if upper.has(diff_param):
+            raise UnsupportedError(f"an S-sum has no derivative in its bound {diff_param}")
+        if not any(x.has(diff_param) for *_, x in letters):
+            return SR.zero()
+        (a, b, c, x), *inner = letters
+        index = unused_variant(SR.symbol("i"), [upper, *(x for *_, x in letters)])
+        body = x**index / (a * index + b) ** c * s_sum(inner, index)
+        return Sum(body.diff(diff_param), index, 1, upper)
 
     def _print_(self, *arguments: Any) -> str:
         letters, upper = _read_arguments(arguments)

@@ -28,7 +28,9 @@ from .construction import (
 )
 from .defining import OurFunction
 from .entries import kind_of
+from .numbers import numerical_value
 
+_GUARD_BITS = 10
 # Keyed by name: comparing two symbolic keys would build a relation and try to prove it.
 _Images = Mapping[str, Expression]
 
@@ -81,6 +83,17 @@ class Quantifier(OurFunction):
                 raise PoleError(f"{error} at {name} = {point}") from None
         return self._combine(terms)
 
+    def _tderivative_(self, *operands: Any, diff_param: Expression) -> Expression:
+        body, index, lower, upper = map(SR, operands)
+        name = str(diff_param)
+        if name in _free_symbols(lower) or name in _free_symbols(upper):
+            raise UnsupportedError(f"a {self} has no derivative in its bound {name}")
+        if name == str(index) or name not in _free_symbols(body):
+            return SR.zero()
+        if self is Product:
+            return self(*operands) * Sum(body.diff(diff_param) / body, index, lower, upper)
+        return self(body.diff(diff_param), index, lower, upper)
+
     def _evalf_(self, *operands: Any, parent: Any = None, **_options: Any) -> Any:
         body, index, lower, upper = map(SR, operands)
         if self is Sum and upper.is_positive_infinity() and as_integer(lower) is not None:
@@ -89,7 +102,8 @@ class Quantifier(OurFunction):
         if not self.unrolls(lower, upper):
             raise TypeError(f"cannot evaluate a {self} from {lower} to {upper} numerically")
         value = self._unroll({}, body, index, lower, upper)
-        return value.n() if parent is None else parent(value)
+        value = numerical_value(value, bits_of(parent) + _GUARD_BITS)
+        return value if parent is None else parent(value)
 
     def _print_latex_(self, body: Any, index: Any, lower: Any, upper: Any) -> str:
         text = str(latex(body))
@@ -273,14 +287,40 @@ def _substitute_inside(quantifier: Quantifier, expr: Expression, values: _Images
     return quantifier(_substitute(body, inner), index, lower, upper)
 
 
+def _sequence(expr: Expression, name: str) -> Callable[[int], Expression]:
+    """``expr`` at the integer values of its one symbol; a sum in it goes on from its last value."""
+    operands, quantifier = expr.operands(), quantifier_of(expr)
+    is_arithmetic = expr.operator() in (add_vararg, mul_vararg, operator.pow)
+    if is_arithmetic and all(kind_of(operand) != "guard" for operand in operands):
+        parts = [_sequence(operand, name) for operand in operands]
+        return lambda point: rebuilt(expr, [part(point) for part in parts])
+    first = as_integer(operands[2]) if quantifier in (Sum, Product) else None
+    if quantifier is None or first is None or set(_free_symbols(operands[0])) - {str(operands[1])}:
+        return lambda point: _substitute(expr, {name: to_expression(point)})
+    term, totals = _sequence(operands[0], str(operands[1])), [quantifier._combine([])]
+
+    def total(point: int) -> Expression:
+        last = as_integer(_substitute(operands[3], {name: to_expression(point)}))
+        if last is None:
+            return _substitute(expr, {name: to_expression(point)})
+        limits.check("evaluated_terms", last - first + 1, f"the range of {operands[1]}")
+        for index in range(first + len(totals) - 1, last + 1):
+            totals.append(quantifier._combine([totals[-1], term(index)]))
+        return totals[max(0, last - first + 1)]
+
+    return total
+
+
 def _series_value(body: Expression, index: str, first: int, bits: int) -> Any:
     """An infinite sum, by extrapolation."""
     if set(_free_symbols(body)) - {index}:
         raise TypeError("cannot evaluate a sum with free symbols numerically")
 
+    exact = _sequence(body, index)
+
     def term(point: int) -> Any:
-        value = _substitute(body, {index: to_expression(point)})
-        return value.pyobject() if value.is_numeric() else value.n(12 * bits + 1200)
+        value = exact(point)
+        return value.pyobject() if value.is_numeric() else numerical_value(value, 12 * bits + 1200)
 
     value = import_module("sage_sigma.harmonic.numerics").series_limit(term, first, bits)
     return value if value.imag() else value.real()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import count
 from typing import Any
 
@@ -26,11 +26,14 @@ _VALUES = {"-Infinity": -sympy.oo, "log2": sympy.log(2)}
 class SympyWriter:
     """Converts one expression. A scope holds the names that are known to be at least 0."""
 
-    def __init__(self, expr: Expression) -> None:
+    def __init__(self, expr: Expression, own_symbols: Mapping[str, Any]) -> None:
+        self._own = own_symbols
         self._taken = {str(symbol) for symbol in expr.variables()}
 
     def write(self, expr: Expression, scope: frozenset[str]) -> Any:
         head = expr.operator()
+        if expr.is_symbol():
+            return self._own.get(str(expr), sympy.Symbol(str(expr)))
         if head is None:
             return _leaf(expr)
         if (entry := entry_of(quantifier_of(expr))) and entry.sympy:
@@ -48,7 +51,8 @@ class SympyWriter:
         if head in _OPERATORS:
             return _OPERATORS[head](*operands)
         if isinstance(head, SymbolicFunction):
-            return sympy.Function(head.name())(*operands)
+            own = self._own.get(f"{head.name()}()", sympy.Function(head.name()))
+            return own[tuple(operands)] if isinstance(own, sympy.IndexedBase) else own(*operands)
         raise UnsupportedError(f"{expr} cannot be written for SymPy")
 
     def _argument(self, item: Any, scope: frozenset[str]) -> Any:
@@ -60,10 +64,11 @@ class SympyWriter:
         body, index, lower, upper = expr.operands()
         first, last = self.write(lower, scope), self.write(upper, scope)
         # SymPy inverts a reversed range, where ours is empty.
-        if not (first.is_infinite or last.is_infinite or _is_natural(last - first + 1, scope)):
+        is_finite = kind in (sympy.Sum, sympy.Product) and not first.is_infinite
+        if is_finite and not (last.is_infinite or _is_natural(last - first + 1, scope)):
             last = sympy.Max(last, first - 1)
         inner = scope | {str(index)} if _is_natural(first, scope) else scope - {str(index)}
-        return kind(self.write(body, inner), (_leaf(index), first, last))
+        return kind(self.write(body, inner), (self.write(index, scope), first, last))
 
     def _s_sum(self, letters: Sequence[SumLetter], upper: Any, scope: frozenset[str]) -> Any:
         (slope, offset, weight, base), *inner = letters
@@ -86,8 +91,6 @@ def _is_natural(value: Any, scope: frozenset[str]) -> bool:
 
 def _leaf(expr: Expression) -> Any:
     name = str(expr)
-    if expr.is_symbol():
-        return sympy.Symbol(name)
     if (number := as_rational(expr)) is not None:
         return sympy.Rational(int(number.numerator()), int(number.denominator()))
     if (theirs := constant_name("sympy", expr)) or name in _VALUES:

@@ -16,7 +16,7 @@ from sage.symbolic.function import BuiltinFunction
 from sage.symbolic.function_factory import function_factory
 from sage.symbolic.ring import SR
 
-from ..errors import UnsupportedError
+from ..errors import PoleError, UnsupportedError
 
 try:
     from sage.symbolic.symbols import symbol_table
@@ -26,18 +26,23 @@ except ImportError:  # Sage 9.5
 Argument = Any  # an Expression, or a tuple of Arguments
 Counts = int | tuple[int, ...]
 
-NAME = r"[^\W\d]\w*"
+SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ"
+NOT_IN_NAMES = rf"\W{SUPERSCRIPTS}¼-¾⅐-⅞"
+NAME = rf"[^{NOT_IN_NAMES}\d][^{NOT_IN_NAMES}]*"
 
 NOTATIONS = ("sage", "mathematica", "form", "sympy")
 
 # A value, and its names in each notation; of several the first is written.
 _CONSTANTS = [
-    (infinity, "oo Infinity", r"Infinity \[Infinity]", "inf", "Infinity"),
-    (constants.pi, "pi", r"Pi \[Pi] π", "pi_ pi", "Pi"),
+    (infinity, "oo Infinity infinity inf Inf ∞", r"Infinity \[Infinity] ∞", "inf", "Infinity"),
+    (constants.pi, "pi π", r"Pi \[Pi] π", "pi_ pi", "Pi"),
     (exp(SR.one()), "e", r"E \[ExponentialE]", "ee_", "Exp1"),
-    (constants.I, "I", r"I \[ImaginaryI]", "i_", "ImaginaryUnit"),
+    (constants.I, "I", r"I \[ImaginaryI] \[ImaginaryJ]", "i_", "ImaginaryUnit"),
     (constants.euler_gamma, "euler_gamma", "EulerGamma", "[euler_gamma] em_", "EulerGamma"),
     (constants.catalan, "catalan", "Catalan", "catalan", "Catalan"),
+    (constants.golden_ratio, "golden_ratio", "GoldenRatio", "[golden_ratio]", "GoldenRatio"),
+    (constants.glaisher, "glaisher", "Glaisher", "", ""),
+    (constants.khinchin, "khinchin", "Khinchin", "", ""),
     (constants.log2, "log2", "", "", ""),
 ]
 CONSTANTS_IN: dict[str, dict[str, Expression]] = {
@@ -47,6 +52,16 @@ CONSTANTS_IN: dict[str, dict[str, Expression]] = {
 CONSTANTS = CONSTANTS_IN["sage"]
 READERS: dict[str, dict[str, Callable[[Sequence[Argument]], Expression]]] = defaultdict(dict)
 """For each notation the names of functions, with what makes a call of a list of arguments."""
+WRITERS: dict[str, Callable[[Expression], str]] = {}
+"""What prints an expression for one of Sage's interfaces."""
+
+# Sage gives these a meaning, but has no symbolic function for them.
+_NOT_SYMBOLIC = """
+    bell_number bernoulli bernoulli_polynomial catalan_number derivative diff euler_number euler_phi
+    eulerian_number falling_factorial fibonacci gaussian_binomial gcd integral integrate lcm lim
+    log10 log2 lucas_number1 lucas_number2 mod moebius multinomial multizeta number_of_partitions
+    prod q_binomial q_factorial q_pochhammer round stirling_number1 stirling_number2 subfactorial
+"""
 
 
 def read_as(
@@ -72,7 +87,12 @@ def read_as(
             refuse_tuples(name, arguments)
         if counts:
             check_count(name, arguments, *(counts if isinstance(counts, tuple) else [counts]))
-        return SR(constructor(*arguments))
+        try:
+            return SR(constructor(*arguments))
+        except RuntimeError as error:
+            if "indeterminate" not in str(error):
+                raise
+            raise PoleError(f"{name} has no value at an infinite argument") from None
 
     READERS[notation].update({name: partial(read, name) for name in names.split()})
     reserved_functions.cache_clear()
@@ -82,7 +102,7 @@ def read_as(
 def reserved_functions(count: int) -> frozenset[str]:
     """Return the names that have a meaning when called with ``count`` arguments."""
     fitting = (name for name, f in _SAGE_FUNCTIONS.items() if f.number_of_arguments() == count)
-    return frozenset({*READERS["sage"], *fitting})
+    return frozenset({*READERS["sage"], *fitting, *_NOT_SYMBOLIC.split()})
 
 
 def constant_name(notation: str, value: Expression) -> str | None:
@@ -104,6 +124,8 @@ def call_named(name: str, arguments: Sequence[Argument]) -> Expression:
     if name in READERS["sage"]:
         return READERS["sage"][name](arguments)
     refuse_tuples(name, arguments)
+    if name in _NOT_SYMBOLIC.split():
+        raise UnsupportedError(f"Sage's {name} has no counterpart in sage_sigma")
     if name in reserved_functions(len(arguments)):
         # The base class, because some functions refuse ``hold`` or compute in spite of it.
         return BuiltinFunction.__call__(_SAGE_FUNCTIONS[name], *arguments, hold=True)

@@ -10,10 +10,10 @@ from sage_sigma.formats import (
     decoding,
     detect_format,
     expression_names,
+    files,
     format_expression,
     iter_terms,
     read_expression,
-    reading,
     write_expression,
 )
 from sage_sigma.notation.parser import parse
@@ -102,7 +102,7 @@ def test_files_read_alike_however_they_were_saved(file, format, saved_as):
 )
 def test_chunk_borders_do_not_matter(file, monkeypatch, format, text, length):
     monkeypatch.setattr(decoding, "CHUNK_LENGTH", length)
-    monkeypatch.setattr(reading, "_KEPT_CHARACTERS", 0)
+    monkeypatch.setattr(files, "_KEPT_CHARACTERS", 0)
     assert str(list(iter_terms(file(text), format=format))) == "[-2/x^2, -y - 1]"
 
 
@@ -147,7 +147,7 @@ def test_notations(file, text, expected):
         ("L F = x\nL G = y;", 1, 8, "expected ';'"),
         ("L F = x;\nid x = 1;", 2, 1, "run the program"),
         ("L F = x;\nMultiply 2;", 2, 1, "run the program"),
-        ('#define A "1"\nL F = x;', 1, 1, "run the program"),
+        ("#do i = 1, 2\nL F = x;", 1, 1, "run the program"),
         ("L F = sum1(j,1,n)^2;", 1, 7, "power"),
         ("L F = sum1(j,1,i)*sum2(i,1,j);", 1, 7, "own indices"),
         ("L F = S(1,n);", 1, 7, r"S\(R"),
@@ -156,12 +156,12 @@ def test_notations(file, text, expected):
         ("F = f[x]);", 1, 9, "closes nothing"),
         ("F = f[x];\n (* a (* b *)", 2, 2, "comment is never closed"),
         ("F = f[x]; + y", 1, 11, "expected a definition"),
-        ("f[n_] := n", 1, 1, "expected a definition"),
+        ("f[n_] := n", 1, 1, "no expression"),
         ("f[x]\ng[x]", 2, 1, "expected an operator"),
         ("f[x^2\n3]", 2, 1, "expected an operator"),
-        ("f[n!!]", 1, 5, "expected an operator"),
-        ("f[x] /. x -> 1", 1, 7, "expected an expression"),
-        ("Sum[k, {k, 1, n, 2}]", 1, 1, "range"),
+        ("f[n!!]", 1, 4, "Factorial2"),
+        ("f[x] /. x -> 1", 1, 6, "ReplaceAll"),
+        ("Sum[k, {k, 1, n, x}]", 1, 1, "integer step"),
         (r"tau + \[Tau]", 1, 7, "rename"),
         ("F = x\n*y;", 2, 1, "give the format"),
         (b"F = caf\xe9;", 1, 8, "expected an operator"),
@@ -200,7 +200,7 @@ def test_long_chains_of_definitions(file):
 
 def test_streaming_holds_a_fraction_of_the_file(file, monkeypatch):
     monkeypatch.setattr(decoding, "CHUNK_LENGTH", 4096)
-    monkeypatch.setattr(reading, "_KEPT_CHARACTERS", 4096)
+    monkeypatch.setattr(files, "_KEPT_CHARACTERS", 4096)
     path = file("L F =" + "".join(f" + {i}*den(n){' ' * 2000}" for i in range(1000)) + ";")
     tracemalloc.start()
     total = sum(int(term.subs(n=1)) for term in iter_terms(path))
@@ -224,7 +224,7 @@ def test_streaming_holds_a_fraction_of_the_file(file, monkeypatch):
         "gamma(x)/gamma(x+n)^2*factorial(n)/factorial(k)*pochhammer(x,n)",
         "zeta(2)*log(2)*dilog(x)*polylog(4,1/2)*psi(1,x)*harmonic_number(n,2)*floor(n/2)",
         "unit_step(n-3) + kronecker_delta(n-2,0)",
-        "E*Pi + N*as + inf + X*R + x_1 + e_ + _dabc_pow_2_over_n + _x + ε + expr",
+        "E*Pi + N*as + inf_ + X*R + x_1 + e_ + _dabc_pow_2_over_n + _x + ε + expr",
         "den(x)*Gamma(x)*sum1(x)*gamma_(x)*L(M)*f_1(x)*beta(0)*harmonic_number_(x)*R(R)",
     ],
 )

@@ -64,7 +64,7 @@ def test_form_computes_the_same_value(tmp_path, text, n):
     "text",
     [
         "0",
-        "_dabc_pow_2_over_n*x_1*as*X*inf/_1_minus_x + L*L(M) + ε",
+        "_dabc_pow_2_over_n*x_1*as*X*inf_/_1_minus_x + L*L(M) + ε",
         "pi*I*e^x*euler_gamma*catalan*zeta(3)*sqrt(x)*log(2)*harmonic_number(n)",
         "S(((2,1,3),),(-x,),oo)*Product(k^2+1,k,1,n)*gamma(x)/gamma(n)*2^n",
         "(x + 10^90*y)^7",

@@ -16,9 +16,11 @@ from ...multisums import special_functions as germs
 from ...multisums.tree import Node
 from ..construction import (
     LARGEST_EXPANDED,
+    add_all,
     as_integer,
     as_rational,
     is_large,
+    multiply_all,
     reciprocal,
     refuse_below,
     rising_product,
@@ -102,8 +104,31 @@ _define(
     form="bino binom_",
     sympy="binomial",
     build=_binomial,
+    numeric=lambda bits, n, k: (gamma(n + 1) / gamma(k + 1) / gamma(n - k + 1)).n(bits),
     germ=germs.binomial,
 )
+
+
+def _mathematicas_binomial(top: Expression, bottom: Expression) -> Expression:
+    """Mathematica continues the symmetry to negative integers, where ours is 0."""
+    is_negative = (as_integer(top) or 0) < 0 and (as_integer(bottom) or 0) < 0
+    return _binomial(binomial, top, top - bottom if is_negative else bottom)
+
+
+def _beta(a: Expression, b: Expression) -> Expression:
+    return _gamma(gamma1, a) * _gamma(gamma1, b) * _inverse_gamma("gamma", 1, a + b)
+
+
+def _multinomial(*parts: Expression) -> Expression:
+    below = [_inverse_gamma("factorial", 0, part) for part in parts]
+    return multiply_all([_gamma(factorial, add_all(parts)), *below])
+
+
+read_as("mathematica", "Binomial", 2, _mathematicas_binomial)
+read_as("mathematica", "Multinomial", (), _multinomial)
+read_as("mathematica", "Beta", 2, _beta)
+read_as("sympy", "beta", (1, 2), lambda *pair: _beta(pair[0], pair[-1]))
+read_as("sage", "Γ", 1, partial(_gamma, gamma1))
 read_as("form", "invbino", 2, lambda n, k: reciprocal(_binomial(binomial, n, k)))
 read_as("sympy", "catalan", 1, lambda n: _binomial(binomial, 2 * n, n) * reciprocal(n + 1))
 
@@ -153,6 +178,7 @@ pochhammer: Any = _define(
     germ=germs.pochhammer,
 )
 read_as("sage", "rising_factorial", 2, pochhammer)
+read_as("mathematica", "FactorialPower", 2, lambda x, k: pochhammer(x - k + 1, k))
 read_as("sympy", "FallingFactorial", 2, lambda x, k: pochhammer(x - k + 1, k))
 
 
@@ -178,3 +204,5 @@ _define(
     germ=germs.polygamma,
     node=_psi_node,
 )
+read_as("sympy", "digamma", 1, partial(_psi, psi1))
+read_as("sympy", "trigamma", 1, partial(_psi, psi1, SR.one()))

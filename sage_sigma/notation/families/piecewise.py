@@ -6,17 +6,16 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from sage.functions.generalized import kronecker_delta, unit_step
+from sage.functions.generalized import dirac_delta, kronecker_delta, unit_step
 from sage.functions.min_max import max_symbolic, min_symbolic
 from sage.functions.other import abs_symbolic, ceil, floor
 from sage.symbolic.expression import Expression
 from sage.symbolic.function import BuiltinFunction
 from sage.symbolic.ring import SR
 
-from ...errors import UnsupportedError
 from ...multisums import special_functions as germs
 from ...multisums.tree import Add, Call, Multiply, Node, number
-from ..construction import as_integer, as_rational
+from ..construction import as_rational, reciprocal
 from ..defining import define
 from ..entries import Reading
 from ..syntax import function_name, is_integer_linear, is_rational_function
@@ -28,6 +27,10 @@ def _held_unless_rational(function: Any, *arguments: Expression) -> Expression:
         return function(*arguments)
     # Their own __call__ rounds an irrational constant in spite of ``hold``, and may ask Maxima.
     return BuiltinFunction.__call__(function, *arguments, hold=True)
+
+
+def _extreme(function: Any, first: Expression, *others: Expression) -> Expression:
+    return _held_unless_rational(function, first, *others) if others else first
 
 
 def _node(reading: Reading, expr: Expression) -> Node | None:
@@ -61,14 +64,23 @@ _ABS_NAMES = {"mathematica": "Abs", "form": "abs abs_", "sympy": "Abs"}
 _linear("abs", 1, abs_symbolic, germ=germs.absolute_value, **_ABS_NAMES)
 _held("floor", 1, floor, mathematica="Floor", sympy="floor", germ=germs.floor)
 _held("ceil", 1, ceil, mathematica="Ceiling", sympy="ceiling")
-_held("max", (), max_symbolic, mathematica="Max", sympy="Max", node=_extreme_node)
-_held("min", (), min_symbolic, mathematica="Min", sympy="Min", node=_extreme_node)
+_extremum = partial(_linear, build=_extreme, node=_extreme_node)
+_extremum("max", (), max_symbolic, mathematica="Max", form="max max_", sympy="Max")
+_extremum("min", (), min_symbolic, mathematica="Min", form="min min_", sympy="Min")
+
+
+def _quotient(a: Expression, b: Expression) -> Expression:
+    return _held_unless_rational(floor, a * reciprocal(b))
+
+
+read_as("mathematica", "Quotient", 2, _quotient)
+for _notation, _name in {"mathematica": "Mod", "form": "mod_", "sympy": "Mod"}.items():
+    read_as(_notation, _name, 2, lambda a, b: a - b * _quotient(a, b))
 
 
 def _heaviside(argument: Expression, at_zero: Expression | None = None) -> Expression:
-    if as_integer(at_zero) != 1:
-        raise UnsupportedError(f"SymPy's Heaviside({argument}) has no counterpart in sage_sigma")
-    return unit_step(argument)
+    jump = SR(1) / 2 if at_zero is None else 1 - at_zero
+    return unit_step(argument) - jump * _delta(kronecker_delta, argument)
 
 
 define(
@@ -103,3 +115,6 @@ define(
     kind="guard",
 )
 read_as("form", "deltap deltap_", (1, 2), lambda *sides: 1 - _delta(kronecker_delta, *sides))
+read_as("form", "sig_", 1, lambda x: 2 * unit_step(x) - 1)
+read_as("mathematica", "DiscreteDelta", 1, partial(_delta, kronecker_delta))
+define("dirac_delta", 1, dirac_delta, mathematica="DiracDelta", sympy="DiracDelta")

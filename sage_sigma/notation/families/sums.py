@@ -19,12 +19,13 @@ from ..defining import define
 from ..entries import Reading
 from ..nested_sums import S
 from ..quantifiers import Product, Sum
+from ..ranges import stepped
 from ..syntax import as_weight
 from ..vocabulary import call_formal, read_as
 
 define("Sum", 4, Sum, mathematica="Sum SigmaSum", form="sum_", sympy="Sum")
 define("Product", 4, Product, mathematica="Product SigmaProduct", sympy="Product")
-read_as("form", "sum_", 4, lambda index, lower, upper, body: Sum(body, index, lower, upper))
+read_as("form", "sum_", (4, 5), lambda *parts: Sum(*stepped(parts[-1], *[*parts[:-1], SR(1)][:4])))
 # Sage's held ones, with the checks of ours.
 read_as("sage", "sum", 4, lambda *parts: symbolic_sum(*Sum(*parts).operands()))
 read_as("sage", "product", 4, lambda *parts: symbolic_product(*Product(*parts).operands()))
