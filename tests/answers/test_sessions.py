@@ -116,7 +116,7 @@ def test_kinds_of_input(summand, bounds, value):
 
 
 @pytest.mark.parametrize(
-    "expr", [sympy.Float(0.5), sympy.Sum(K, (K, 5, 1)), sympy.besselj(0, K), sympy.nan, K > 1]
+    "expr", [sympy.Float(0.5), sympy.zoo, sympy.besselj(0, K), sympy.nan, K > 1]
 )
 def test_sympy_input_without_a_counterpart_is_refused(expr):
     with pytest.raises(UnsupportedError):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -117,7 +118,7 @@ class Solver(InputOnCells):
         # To read Cardano's formula back, all would be done again in a far larger number field.
         writer.uses_cardano = False
         is_plain = problem.expansion is None and self.tree.is_finite
-        writer.prefers_pi = is_plain and "pi" in text and "zeta(" not in text
+        writer.prefers_pi = is_plain and set(re.findall(r"\b(?:pi\b|zeta\()", text)) == {"pi"}
 
     def written(self) -> tuple[Cell, Answers]:
         """The main cell, and an expression for each order in its far corner."""
