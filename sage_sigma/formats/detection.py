@@ -16,8 +16,11 @@ from .native import NATIVE
 DIALECTS = (NATIVE, MATHEMATICA, FORM)
 
 _OPENINGS = [
-    (MATHEMATICA, re.compile(r"\(\*|<<")),
-    (FORM, re.compile(r"\*|#[-+][ \t]*\n|#:\w|#(?i:include|define|do|procedure)\b|T?FORM \d")),
+    (MATHEMATICA, re.compile(r"\(\*|<<|#!.*wolfram")),
+    (
+        FORM,
+        re.compile(r"\*|#[-+][ \t]*\n|#:\w|#(?i:include|define|do|procedure)\b|#\w+ +`|T?FORM \d"),
+    ),
     (NATIVE, re.compile(r"#")),
 ]
 _LINE_COMMENT = re.compile(r"(?m)#.*|^\*.*")

@@ -105,13 +105,17 @@ class Preprocessor:
         if self._in_procedure or word == "procedure":
             self._in_procedure = word != "endprocedure"
         elif directive is None:
-            code, end, comment = ("", "", line) if line[0] == "*" else line.partition("; *")
+            comment = re.search(r"^\*|(?<=;)[ \t]*\*|\Z", line)
+            code = line[: comment.start()] if comment else line
             self._is_log |= bool(re.match(_BANNER, line))
             self._has_ended |= not self._is_log and bool(re.match(r"\s*\.(?i:end)\b", line))
             self._has_definition |= "=" in code
-            yield _VARIABLE.sub(value, code) + end + comment
+            yield _VARIABLE.sub(value, code) + line[len(code) :]
             return
         elif word not in _SILENT:
+            if word not in ("define", "redefine", "undefine", "include"):
+                cause = f"#{word} is not followed; run the program and read what it prints"
+                raise ParseError(cause, number, 1)
             yield from self._follow(word, _VARIABLE.sub(value, directive[2]).strip(), number, path)
         yield "\n" if line.endswith("\n") else ""
 
@@ -123,7 +127,7 @@ class Preprocessor:
         elif word == "undefine":
             self._variables.pop(rest, None)
         elif word != "include":
-            raise ParseError(f"#{word} is not followed; run the program and read that", number, 1)
+            raise ParseError(f"#{word} with arguments is not followed", number, 1)
         elif not self._is_log:  # a log repeats the text of the file
             yield from self._included(path.parent / rest.strip('"'), number)
 

@@ -38,6 +38,7 @@ _DEFINED_FUNCTION = re.compile(rf"\s*({NAME})\s*\[[^=]*\][^=]*:=")
 # What only changes the look. Blanks keep the columns.
 _SPELLED_OUT = re.compile(
     r"\\\[(\w+)\]|Inactive\[(Sum|Product|Integrate)\]|\b(?:Global|System|HarmonicSums)`(?=\w)"
+    r"|\A#!.*"
 )
 _SIGNS = {"Minus": "-", "Times": "*", "Divide": "/", "InvisibleTimes": "*", "ImplicitPlus": "+"}
 _BLANK = re.compile(r"\w*(?:Space|NewLine)")
@@ -52,7 +53,7 @@ def plain_text(chunks: Iterable[str]) -> Iterator[str]:
         return text.rjust(len(match[0]))
 
     def in_chunk(chunk: str) -> str:
-        has_any = "\\[" in chunk or "`" in chunk or "Inactive[" in chunk
+        has_any = "\\[" in chunk or "`" in chunk or "Inactive[" in chunk or chunk[:2] == "#!"
         return _SPELLED_OUT.sub(plain, chunk) if has_any else chunk
 
     return blank_block_comments(map(in_chunk, chunks))

@@ -31,6 +31,7 @@ from .entries import kind_of
 from .numbers import numerical_value
 
 _GUARD_BITS = 10
+_END_TERMS = 12
 # Keyed by name: comparing two symbolic keys would build a relation and try to prove it.
 _Images = Mapping[str, Expression]
 
@@ -93,6 +94,25 @@ class Quantifier(OurFunction):
         if self is Product:
             return self(*operands) * Sum(body.diff(diff_param) / body, index, lower, upper)
         return self(body.diff(diff_param), index, lower, upper)
+
+    def _series_(self, *operands: Any, var: Expression, at: Any, order: int, **_: Any) -> Any:
+        call, point = self(*operands), {str(var): SR(at)}
+        # Symbols stand in for the coefficients, or Sage would ask for their series in turn.
+        taylor, values = SR.zero(), {}
+        for degree in range(max(order, 1) if str(var) in _free_symbols(call) else 1):
+            call = call.diff(var) / degree if degree else call
+            try:
+                value = _substitute(call, point)
+                _try_end_terms(value)
+            except PoleError:
+                cause = f"a term of the {self} has no Taylor series at {var} = {at}"
+                raise UnsupportedError(f"{cause}; use evaluate_multi_sum with expand_in") from None
+            if not value.is_trivial_zero():
+                values[stand_in := SR.symbol()] = value
+                taylor += stand_in * (var - at) ** degree
+        if str(var) in _free_symbols(self(*operands)):
+            taylor += (var - at) ** max(order, 1)
+        return taylor.series(var == at, order).subs(values)
 
     def _evalf_(self, *operands: Any, parent: Any = None, **_options: Any) -> Any:
         body, index, lower, upper = map(SR, operands)
@@ -285,6 +305,19 @@ def _substitute_inside(quantifier: Quantifier, expr: Expression, values: _Images
     if any(name in _free_symbols(value) for value in inner.values()):
         index = inner[name] = unused_variant(index, [body, lower, upper, *inner.values()])
     return quantifier(_substitute(body, inner), index, lower, upper)
+
+
+def _try_end_terms(expr: Expression, count: int = _END_TERMS) -> None:
+    """Raise ``PoleError`` if a term near an end of some range in ``expr`` is undefined."""
+    operands = expr.operands()
+    if quantifier_of(expr) in (Sum, Product):
+        body, index, lower, upper = operands
+        ends = [(end, step) for end, step in ((lower, 1), (upper, -1)) if not end.is_infinity()]
+        points = (end + step * place for end, step in ends for place in range(count))
+        operands = [_substitute(body, {str(index): point}) for point in points]
+        count = max(count // 4, 1)
+    for operand in operands:
+        _try_end_terms(operand, count)
 
 
 def _sequence(expr: Expression, name: str) -> Callable[[int], Expression]:

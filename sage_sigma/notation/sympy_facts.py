@@ -63,5 +63,5 @@ def _add_integer(facts: SympyFacts, ours: Expression, theirs: Any) -> None:
     facts.integers.append(ours)
     if theirs.is_nonpositive:
         facts.negative.append((ours, -CONSTANTS["oo"], SR(-1 if theirs.is_negative else 0)))
-    elif theirs.is_positive:
-        facts.bounds.append((ours - 1, ""))
+    elif theirs.is_nonnegative:
+        facts.bounds.append((ours - 1 if theirs.is_positive else ours, ""))

@@ -66,6 +66,8 @@ def _convert(expr: Any, ranges: Ranges) -> Any:
         raise UnsupportedError(f"SymPy's {expr} does not commute, and all of our symbols do")
     if isinstance(expr, sympy.Indexed):
         return call_formal(check_name(expr.base.name), [_convert(i, ranges) for i in expr.indices])
+    if isinstance(expr, sympy.Idx):
+        return _convert(expr.label, ranges)
     if expr.is_Symbol:
         return SR.symbol(check_name(_name(expr)))
     if isinstance(expr, sympy.core.function.AppliedUndef):

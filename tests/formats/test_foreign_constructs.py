@@ -39,6 +39,7 @@ def assert_same(expr, text):
         ("g = Binomial[-3, -5] + Binomial[-5, -3] x;", "6"),
         ("g = Beta[a, b] + Mod[n, 2];", "gamma(a)*gamma(b)/gamma(a+b) + n - 2*floor(n/2)"),
         ("g = Complex[1, 2] Subtract[a, b] + PolyLog[2, 1, x];", "(1+2*I)*(a-b) + polylog(3,x)"),
+        ("#!/usr/bin/env wolframscript\ng = S[1, n];", "S(1, n)"),
         ("g = eta x; eta = 1/n;", "x/n"),
         ("eta = 1; g = eta; eta = 2; Clear[eta];", "1"),
         ("eta = 1; Clear[eta]; g = eta x;", "eta*x"),
@@ -121,7 +122,8 @@ def test_form_is_followed(read, tmp_path, text, expected):
         ("L g = x*g5_;", "FORM's g5_"),
         ("L g = `N';", "`N' is not defined"),
         ("L g = x\n#include gone.h\n;", "gone.h"),
-        ("L g = x;\n#call simplify", "#call"),
+        ("#ifndef `A'\nL g = x;\t* `B'", "#ifndef"),
+        ("L g = x;\t* `B'\n#call simplify", "#call"),
         ("Symbols x\nLocal g = x;", "expected ';'"),
     ],
 )

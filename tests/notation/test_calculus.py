@@ -34,6 +34,20 @@ def test_series_of_a_sum():
     assert str(series.subs(n=2)) == "9/8*x^2 - 5/4*x + 3/2"
 
 
+def test_series_within_a_product_and_at_another_point():
+    expr = parse("Sum(1/(k + x), k, 1, n)*Product(k + x, k, 1, n)*Sum(k, k, 1, n)/(x - 1)")
+    ours, theirs = expr.series(x == 1, 2).truncate(), expr.subs(n=3).series(x == 1, 2).truncate()
+    assert (ours.subs(n=3) - theirs).expand().is_trivial_zero()
+
+
+@pytest.mark.parametrize(
+    "text", ["Sum(1/(k + x), k, 0, n)", "Sum(1/(n - k + x), k, 1, n)", "Product(k + x, k, -3, n)"]
+)
+def test_a_series_with_a_singular_term_is_refused(text):
+    with pytest.raises(UnsupportedError, match="expand_in"):
+        parse(text).series(x, 2)
+
+
 @pytest.mark.parametrize("text", ["Sum(1/k, k, 1, n)", "Product(k, k, n, 9)", "S(1, 2*n)"])
 def test_a_bound_has_no_derivative(text):
     assert parse(text).diff(k).is_trivial_zero()

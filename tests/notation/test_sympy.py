@@ -69,4 +69,4 @@ def test_facts():
     m, p = sp.Symbol("m", integer=True), sp.Symbol("p", integer=True, positive=True)
     facts = facts_of(sp.Sum(k * m * sp.Symbol("x"), (k, 3, n)), p)
     assert str(facts.integers) == "[m, n, p]"
-    assert [str(bound) for bound, _ in facts.bounds] == ["n - 2", "p - 1"]
+    assert [str(bound) for bound, _ in facts.bounds] == ["n - 2", "n", "p - 1"]
