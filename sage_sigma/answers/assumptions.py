@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import islice
+from random import Random
+from typing import Any
 
 from sage.rings.complex_arb import ComplexBallField
 from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
+from sage.symbolic.constants import I
 from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
 
-from ..errors import PoleError, UnsupportedError
+from ..errors import PoleError, SigmaError, UnsupportedError
 from ..notation.construction import as_rational
 from ..notation.functions import free_symbols, substitute
 
 _PRECISIONS = (64, 1024)
+_TRIALS, _SAMPLES, _SCALES = 300, 4, (1, 1, -1, QQ((1, 9)), 7, -7, 60)
 _ABOVE, _BELOW = (operator.gt, operator.ge), (operator.lt, operator.le)
 
 
@@ -43,6 +50,35 @@ def decide(relation: Expression, values: Mapping[str, Expression]) -> bool | Exp
     if (sign := sign_of(left - right)) is None:
         raise UnsupportedError(f"cannot decide whether {relation.operator()(left, right)}")
     return bool(relation.operator()(sign, 0))
+
+
+def _samples(symbols: Sequence[Expression]) -> Iterator[dict[str, Expression]]:
+    """Values of all sizes and signs; every other one is not real."""
+    random = Random(0)
+    for trial in range(_TRIALS):
+        sizes = (QQ((random.randint(20, 99), 101)) * random.choice(_SCALES) for _ in symbols)
+        yield {str(x): SR(size) * (1 + trial % 2 * I / 7) for x, size in zip(symbols, sizes)}
+
+
+def is_surely_nonzero(
+    value: Expression, relations: Sequence[Expression], fixed: Mapping[str, Any]
+) -> bool:
+    """
+    Whether digits show that at a few values of the symbols which satisfy the relations.
+
+    Forms may differ where values do not, and across a branch cut values may differ only in part.
+    """
+    if value.is_trivial_zero() or value.is_numeric():
+        return not value.is_trivial_zero()
+    symbols = {str(x): x for part in (value, *relations) for x in free_symbols(part)}
+    samples = _samples([x for name, x in sorted(symbols.items()) if name not in fixed])
+    allowed = (s for s in samples if all(decide(x, {**s, **fixed}) is True for x in relations))
+    try:
+        numbers = [substitute(value, s) for s in islice(allowed, _SAMPLES if symbols else 1)]
+        pairs = [(number.n(200), number.n(400)) for number in numbers]
+    except (TypeError, SigmaError):
+        return False
+    return bool(pairs) and all(abs(rough - fine) * 2**50 < abs(fine) for rough, fine in pairs)
 
 
 def follows(relation: Expression, stronger: Expression) -> bool:

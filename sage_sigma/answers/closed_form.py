@@ -20,10 +20,10 @@ from ..formats.exports import Exports
 from ..notation.construction import as_integer
 from ..notation.functions import free_symbols, substitute
 from ..translation.workspace import as_expression, as_symbol
+from .cases import Case, as_case, patched
 from .conditions import IN_LATEX, Conditional, Conditions
 from .operations import ClosedFormArithmetic
 from .sources import Source
-from .true_values import with_true_values
 
 
 def images_by_name(mappings: Sequence[Any], values: Mapping[str, Any]) -> dict[str, Expression]:
@@ -156,8 +156,26 @@ class ClosedForm(ClosedFormArithmetic, Exports, Conditional):
         """
         if self.conditions.is_everywhere:
             return self.expression
-        patched = with_true_values(self.expression, self.conditions, self.source.value_at)
-        return self.source.definition() if patched is None else patched
+        is_wide = self.conditions.exceptional_points() is None
+        if is_wide and (definition := self.source.definition()) is not None:
+            return definition
+        return patched(self.expression, self.conditions.domain, self.source.pieces(self))
+
+    def cases(self) -> list[Case]:
+        """
+        The formulas for all parts of the domain, as pairs of an expression and relations.
+
+        EXAMPLES::
+
+            sage: n, m, k = var('n m k')
+            sage: evaluate_multi_sum(binomial(2*n, 2*k), [(k, 0, n)]).cases()
+            [1 for n == 0, 1/2*4^n otherwise]
+            sage: evaluate_multi_sum(abs(k), [(k, m, n)], [(m, -oo, n), (n, 0, oo)]).cases()
+            [1/2*m^2 + 1/2*n^2 - 1/2*m + 1/2*n for m <= -1, ... otherwise]
+        """
+        pieces = [] if self.conditions.is_everywhere else self.source.pieces(self)
+        others = [as_case(self.conditions.domain, piece) for piece in pieces]
+        return [*others, Case(self.expression, ())]
 
     def _summand_(self) -> Expression:
         """What stands for the answer inside a ``Sum``, where conditions have no place."""

@@ -18,6 +18,7 @@ from ..notation.functions import free_symbols, substitute
 from ..notation.saving import KeepsHeldForms
 from ..translation.parameters import Domain, linear_form
 from .assumptions import decide, follows, strongest
+from .contradictions import Contradiction, are_contradictory
 from .exceptional_sets import Stratum, as_lower_bound, shortened
 
 GUESSED = "the recurrence was guessed, not proved"
@@ -71,11 +72,14 @@ class Conditions:
         domain = Domain(tuple(parameters), tuple(constraints))
         if len(constraints) > len(self.domain.constraints) and domain.is_empty():
             raise UnsupportedError("the domains of the answers have no point in common")
+        assumptions = strongest([*self.assumptions, *other.assumptions])
+        if len(assumptions) > max(len(self.assumptions), 1) and are_contradictory(assumptions):
+            raise Contradiction(f"nothing satisfies {' and '.join(map(str, assumptions))}")
         return Conditions(
             domain,
             list(dict.fromkeys(map(tuple, (*self.exceptions, *theirs.exceptions)))),
             sorted(distinct([*self.nonzero, *other.nonzero]), key=str),
-            strongest([*self.assumptions, *other.assumptions]),
+            assumptions,
             sorted({*self.caveats, *other.caveats}),
         )
 
@@ -143,6 +147,13 @@ class Conditions:
     def is_everywhere(self) -> bool:
         """Whether the statement is made on the whole domain."""
         return not self.exceptions and not self.nonzero
+
+    def exceptional_points(self) -> list[tuple[int, ...]] | None:
+        """The points of the domain at which nothing is claimed, if they are few."""
+        strata = [self.domain.points(stratum) for stratum in self.exceptions]
+        if self.nonzero or None in strata:
+            return None
+        return sorted({point for points in strata for point in points or ()})
 
     @cached_property
     def _printed(self) -> Sequence[Stratum]:

@@ -8,6 +8,7 @@ from typing import Any
 from sage.symbolic.expression import Expression
 
 from ..notation.functions import substitute
+from .cases import Piece
 from .closed_form import ClosedForm
 from .conditions import Conditions
 from .sources import Source
@@ -34,8 +35,11 @@ class DerivedSource(Source):
     def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
         return self.problem.value_at(point, None)
 
-    def definition(self) -> Expression:
+    def definition(self) -> Expression | None:
         return self.problem.definition()
+
+    def pieces(self, answer: ClosedForm) -> list[Piece]:
+        return self.problem.pieces(answer)
 
     def certificate(self, answer: ClosedForm) -> Any:
         return self.inner.certificate()

@@ -13,7 +13,8 @@ signal                cause                                 what follows
 ====================  ====================================  ================================
 
 ``in_workspace`` serves the first two, for the towers too, and ``_route`` the others. Before any
-of this, a far offset in a sum becomes a parameter.
+of this, a far offset in a sum becomes a parameter. After it, a domain with upper bounds gets
+another formula if that for large parameters fails there.
 """
 
 from __future__ import annotations
@@ -29,7 +30,7 @@ from ..answers.closed_form import ClosedForm
 from ..answers.derived import DerivedSource
 from ..answers.recurrence import Recurrence
 from ..answers.solutions import RecurrenceSolutions
-from ..errors import NoClosedFormError, SigmaError
+from ..errors import DivergentSumError, NoClosedFormError, PoleError, SigmaError, UnsupportedError
 from ..multisums.definite.closing import OpenSum
 from ..multisums.powers import OutsideTheRing
 from ..solvers.towers import evaluation as tower_sums
@@ -37,6 +38,7 @@ from ..solvers.towers import solving as tower_solving
 from ..solvers.towers.recurrences import recurrence_in_tower
 from ..solvers.towers.telescopers import WrittenTelescoper, telescope_in_tower
 from ..solvers.words import fitting
+from ..solvers.words.bounded import best_within_bounds
 from ..solvers.words.equation import Equation
 from ..solvers.words.far_offsets import solve_with_far_offset
 from ..solvers.words.problem import Problem, Solver
@@ -73,6 +75,18 @@ def _route(
 
 def solve_problem(problem: Problem) -> dict[int, ClosedForm]:
     """The answer at each order; without an expansion, at order 0."""
+    if not problem.domain.upper_bounds:
+        return _for_large_parameters(problem)
+    try:
+        found = _for_large_parameters(problem)
+    except (PoleError, DivergentSumError, NoClosedFormError, UnsupportedError):
+        if (within := best_within_bounds(problem, None)) is None:
+            raise
+        return within
+    return best_within_bounds(problem, found) or found
+
+
+def _for_large_parameters(problem: Problem) -> dict[int, ClosedForm]:
 
     def in_words(workspace: Workspace) -> dict[int, ClosedForm]:
         solver = Solver(problem, workspace)
@@ -88,7 +102,7 @@ def solve_problem(problem: Problem) -> dict[int, ClosedForm]:
         inner = solve_problem(replace(problem, expression=change.forward(problem.expression)))
         return {0: DerivedSource(problem, inner[0], change.new, change.root).answer()}
 
-    if (answer := solve_with_far_offset(problem, solve_problem)) is not None:
+    if (answer := solve_with_far_offset(problem, _for_large_parameters)) is not None:
         return {0: answer}
     changed = in_new_variable if problem.expansion is None else None
     return _route(*problem.scope(), in_words, in_towers, changed, problem.shifts_parameters)

@@ -2,29 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import count, islice, product
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
 from typing import Any
 
-from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
 from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
 
+from ..answers.assumptions import is_surely_nonzero
+from ..answers.cases import UNDEFINED
 from ..answers.closed_form import ClosedForm
+from ..answers.conditions import Conditions
 from ..answers.intake import Intake
-from ..errors import DivergentSumError, NoClosedFormError, PoleError, SigmaError, UnsupportedError
+from ..answers.logarithms import with_split_logarithms
+from ..errors import NoClosedFormError, UnsupportedError
 from ..karr.right_factors import NeedsAlgebraicNumbers
-from ..notation.functions import free_symbols, substitute
+from ..multisums.domains import Condition
 from ..proofs.text import Proof
 from ..solvers.towers.relations import Unresolved
-from ..solvers.words.problem import Problem
+from ..solvers.words.problem import Problem, Solver
 from ..supervision import run_call
+from ..translation.assumed import assumed_relations
 from ..translation.parameters import Domain
+from ..translation.workspace import in_workspace
 from .engines import solve_problem
 
 _POINTS_TRIED = 150
 _POINTS_TRIED_IN_TOWERS = 12  # the values of q-sums grow quickly
-_FARTHEST_POINT = 300
+_POINTS_AT_EXCEPTIONS = 12
 
 
 class Identity(SageObject):
@@ -76,16 +84,6 @@ class Identity(SageObject):
         return self._proved().proof()  # type: ignore[no-any-return]
 
 
-def _points(domain: Domain) -> Iterator[tuple[int, ...]]:
-    """Points of the domain, the nearest to the origin first."""
-    dimension = len(domain.parameters)
-    for radius in islice(count(), _FARTHEST_POINT // max(dimension, 1) ** 3 + 1):
-        values = sorted(range(-radius, radius + 1), key=abs)
-        for point in product(values, repeat=dimension):
-            if max(map(abs, point), default=0) == radius and domain.contains(point):
-                yield point
-
-
 def prove_identity(
     lhs: Any, rhs: Any, domain: Any = (), *, timeout: float | None = None
 ) -> Identity:
@@ -93,8 +91,9 @@ def prove_identity(
     Prove that two expressions are equal on a domain, or find a counterexample.
 
     Neither side needs a closed form: their difference is shown to satisfy a recurrence and to
-    start with zeros. Points at which no proof was found, because a side is undefined there or
-    for another reason, are named with the verdict. ``domain`` is as for ``evaluate_multi_sum``.
+    start with zeros. Points at which a side is undefined are named with the verdict. What is
+    neither proved nor refuted raises ``UnsupportedError``. ``domain`` is as for
+    ``evaluate_multi_sum``.
 
     EXAMPLES::
 
@@ -116,37 +115,79 @@ def prove_identity(
 
 
 def _verdict(problem: Problem) -> Identity:
-    region, tried = problem.domain, _POINTS_TRIED
+    tried = _POINTS_TRIED
     try:
-        answer = solve_problem(problem)[0]
+        answer = _difference(problem)
     except NoClosedFormError:
         answer = None
     except (Unresolved, NeedsAlgebraicNumbers):
         answer, tried = None, _POINTS_TRIED_IN_TOWERS
-    zero = answer if answer is not None and answer.expression.is_trivial_zero() else None
-    names = list(map(str, region.parameters))
-    doubtful = (p for p in _points(region) if not (zero and zero.conditions.contains(p)))
-    if zero and zero.conditions.is_everywhere:
-        return Identity(answer)
-    for point in islice(doubtful, tried // (5 if zero else 1)):
-        try:
-            value = problem.value_at(point, None)
-        except (PoleError, DivergentSumError):
-            continue
-        if _is_surely_nonzero(value):
-            return Identity(None, dict(zip(reversed(names), reversed(point), strict=True)), value)
-    if zero:
-        return Identity(answer)
+    if answer is not None and answer.expression.is_trivial_zero():
+        return _at_exceptions(problem, answer)
+    for point in _candidates(problem, answer, tried):
+        with suppress(*UNDEFINED):
+            if (verdict := _refutation(problem, point, *problem.at_point(point))) is not None:
+                return verdict
     raise UnsupportedError("the difference of the sides is not recognised as zero, nor as non-zero")
 
 
-def _is_surely_nonzero(value: Expression) -> bool:
-    """Canonical forms of constants may differ where their values do not, so look at digits."""
-    if value.is_trivial_zero() or value.is_numeric():
-        return not value.is_trivial_zero()
-    sample = {symbol: QQ((2, 7 + 4 * i)) for i, symbol in enumerate(free_symbols(value))}
-    try:
-        number = substitute(value, sample)
-        return bool(abs(number.n(300)) > 2**-100 and abs(number.n(600)) > 2**-100)
-    except (TypeError, SigmaError):
-        return False
+def _difference(problem: Problem) -> ClosedForm:
+    """The closed form, and zero if that is only another way to write it on this domain."""
+    answer = solve_problem(problem)[0]
+    if answer.assumptions and not answer.expression.is_trivial_zero():
+        split = with_split_logarithms(answer.expression, answer.assumptions)
+        if solve_problem(replace(problem, expression=split))[0].expression.is_trivial_zero():
+            sides = with_split_logarithms(problem.expression, answer.assumptions)
+            given = problem.given & answer.conditions.provisos
+            answer = solve_problem(replace(problem, expression=sides, given=given))[0]
+    if problem.domain.upper_bounds and not answer.expression.is_trivial_zero():
+        zero = in_workspace(lambda w: Solver(problem, w).closed_forms({0: SR(0)}), *problem.scope())
+        return zero[0] if problem.given.implies(zero[0].validity) else answer
+    return answer
+
+
+def _near_borders(domain: Domain, stratum: Sequence[Condition]) -> Iterator[tuple[int, ...]]:
+    """Some points of a stratum, and of each of its faces."""
+    faces = ([*stratum, Condition(c.form, "==")] for c in stratum if c.relation == ">=")
+    for conditions in (stratum, *faces):
+        yield from islice(domain.near_corners(conditions), _POINTS_AT_EXCEPTIONS)
+
+
+def _candidates(problem: Problem, answer: ClosedForm | None, count: int) -> list[tuple[int, ...]]:
+    """Points near the corners of the domain, then near those of the exceptions and beyond them."""
+    strata = [] if answer is None else answer.conditions.exceptions[:_POINTS_AT_EXCEPTIONS]
+    beyond = [[Condition(-c.form - 1, ">=")] for s in strata for c in s if c.relation != "%"]
+    points = [*islice(problem.domain.near_corners(), count)]
+    for conditions in (*strata, *beyond):
+        points += _near_borders(problem.domain, conditions)
+    return [point for point in dict.fromkeys(points) if problem.given.contains(point)]
+
+
+def _at_exceptions(problem: Problem, zero: ClosedForm) -> Identity:
+    """True only if at each point that the proof leaves out the sides are equal or undefined."""
+    domain, doubts = problem.domain, []
+    for stratum in zero.conditions.exceptions:
+        all_points = domain.points(stratum)
+        points = all_points or _near_borders(domain, stratum)
+        for point in filter(problem.given.contains, points):
+            with suppress(*UNDEFINED):
+                value, needed = problem.at_point(point)
+                if (verdict := _refutation(problem, point, value, needed)) is not None:
+                    return verdict
+                doubts += [stratum] * (all_points is None or not value.is_trivial_zero())
+    if doubts:
+        proved = Conditions(domain, [*dict.fromkeys(doubts)])
+        raise UnsupportedError(f"the identity is proved only {proved}; narrow the domain")
+    return Identity(zero)
+
+
+def _refutation(
+    problem: Problem, point: tuple[int, ...], value: Expression, needed: Conditions
+) -> Identity | None:
+    place = dict(zip(map(str, problem.domain.parameters[::-1]), point[::-1], strict=True))
+    relations = [*needed.assumptions, *assumed_relations()]
+    if not is_surely_nonzero(value, relations, place):
+        return None
+    if needed.caveats:
+        raise UnsupportedError(f"the sides differ at {place}, but {needed.caveats[0]}")
+    return Identity(None, place, value)

@@ -18,6 +18,8 @@ from ..arithmetic.linear_forms import Form, NeedsResidues
 from ..limits import limits
 from .regions import Region
 
+_MIRROR_COST = 40  # so that a range which neither end settles is soon given up
+
 
 class Condition(NamedTuple):
     """A form in the parameters is at least 0, equal to 0, or a multiple of ``modulus``."""
@@ -171,27 +173,37 @@ def outside(cell: Cell, region: Region) -> Iterator[Cell]:
         cell = cell.restricted(form)
 
 
+def mirrored(cell: Cell) -> Cell | None:
+    """The same points, with a slot that counts down from its upper bound, if one has such."""
+    for form in _tightest(cell.constraints) or ():
+        if form.sign < 0 and form.innermost == form.outermost:
+            return cell.substitute(form.innermost, form)
+    return None
+
+
 def cover(
-    cells: Iterable[Cell], examine: Callable[[Cell], Region | None], budget: int | None = None
+    cells: Iterable[Cell], examine: Callable[[Cell], Iterable[Cell]], budget: int | None = None
 ) -> Iterator[Cell]:
     """
-    Call ``examine`` on anchored cells until all of the given ones are dealt with, and yield the
-    parts that it was not called on because they consist of too many.
+    Call ``examine`` on cells until all of the given ones are dealt with, and yield the parts that
+    it was not called on because they consist of too many.
 
-    ``examine`` returns the region of the cell that it has settled, or ``None`` for all of it.
+    ``examine`` returns the parts of its cell that it has not settled. The cell is anchored, unless
+    it is a long range that is seen from its upper end.
     """
     queue, budget = deque(cells), budget or limits.cases
     while queue:
         whole = queue.popleft()
         parts = list(islice(anchored(whole), budget + 1))
-        if len(parts) > budget:
+        if len(parts) <= budget:
+            budget -= len(parts)
+        elif budget >= _MIRROR_COST and (top := mirrored(whole)) is not None:
+            parts, budget = [top], budget - _MIRROR_COST
+        else:
             yield whole
             continue
-        budget -= len(parts)
         for cell in parts:
             try:
-                region = examine(cell)
+                queue.extend(examine(cell))
             except NeedsResidues as signal:
                 queue.extendleft(reversed(cell.residue_classes(signal.slot, signal.modulus)))
-            else:
-                queue.extend(() if region is None else outside(cell, region))

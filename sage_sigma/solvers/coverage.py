@@ -11,11 +11,12 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from ..answers.conditions import Conditions
+from ..answers.exceptional_sets import Stratum
 from ..answers.remarks import remarks_of
 from ..arithmetic.linear_forms import Form
-from ..errors import SigmaError, VerificationError
+from ..errors import LimitError, SigmaError, UnsupportedError, VerificationError
 from ..multisums.definite.closing import OpenSum
-from ..multisums.domains import Cell, compose, cover
+from ..multisums.domains import Cell, compose, cover, outside
 from ..multisums.regions import Region
 from ..translation.parameters import Domain
 from ..translation.workspace import Workspace
@@ -28,6 +29,14 @@ class Comparison(NamedTuple):
     region: Region
 
 
+class Failure(NamedTuple):
+    """On a stratum, the orders that are wrong or else why the input was not evaluated."""
+
+    stratum: Stratum
+    cell: Cell
+    cause: set[int] | SigmaError
+
+
 class Coverage:
     """The outcome of ``compare`` on a whole domain. Without an expansion, all is at order 0."""
 
@@ -38,40 +47,54 @@ class Coverage:
         compare: Callable[[Cell], Comparison],
         budget: int | None = None,
     ) -> None:
-        self._workspace, self._compare = workspace, compare
+        self._domain, self._workspace, self._compare = domain, workspace, compare
         self._remarks = Conditions(domain)
-        self._failures: list[tuple[Cell, set[int] | None]] = []  # None stands for all orders
-        unexamined = [*cover(domain.cells(), self._examine, budget)]
-        self._failures += [(cell, None) for cell in unexamined]
-        self._strata = [(domain.describe(cell), wrong) for cell, wrong in self._failures]
+        self.failures: list[Failure] = []  # their strata are disjoint
+        for cell in cover(domain.cells(), self._examine, budget):
+            self._fail(cell, LimitError("the domain has more parts than limits.cases"))
 
-    def _examine(self, cell: Cell) -> Region | None:
+    def _fail(self, cell: Cell, cause: set[int] | SigmaError) -> None:
+        if (stratum := self._domain.describe(cell)) is not None:
+            self.failures.append(Failure(stratum, cell, cause))
+
+    def _examine(self, cell: Cell) -> Iterable[Cell]:
         try:
             wrong, region = self._compare(cell)
         except VerificationError:
             raise
-        except (SigmaError, OpenSum):
-            self._failures.append((cell, None))
-            return None
+        except OpenSum:
+            return self._without_germ(cell, UnsupportedError("a sum has no closed form"))
+        except SigmaError as error:
+            return self._without_germ(cell, error)
         if region.nonzero:
             region = Region(region)
-            for form in cell.constraints:
+            for form in (form for form in cell.constraints if form.sign >= 0):
                 region.require(form)
             region.settle_nonzero()
         if wrong:
-            self._failures.append((cell.restricted(*region.forms), wrong))
+            self._fail(cell.restricted(*region.forms), wrong)
         if region.nonzero or region.assumptions:
             variables = self._workspace.variables_of(cell)
             self._remarks &= remarks_of(region, self._workspace.writer, variables)
-        return region
+        return outside(cell, region)
+
+    def _without_germ(self, cell: Cell, error: SigmaError) -> list[Cell]:
+        """An error far out says nothing of a domain that ends before."""
+        ends = (compose(form, cell.forms) for form in self._domain.upper_bounds)
+        if new := [end for end in ends if end.sign < 0 and end not in cell.constraints]:
+            return [cell.restricted(*new)]
+        self._fail(cell, error)
+        return []
 
     @property
     def wrong_orders(self) -> Iterable[int]:
-        return (order for _, wrong in self._failures for order in wrong or ())
+        return (i for *_, cause in self.failures if isinstance(cause, set) for i in cause)
 
     def conditions(self, order: int = 0) -> Conditions:
-        strata = [s for s, wrong in self._strata if s is not None and order in (wrong or [order])]
-        return self._remarks & Conditions(self._remarks.domain, strata)
+        strata = [
+            s for s, _, cause in self.failures if not isinstance(cause, set) or order in cause
+        ]
+        return self._remarks & Conditions(self._domain, strata)
 
 
 def around(

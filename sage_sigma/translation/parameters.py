@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, product
 from typing import Any, NamedTuple
 
 from sage.symbolic.expression import Expression
@@ -14,6 +14,7 @@ from ..arithmetic.linear_forms import Form
 from ..errors import UnsupportedError
 from ..limits import limits
 from ..multisums.domains import Cell, Condition, cells_of
+from ..multisums.regions import Region
 from ..notation.construction import as_integer
 from ..notation.functions import NestedSumFunction, free_symbols, quantifier_of, s_sum_parts
 from ..notation.syntax import function_name
@@ -22,6 +23,7 @@ from .workspace import as_expression, as_symbol
 Triple = tuple[Expression, Expression, Expression]
 
 _MOST_POINTS = 64
+_STEPS = (0, 5, 16, 39)
 
 
 def _integer_symbols(expr: Expression, bound: frozenset[str]) -> Iterator[tuple[int, Expression]]:
@@ -101,6 +103,18 @@ def linear_form(expr: Expression, parameters: Sequence[Expression]) -> Form:
     return Form.of(slopes, constant)
 
 
+def _spaced(constraints: Sequence[Form], outer: tuple[int, ...]) -> list[int]:
+    """Values of the parameter after the ``outer`` ones, in which the constraints end."""
+    pairs = [(form.slopes[-1], form.at(outer)) for form in constraints]
+    first = max((-(rest // slope) for slope, rest in pairs if slope > 0), default=None)
+    last = min((rest // -slope for slope, rest in pairs if slope < 0), default=None)
+    if first is None:
+        return [(last or 0) - step for step in _STEPS]
+    if last is None:
+        return [first + step for step in _STEPS]
+    return list(range(first, last + 1, max(last - first, 0) // 16 + 1))
+
+
 @dataclass(frozen=True, eq=False)
 class Domain:
     """The integer ``parameters``, outermost first, where none of ``constraints`` is negative."""
@@ -156,10 +170,42 @@ class Domain:
     def is_empty(self) -> bool:
         return not self._admits([])
 
+    @property
+    def upper_bounds(self) -> list[Form]:
+        """The constraints that bound one parameter by a number from above."""
+        return [
+            f for f in self.constraints if f.slopes and f.sign < 0 and f.innermost == f.outermost
+        ]
+
     def cells(self) -> Iterator[Cell]:
-        """Cells that cover the domain. They ignore constant upper bounds, to get a formula."""
-        loose = [f for f in self.constraints if f.sign > 0 or sum(map(bool, f.slopes)) > 1]
+        """Cells that cover the domain. They ignore the ``upper_bounds``, to get a formula."""
+        loose = [form for form in self.constraints if form.slopes and form not in self.upper_bounds]
         return cells_of(loose, len(self.parameters))
+
+    def near_corners(self, conditions: Sequence[Condition] = ()) -> Iterator[tuple[int, ...]]:
+        """Points that meet the conditions, from the corners of their cells outwards."""
+        cells = list(islice(self._cells_with(conditions), _MOST_POINTS))
+        for radius in range(_MOST_POINTS):
+            for cell in cells:
+                region, free = Region(), cell.free_slots
+                for form in cell.constraints:
+                    region.require(form)
+                corner = region.interior_point(len(cell.forms), 0)
+                for steps in product(range(radius + 1), repeat=len(free)):
+                    slots = [x + dict(zip(free, steps)).get(i, 0) for i, x in enumerate(corner)]
+                    point = tuple(form.at(slots) for form in cell.forms)
+                    is_inside = self.contains(point) and all(c.holds_at(point) for c in conditions)
+                    if max(steps, default=0) == radius and is_inside:
+                        yield point
+
+    def spread(self) -> list[tuple[int, ...]]:
+        """Some points, evenly spaced where a parameter has two bounds."""
+        points: list[tuple[int, ...]] = [()]
+        for slot in range(len(self.parameters)):
+            own = [form for form in self.constraints if form.innermost == slot]
+            points = [(*outer, x) for outer in points for x in _spaced(own, outer)]
+            points = points[:: len(points) // _MOST_POINTS**2 + 1]
+        return points or [*islice(self.near_corners(), 1)]
 
     def point(self, values: Mapping[str, Any]) -> tuple[int, ...]:
         point = []

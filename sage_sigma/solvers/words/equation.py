@@ -28,6 +28,7 @@ from ...rings.elements import Element
 from ...rings.shifts import evaluate, last_integer_pole, shift
 from ...translation.parameters import Expansion
 from ...translation.workspace import Workspace, in_workspace
+from ..unrolling import Instance, Unrolling
 
 Result = TypeVar("Result")
 _ZERO = Element.of(0)
@@ -37,6 +38,19 @@ _LONG_TABLE = 30
 def _as_number(value: Expression) -> fmpq | None:
     number = as_rational(value)
     return None if number is None else fmpq(int(number.numerator()), int(number.denominator()))
+
+
+def lag(operator: Operator) -> int:
+    """How many of the first terms of a sequence the operator never sees."""
+    return next(i for i, coefficient in enumerate(operator.coefficients) if coefficient)
+
+
+def settled_from(operator: Operator) -> int:
+    """From where on each equation gives the next term, and also the earliest one in it."""
+    region = Region()
+    for coefficient in (operator.coefficients[lag(operator)], operator.coefficients[-1]):
+        region.require_nonzero(coefficient.factored()[1])
+    return region.least(0)
 
 
 class Equation:
@@ -92,33 +106,23 @@ class Equation:
 
     @property
     def determined_from(self) -> int:
-        """From where on the recurrence gives each next value."""
-        region = Region()
-        region.require_nonzero(self.operator.coefficients[-1].factored()[1])
-        return max(self.first, region.least(0))
+        return max(self.first, settled_from(self.operator))
 
-    def next_value(self, values: Mapping[int, Element], point: int) -> Element | None:
-        """The value at ``point`` as the recurrence gives it, if it does."""
-        start = point - self.operator.order
-        if start < self.recurrence.valid_from or any(i not in values for i in range(start, point)):
+    def _instance(self, start: int) -> Instance | None:
+        """The equation at an integer, if it is stated and defined there."""
+        if start < self.recurrence.valid_from:
             return None
         try:
             if start >= self.first:
                 weights = [c.substitute(0, ONE * start) for c in self.operator.coefficients]
-                rhs = evaluate(self.rhs, 0, start)
-            else:
-                parts = [self.value(c, start) for c in self.recurrence.coefficients]
-                weights = [
-                    as_coefficient(c, self.workspace.symbols, "a coefficient") for c in parts
-                ]
-                rhs = self.value(self.recurrence.rhs, start)
+                return weights, evaluate(self.rhs, 0, start)
+            *parts, rhs = [self.value(part, start) for part in self.recurrence.parts]
         except PoleError:
             return None
-        *lower, leading = weights[: self.operator.order + 1]
-        if not leading:
+        weights = [as_coefficient(c, self.workspace.symbols, "a coefficient") for c in parts]
+        if any(weights[self.operator.order + 1 :]):  # a coefficient that is zero for large n only
             return None
-        known = Element.sum(values[start + i] * weight for i, weight in enumerate(lower))
-        return (rhs - known) * leading.inverse()
+        return weights[: self.operator.order + 1], rhs
 
     def _confirmed(self, numbers: Mapping[int, fmpq]) -> set[int]:
         """The points whose values follow from those before; in integers, long tables are quick."""
@@ -140,39 +144,24 @@ class Equation:
             and sum(c(n) * whole[n + i] for i, c in enumerate(weights)) == side(n) * scale
         }
 
-    def unroll(self, given: Mapping[int, Expression], last: int) -> dict[int, Element]:
-        """The given values, checked, and those that follow from them up to ``last``."""
-        values: dict[int, Element] = {}
+    def unrolling(self, given: Mapping[int, Expression]) -> Unrolling:
+        """The given values, which it checks, and those that follow from them."""
         numbers = {p: x for p, y in given.items() if (x := _as_number(y)) is not None}
-        confirmed = self._confirmed(numbers)
-        for point in range(min(given), max(last, *given) + 1):
-            if point in confirmed:
-                values[point] = Element.of(numbers[point])
-                continue
-            value = self.next_value(values, point)
-            if point in given:
-                stated = self.value(given[point], point)
-                if value is not None and value != stated:
-                    raise UnsupportedError(f"the value at {point} does not satisfy the recurrence")
-                value = stated
-            if value is not None:
-                values[point] = value
-        return values
-
-    def initial_window(
-        self, given: Mapping[int, Expression], first: int
-    ) -> tuple[int, dict[int, Element]]:
-        """A start from ``first`` on at which the values determine the sequence, and all values."""
-        order = self.operator.order
-        first = max(first, self.determined_from, min(given))
-        values = self.unroll(given, max(first, *given) + order)
-        for start in range(first, max(values) + 2):
-            if all(start + i in values for i in range(order)):
-                return start, values
-        raise UnsupportedError(
-            f"the values do not determine the sequence: {order} consecutive ones are needed, "
-            f"and also those that the recurrence leaves open before {first + order}"
+        confirmed, order = self._confirmed(numbers), self.operator.order
+        values = {
+            point: Element.of(numbers[point]) if point in numbers else self.value(value, point)
+            for point, value in given.items()
+        }
+        return Unrolling(
+            order,
+            values,
+            lambda start: None if start + order in confirmed else self._instance(start),
         )
+
+    def initial_window(self, given: Mapping[int, Expression], first: int) -> tuple[int, Unrolling]:
+        """A start from ``first`` on at which the values determine the sequence, and the values."""
+        terms, first = self.unrolling(given), max(first, self.determined_from, min(given))
+        return terms.window(first + lag(self.operator)), terms
 
 
 class SequenceEquation:
@@ -192,7 +181,7 @@ class SequenceEquation:
         self.head, self._rhs, self.orders = equation.operator, {0: equation.rhs}, range(1)
         self._layers: list[Sequence[RationalFunction]] = []
         if expansion is None:
-            self.first, self._values = equation.initial_window(given, 0)
+            self.first, self._terms = equation.initial_window(given, 0)
         else:
             self._expand(expansion)
 
@@ -207,12 +196,15 @@ class SequenceEquation:
         heads = [fraction_taylor(c, slot, 1)[0] for c in coefficients]
         if not heads[-1]:
             raise UnsupportedError("the leading coefficient vanishes where the expansion is taken")
-        region.require_nonzero(heads[-1].factored()[1])
         for coefficient in coefficients:
             region.include(expand(Element.of(coefficient), slot, 0).region)
         self.head = Operator(heads, 0)
-        self.first, self._values = equation.initial_window(self.given, region.least(0))
-        values = [y for point, y in self._values.items() if point < self.first + self.head.order]
+        self.first, self._terms = equation.initial_window(
+            self.given, max(region.least(0), settled_from(self.head))
+        )
+        values = [
+            y for point, y in self._terms.values.items() if point < self.first + self.head.order
+        ]
         poles = [order for y in values for order in by_order(expand(y, slot, lowest).element)]
         self.orders = range(min([lowest, *self._rhs, *poles]), highest + 1)
         self._layers = [fraction_taylor(c, slot, len(self.orders)) for c in coefficients]
@@ -226,9 +218,7 @@ class SequenceEquation:
         return rhs
 
     def value(self, order: int, point: int) -> Element | None:
-        if point > max(self._values, default=point - 1):
-            self._values = self.equation.unroll(self.given, point)
-        value = self._values.get(point)
+        value = self._terms.value(point)
         if value is None or self._slot is None:
             return value
         return by_order(expand(value, self._slot, order).element).get(order, _ZERO)
@@ -237,6 +227,7 @@ class SequenceEquation:
         """The values from ``first`` on, after that has moved past the poles of the solutions."""
         poles = (last_integer_pole(solution, 0) for solution in solutions)
         self.first = max(self.first, self.equation.first, *(pole + 1 for pole in poles))
+        self.first += lag(self.head) if self._slot is not None else 0  # each order begins later
         values = (self.value(order, self.first + i) for i in range(self.head.order))
         return [value for value in values if value is not None]
 

@@ -19,7 +19,7 @@ from ...recurrences.fitting import fit
 from ...rings.elements import Element
 from ...rings.shifts import evaluate, last_integer_pole
 from ...translation.parameters import Expansion
-from .equation import Equation, SequenceEquation
+from .equation import Equation, SequenceEquation, lag
 from .liouvillian import fit_interlaced
 from .problem import Problem
 from .sequences import ProvedSequence, sequence_conditions
@@ -66,15 +66,15 @@ def fit_values(
         known = None
     try:
         solutions = _solutions(equation, known)
-        start, values = equation.initial_window(given, _first_regular(solutions))
-        window = [values[start + i] for i in range(equation.operator.order)]
+        start, terms = equation.initial_window(given, _first_regular(solutions))
+        window = [terms.values[start + i] for i in range(equation.operator.order)]
         expression = equation.write(_fitted(equation, solutions, window, start))
     except NoClosedFormError:
         if (interlaced := fit_interlaced(equation, given)) is None:
             raise
         return interlaced
     source = ProvedSequence(equation.recurrence, given, None, {0: expression})
-    conditions = sequence_conditions(equation, expression, min(given), start, values.get)
+    conditions = sequence_conditions(equation, expression, min(given), start, terms.value)
     return ClosedForm(expression, conditions, source)
 
 
@@ -85,7 +85,7 @@ def fit_sum(equation: Equation, problem: Problem, known: RecurrenceSolutions) ->
     if equation.element(add_all(terms) - recurrence.rhs):
         raise UnsupportedError(f"{target} does not satisfy the recurrence")
     solutions, value_at = _solutions(equation, known), partial(equation.value, target)
-    start = max(equation.determined_from, _first_regular(solutions))
+    start = max(equation.determined_from + lag(equation.operator), _first_regular(solutions))
     window = [value_at(start + i) for i in range(equation.operator.order)]
     solution = equation.write(_fitted(equation, solutions, window, start))
     lowest = -problem.domain.constraints[0].constant

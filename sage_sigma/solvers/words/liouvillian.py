@@ -75,10 +75,10 @@ def _fitted(classes: OnClasses, given: Mapping[int, Expression]) -> tuple[Interl
     if particular is None:
         return None
     poles = [last_integer_pole(part, 0) for y in (particular, *homogeneous) for part in y]
-    start, values = equation.initial_window(given, modulus * (max(poles) + 1))
+    start, terms = equation.initial_window(given, modulus * (max(poles) + 1))
     places = [divmod(start + i, modulus) for i in range(equation.operator.order)]
     columns = [[evaluate(y[r], 0, m) for m, r in places] for y in (particular, *homogeneous)]
-    gaps = [values[start + i] - value for i, value in enumerate(columns[0])]
+    gaps = [terms.values[start + i] - value for i, value in enumerate(columns[0])]
     weights = weights_for(columns[1:], gaps)
     if weights is None:
         return None
@@ -96,6 +96,6 @@ def fit_interlaced(equation: Equation, given: Mapping[int, Expression]) -> Close
     if (fitted := _fitted(classes, given)) is None:
         return None
     solution, start = fitted
-    expression, values = classes.write(solution), equation.unroll(given, max(start, equation.first))
-    conditions = sequence_conditions(equation, expression, min(given), start, values.get)
+    expression, terms = classes.write(solution), equation.unrolling(given)
+    conditions = sequence_conditions(equation, expression, min(given), start, terms.value)
     return ClosedForm(expression, conditions, GivenSequence(equation.recurrence, given))

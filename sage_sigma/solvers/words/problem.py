@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
+from ...answers.cases import Piece
 from ...answers.closed_form import ClosedForm
 from ...answers.conditions import Conditions
+from ...answers.contradictions import Contradiction, are_contradictory
+from ...answers.remarks import remarks_of
 from ...arithmetic.linear_forms import NeedsResidues
-from ...errors import SigmaError
+from ...errors import DivergentSumError, SigmaError, UnsupportedError
+from ...multisums.definite.closing import OpenSum
 from ...multisums.domains import Cell
 from ...multisums.tree import is_cheap_at
 from ...proofs.certificates import Provable
@@ -20,13 +25,15 @@ from ...proofs.text import Paragraph
 from ...rings.elements import Element
 from ...rings.gamma_relations import relate_gammas
 from ...rings.generators import SHALLOW, Style
+from ...translation.assumed import assumed_relations
 from ...translation.factored_values import factored_value
-from ...translation.formulas import write_formula
+from ...translation.formulas import Formula, write_formula
 from ...translation.parameters import Domain, Expansion
 from ...translation.plain_answers import Answers, plainer
 from ...translation.workspace import Workspace, in_workspace
 from ..coverage import Coverage
 from .cells import InputOnCells
+from .pieces import Pieces
 from .read_back import ReadBack
 
 _ZERO = Element.of(0)
@@ -40,6 +47,13 @@ def _is_long(expression: Expression) -> bool:
         if len(queue) > _LONG:
             return True
     return False
+
+
+def _require_as_assumed(needed: Sequence[Expression]) -> None:
+    """Raise an error if Sage's ``assume`` rules out what convergence needs."""
+    if needed and (assumed := assumed_relations()) and are_contradictory([*assumed, *needed]):
+        kind = Contradiction if are_contradictory(assumed, closed=needed) else UnsupportedError
+        raise kind(f"nothing that is assumed satisfies {' and '.join(map(str, needed))}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,19 +81,30 @@ class Problem(Provable):
     def order(self) -> int:
         return self.expansion.highest if self.expansion else 0
 
+    def at_point(self, point: tuple[int, ...]) -> tuple[Expression, Conditions]:
+        """The exact value from the definition, and what that asks of the generic symbols."""
+
+        def work(workspace: Workspace) -> tuple[Expression, Conditions]:
+            values, region = Solver(self, workspace).orders(Cell.at(point))
+            value = workspace.writer.write(relate_gammas(values.get(self.order, _ZERO)), {})
+            return value, remarks_of(region, workspace.writer, {}) & self.given.provisos
+
+        return in_workspace(work, *self.scope())
+
     def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
-        def work(workspace: Workspace) -> Expression:
-            is_direct = known is None or (_is_long(known) and self._is_cheap_at(point, workspace))
-            problem = self if is_direct else Problem(known, self.domain)
-            solver, cell = Solver(problem, workspace), Cell.at(point)
-            chart = cell.chart(workspace.names)
-            if not is_direct and (factored := factored_value(known, chart, workspace)) is not None:
+        def work(workspace: Workspace) -> Expression | None:
+            chart = Cell.at(point).chart(workspace.names)
+            if _is_long(known) and self._is_cheap_at(point, workspace):
+                return None
+            Solver(Problem(known, self.domain), workspace)  # chooses the way to write
+            if (factored := factored_value(known, chart, workspace)) is not None:
                 return factored
-            value = solver.orders(cell)[0].get(problem.order, _ZERO)
+            value = workspace.evaluator.closed(workspace.reader.read(known), chart).element
             return workspace.writer.write(relate_gammas(value), {})
 
-        inputs = [self.expression] if known is None else [self.expression, known]
-        return in_workspace(work, self.domain.parameters, inputs)
+        inputs = [self.expression, known]
+        value = None if known is None else in_workspace(work, self.domain.parameters, inputs)
+        return self.at_point(point)[0] if value is None else value
 
     def _is_cheap_at(self, point: tuple[int, ...], workspace: Workspace) -> bool:
         if self.expansion is not None or _is_long(self.expression):
@@ -87,14 +112,28 @@ class Problem(Provable):
         tree = workspace.reader.read(self.expression)
         return tree.is_finite and is_cheap_at(tree, max(map(abs, point), default=0), 10 * _LONG)
 
-    def definition(self) -> Expression:
-        return self.expression if self.expansion is None else super().definition()
+    def definition(self) -> Expression | None:
+        return self.expression if self.expansion is None else None
+
+    def pieces(self, answer: ClosedForm) -> list[Piece]:
+        def work(workspace: Workspace) -> list[Piece]:
+            self.prepare(workspace)
+            found = Pieces(Solver(self, workspace), self.domain, {self.order: answer.expression})
+            if found.coverage.conditions(self.order).nonzero:
+                raise UnsupportedError("no formulas are known where a denominator vanishes")
+            return found.at_order(self.order)
+
+        if answer.conditions.exceptional_points() is not None:
+            return super().pieces(answer)
+        return in_workspace(work, *self.scope())
 
     def scope(self) -> tuple[Sequence[Expression], Sequence[Expression]]:
         return self.domain.parameters, [self.expression]
 
     def prepare(self, workspace: Workspace) -> None:
-        Solver(self, workspace).written()  # the reader learns how the constants are written
+        with suppress(SigmaError, OpenSum):  # a bounded domain needs no germ for large parameters
+            solver = Solver(self, workspace)  # its reader learns how the constants are written
+            solver.write(*solver.main_cell(self.domain))
 
     def prove(self, workspace: Workspace, expression: Expression) -> Conditions:
         read_back = ReadBack(Solver(self, workspace), {self.order: expression})
@@ -120,39 +159,52 @@ class Solver(InputOnCells):
         is_plain = problem.expansion is None and self.tree.is_finite
         writer.prefers_pi = is_plain and set(re.findall(r"\b(?:pi\b|zeta\()", text)) == {"pi"}
 
-    def written(self) -> tuple[Cell, Answers]:
-        """The main cell, and an expression for each order in its far corner."""
-        cell, formulas = self.main_cell(self.problem.domain)
-        lowest = min([self.problem.expansion.lowest, *formulas]) if self.problem.expansion else 0
-        orders = range(lowest, self.problem.order + 1)
-        return cell, {
-            i: write_formula(self.workspace, formulas.get(i, _ZERO), cell) for i in orders
-        }
+    def orders_from(self, present: Iterable[int]) -> range:
+        """The orders that are asked for, and those down to the lowest that is present."""
+        expansion = self.problem.expansion
+        return range(min([expansion.lowest, *present]) if expansion else 0, self.problem.order + 1)
+
+    def write(self, cell: Cell, formulas: dict[int, Formula]) -> Answers:
+        orders = self.orders_from(formulas)
+        return {i: write_formula(self.workspace, formulas.get(i, _ZERO), cell) for i in orders}
 
     def solve(self) -> dict[int, ClosedForm]:
         """The plainer form of the answers, if there is one and it holds at as many points."""
-        cell, answers = self.written()
+        cell, formulas = self.main_cell(self.problem.domain)
+        answers = self.write(cell, formulas)
         other = self.problem.rewrites and plainer(answers, cell, self.workspace, self.formulas)
-        results = self._closed_forms(other or answers, cell)
+        results = self.closed_forms(other or answers, cell)
         # An empty Sum is zero, and a difference of S-sums is not.
         if other and cell.is_dense and any(x.conditions.exceptions for x in results.values()):
-            first = self._closed_forms(answers, cell)
+            first = self.closed_forms(answers, cell)
             if not all(first[i].validity.implies(results[i].validity) for i in answers):
                 return first
         return results
 
-    def _closed_forms(self, answers: Answers, main: Cell) -> dict[int, ClosedForm]:
+    def closed_forms(self, answers: Answers, main: Cell | None = None) -> dict[int, ClosedForm]:
         """Check the expressions on the cell that they come from, and find where else they hold."""
         problem, read_back = self.problem, ReadBack(self, answers)
-        read_back.confirm(main)
-        coverage, results = Coverage(problem.domain, self.workspace, read_back.compare), {}
+        if main is not None:
+            read_back.confirm(main)
+        with self._judging_convergence():
+            coverage, results = Coverage(problem.domain, self.workspace, read_back.compare), {}
+            _require_as_assumed(coverage.conditions().assumptions)
         # An exceptional point may have a higher pole than all others.
-        for order in range(min([*answers, *coverage.wrong_orders]), problem.order + 1):
+        for order in self.orders_from([*answers, *coverage.wrong_orders]):
             expansion = problem.expansion and problem.expansion._replace(highest=order)
             conditions = coverage.conditions(order) & problem.given
             source = replace(problem, expansion=expansion)
             results[order] = ClosedForm(answers.get(order, SR(0)), conditions, source)
         return results
+
+    @contextmanager
+    def _judging_convergence(self) -> Iterator[None]:
+        """What a single sum asks for is necessary; nested ones may ask for more than they need."""
+        try:
+            yield
+        except Contradiction as error:
+            kind = DivergentSumError if self.tree.depth == 1 else UnsupportedError
+            raise kind(f"{error}, as convergence needs, in {self.tree}") from None
 
     def simplified_so_far(self) -> Expression:
         """The input, for large parameters, with only the definite sums without closed form."""

@@ -44,7 +44,7 @@ class GivenSequence(Source):
             workspace = equation.workspace
             if known is not None:
                 return workspace.writer.write(equation.value(known, point[0]), {})
-            value = equation.unroll(self.values, point[0]).get(point[0])
+            value = equation.unrolling(self.values).value(*point)
             if value is None:
                 raise UnsupportedError(f"the values do not determine the term at {point[0]}")
             if self.expansion is not None:
