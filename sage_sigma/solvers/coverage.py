@@ -29,7 +29,7 @@ class Comparison(NamedTuple):
     region: Region
 
 
-class Failure(NamedTuple):
+class Shortfall(NamedTuple):
     """On a stratum, the orders that are wrong or else why the input was not evaluated."""
 
     stratum: Stratum
@@ -49,13 +49,13 @@ class Coverage:
     ) -> None:
         self._domain, self._workspace, self._compare = domain, workspace, compare
         self._remarks = Conditions(domain)
-        self.failures: list[Failure] = []  # their strata are disjoint
+        self.failures: list[Shortfall] = []  # their strata are disjoint
         for cell in cover(domain.cells(), self._examine, budget):
             self._fail(cell, LimitError("the domain has more parts than limits.cases"))
 
     def _fail(self, cell: Cell, cause: set[int] | SigmaError) -> None:
         if (stratum := self._domain.describe(cell)) is not None:
-            self.failures.append(Failure(stratum, cell, cause))
+            self.failures.append(Shortfall(stratum, cell, cause))
 
     def _examine(self, cell: Cell) -> Iterable[Cell]:
         try:
