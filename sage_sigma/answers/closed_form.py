@@ -19,6 +19,7 @@ from ..errors import UnsupportedError
 from ..formats.exports import Exports
 from ..notation.construction import as_integer
 from ..notation.functions import free_symbols, substitute
+from ..notation.numbers import numerical_value
 from ..translation.workspace import as_expression, as_symbol
 from .cases import Case, as_case, patched
 from .conditions import IN_LATEX, Conditional, Conditions
@@ -267,9 +268,9 @@ class ClosedForm(ClosedFormArithmetic, Exports, Conditional):
             raise UnsupportedError(f"the answer depends on {symbols[0]}; use .at(...).n()")
         # Terms may cancel, so the precision rises until the digits asked for stay the same.
         bits = int(SR(1).n(prec=prec, digits=digits).prec())
-        previous = self.expression.n(prec=bits + 20)
+        previous = numerical_value(self.expression, bits + 20)
         for extra in (bits + 60, 4 * bits + 200, 8 * bits + 2000):
-            value = self.expression.n(prec=bits + extra)
+            value = numerical_value(self.expression, bits + extra)
             if abs(value - previous) * 2**bits < abs(value) or self.expression.is_numeric():
                 return value.n(prec=bits)
             previous = value

@@ -40,6 +40,7 @@ class Conditions:
     - ``nonzero`` -- expressions in the parameters at whose zeros nothing is claimed
     - ``assumptions`` -- relations that the generic symbols must satisfy
     - ``caveats`` -- the steps that rest on a guess or on a test, in words
+    - ``own_symbols`` -- the symbols of an input from SymPy by name, with their assumptions
 
     EXAMPLES::
 
@@ -60,6 +61,7 @@ class Conditions:
     nonzero: Sequence[Expression] = ()
     assumptions: Sequence[Expression] = ()
     caveats: Sequence[str] = ()
+    own_symbols: Sequence[tuple[str, Any]] = ()
 
     def __repr__(self) -> str:
         return (self.clauses(str, str) + self.remarks(str, str)).strip()
@@ -81,6 +83,7 @@ class Conditions:
             sorted(distinct([*self.nonzero, *other.nonzero]), key=str),
             assumptions,
             sorted({*self.caveats, *other.caveats}),
+            [*dict([*self.own_symbols, *other.own_symbols]).items()],
         )
 
     def _in(self, parameters: Sequence[Expression], images: Sequence[Expression]) -> Conditions:
@@ -141,7 +144,7 @@ class Conditions:
     @property
     def provisos(self) -> Conditions:
         """The assumptions and caveats alone."""
-        return Conditions(assumptions=self.assumptions, caveats=self.caveats)
+        return replace(self, domain=_NO_PARAMETERS, exceptions=(), nonzero=())
 
     @property
     def is_everywhere(self) -> bool:

@@ -15,8 +15,9 @@ from ..errors import UnsupportedError
 from ..multisums.domains import Condition
 from ..notation.construction import add_all, as_integer
 from ..notation.functions import free_symbols, substitute
+from ..notation.sympy_facts import SympyFacts, facts_of
 from ..translation.assumed import assumed_relations, declared
-from ..translation.parameters import Domain, Triple, as_triples, linear_form
+from ..translation.parameters import Domain, Triple, as_triples, default_parameters, linear_form
 from ..translation.workspace import as_expression
 from .closed_form import ClosedForm, warn_user
 from .conditions import Conditions, distinct, from_place
@@ -42,6 +43,7 @@ class Intake:
     def __init__(self, variable: Expression | None = None) -> None:
         self._variable = variable
         self._brought: list[Conditions] = []
+        self._plain: list[Any] = []
 
     def expression(self, value: Any, place: int | None = None) -> Expression:
         """With a ``place``, the argument is needed at that value of the variable only."""
@@ -49,6 +51,7 @@ class Intake:
             orders = value.coefficients.items()
             return add_all([self.expression(c, place) * value.symbol**i for i, c in orders])
         if not isinstance(value, ClosedForm):
+            self._plain.append(value)
             return as_expression(value)
         conditions, expression = value.conditions, value.expression
         names = set(map(str, conditions.domain.parameters))
@@ -81,7 +84,8 @@ class Intake:
 
         A parameter of an answer keeps its range unless the domain ``given`` lists it.
         """
-        total = Conditions()
+        facts = facts_of(*self._plain)
+        total = Conditions(own_symbols=[*facts.symbols.items()])
         for conditions in self._brought:
             total &= conditions
         indices = {str(index) for index, _, _ in ranges}
@@ -90,7 +94,12 @@ class Intake:
                 raise UnsupportedError(f"an answer that holds if {relation} cannot be summed")
         bounds = [total.domain.expression(form) for form in total.domain.constraints]
         listed = {str(symbol) for symbol, _, _ in as_triples(given, "the domain")}
-        kept = [p for p in total.domain.parameters if str(p) not in indices | listed]
+        negative = [span for span in facts.negative if str(span[0]) not in indices | listed]
+        given = [*as_triples(given, "the domain"), *negative]
+        usual = set(map(str, default_parameters(expressions) if facts.integers else ()))
+        unusual = [p for p in facts.integers if str(p) not in usual]
+        integers = distinct([*total.domain.parameters, *unusual])
+        kept = [p for p in integers if str(p) not in indices | {str(p) for p, _, _ in given}]
         domain = Domain.of(given, expressions, leading, kept)
         for bound in bounds:
             names = set(map(str, bound.variables()))
@@ -101,11 +110,12 @@ class Intake:
                 raise UnsupportedError(
                     f"an answer is needed outside its domain, which has {bound} >= 0"
                 )
-        return _as_assumed(domain) & total.provisos
+        own = _within(facts, domain, ranges, listed)
+        return _as_assumed(own.domain) & own.provisos & total.provisos
 
     def along(self, first: int) -> Conditions:
         """The conditions of a call about a sequence, from ``first`` on or from where they allow."""
-        result = Conditions()
+        result = Conditions(own_symbols=[*facts_of(*self._plain).symbols.items()])
         for conditions in self._brought:
             domain, relations = conditions.domain, [p != 0 for p in conditions.nonzero]
             for form in filter(lambda form: form.slopes, domain.constraints):
@@ -138,6 +148,19 @@ def _as_assumed(domain: Domain) -> Conditions:
         if str(symbol) == str(parameter)
     ]
     return Conditions(domain.restricted(), others)
+
+
+def _within(
+    facts: SympyFacts, domain: Domain, ranges: Sequence[Triple], listed: set[str]
+) -> Conditions:
+    """The part of the domain on which an input from SymPy means the same here, or a caveat."""
+    for bound, _ in facts.bounds:
+        if set(map(str, bound.variables())) - listed and not _is_ensured(bound, ranges, domain):
+            with suppress(UnsupportedError):  # it is not linear in the parameters
+                part = domain.restricted(linear_form(bound, domain.parameters))
+                domain = domain if part.is_empty() else part
+    doubts = {text for bound, text in facts.bounds if not _is_ensured(bound, ranges, domain)}
+    return Conditions(domain, caveats=sorted(doubts - {""}))
 
 
 def _is_ensured(bound: Expression, ranges: Sequence[Triple], domain: Domain) -> bool:

@@ -24,7 +24,7 @@ from ..multisums.domains import Condition
 from ..proofs.text import Proof
 from ..solvers.towers.relations import Unresolved
 from ..solvers.words.problem import Problem, Solver
-from ..supervision import run_call
+from ..supervision import time_limited
 from ..translation.assumed import assumed_relations
 from ..translation.parameters import Domain
 from ..translation.workspace import in_workspace
@@ -84,6 +84,7 @@ class Identity(SageObject):
         return self._proved().proof()  # type: ignore[no-any-return]
 
 
+@time_limited
 def prove_identity(
     lhs: Any, rhs: Any, domain: Any = (), *, timeout: float | None = None
 ) -> Identity:
@@ -111,7 +112,7 @@ def prove_identity(
     intake = Intake()
     sides = [intake.expression(lhs), intake.expression(rhs)]
     problem = Problem.under(intake.on_domain(domain, sides), sides[0] - sides[1])
-    return run_call(lambda: _verdict(problem), timeout)
+    return _verdict(problem)
 
 
 def _verdict(problem: Problem) -> Identity:

@@ -40,6 +40,8 @@ class Shortfall(NamedTuple):
 class Coverage:
     """The outcome of ``compare`` on a whole domain. Without an expansion, all is at order 0."""
 
+    keeps_formulas = False  # whether a wrong germ is worth more than its single values
+
     def __init__(
         self,
         domain: Domain,
@@ -63,27 +65,27 @@ class Coverage:
         except VerificationError:
             raise
         except OpenSum:
-            return self._without_germ(cell, UnsupportedError("a sum has no closed form"))
+            return self._missed(cell, UnsupportedError("a sum has no closed form"))
         except SigmaError as error:
-            return self._without_germ(cell, error)
+            return self._missed(cell, error)
         if region.nonzero:
             region = Region(region)
             for form in (form for form in cell.constraints if form.sign >= 0):
                 region.require(form)
             region.settle_nonzero()
-        if wrong:
-            self._fail(cell.restricted(*region.forms), wrong)
+        left = self._missed(cell.restricted(*region.forms), wrong) if wrong else []
         if region.nonzero or region.assumptions:
             variables = self._workspace.variables_of(cell)
             self._remarks &= remarks_of(region, self._workspace.writer, variables)
-        return outside(cell, region)
+        return [*left, *outside(cell, region)]
 
-    def _without_germ(self, cell: Cell, error: SigmaError) -> list[Cell]:
-        """An error far out says nothing of a domain that ends before."""
+    def _missed(self, cell: Cell, cause: set[int] | SigmaError) -> list[Cell]:
+        """What fails far out may hold on a domain that ends before, so that is examined anew."""
         ends = (compose(form, cell.forms) for form in self._domain.upper_bounds)
-        if new := [end for end in ends if end.sign < 0 and end not in cell.constraints]:
+        new = [end for end in ends if end.sign < 0 and end not in cell.constraints]
+        if new and not (self.keeps_formulas and isinstance(cause, set)):
             return [cell.restricted(*new)]
-        self._fail(cell, error)
+        self._fail(cell, cause)
         return []
 
     @property

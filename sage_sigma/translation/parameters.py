@@ -180,7 +180,8 @@ class Domain:
     def cells(self) -> Iterator[Cell]:
         """Cells that cover the domain. They ignore the ``upper_bounds``, to get a formula."""
         loose = [form for form in self.constraints if form.slopes and form not in self.upper_bounds]
-        return cells_of(loose, len(self.parameters))
+        cells = cells_of(loose, len(self.parameters))
+        return (c for c in cells if not self.upper_bounds or self._admits(c.conditions()))
 
     def near_corners(self, conditions: Sequence[Condition] = ()) -> Iterator[tuple[int, ...]]:
         """Points that meet the conditions, from the corners of their cells outwards."""

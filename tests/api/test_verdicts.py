@@ -45,6 +45,10 @@ def test_the_formula_is_for_a_bounded_domain(text, first, last):
     assert answer.verify()
 
 
+def test_a_domain_of_negative_numbers():
+    assert str(evaluate_multi_sum("Sum(k,k,1,-m)", domain=[(m, -oo, -1)])) == "1/2*(m - 1)*m"
+
+
 def test_convergence_on_a_bounded_domain():
     text = "Sum(binomial(k+n,n)/pochhammer(k+1,5),k,0,oo)"
     assert evaluate_multi_sum(text, domain=[(n, 0, 3)]).at(n=0) == parse("1/96")

@@ -36,10 +36,10 @@ def _from_above(solver: Solver) -> Found:
 def _piecewise(solver: Solver) -> Found:
     domain = solver.problem.domain
     pieces = Pieces(solver, domain, {})
-    if len(pieces.coverage.failures) > _MOST_PIECES:
+    if len(pieces.failures) > _MOST_PIECES:
         raise UnsupportedError("the domain falls into too many parts")
     answers = {}
-    for order in solver.orders_from(pieces.coverage.wrong_orders):
+    for order in solver.orders_from(pieces.wrong_orders):
         formulas = [(s, x) for s, x in pieces.at_order(order) if not isinstance(x, SigmaError)]
         answers[order] = add_all([selector(domain, stratum) * x for stratum, x in formulas])
     return solver.closed_forms(answers)

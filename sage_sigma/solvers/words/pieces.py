@@ -16,15 +16,17 @@ from .cells import InputOnCells
 from .read_back import ReadBack
 
 
-class Pieces:
+class Pieces(Coverage):
     """Where the ``answers`` fail, the input's germ there is written out and read back."""
+
+    keeps_formulas = True
 
     def __init__(self, given: InputOnCells, domain: Domain, answers: Answers) -> None:
         self._given, self._main = given, ReadBack(given, answers)
         self._written: dict[tuple[Form, ...], Answers] = {}
-        self.coverage = Coverage(domain, given.workspace, self._compare)
+        super().__init__(domain, given.workspace, self._written_out)
 
-    def _compare(self, cell: Cell) -> Comparison:
+    def _written_out(self, cell: Cell) -> Comparison:
         wrong, region = self._main.compare(cell)
         if not wrong:
             return Comparison(wrong, region)
@@ -43,6 +45,6 @@ class Pieces:
     def at_order(self, order: int) -> list[Piece]:
         return [
             Piece(stratum, self._written[cell.forms].get(order, SR(0)) if isinstance(x, set) else x)
-            for stratum, cell, x in self.coverage.failures
+            for stratum, cell, x in self.failures
             if not isinstance(x, set) or order in x
         ]

@@ -119,7 +119,7 @@ class Problem(Provable):
         def work(workspace: Workspace) -> list[Piece]:
             self.prepare(workspace)
             found = Pieces(Solver(self, workspace), self.domain, {self.order: answer.expression})
-            if found.coverage.conditions(self.order).nonzero:
+            if found.conditions(self.order).nonzero:
                 raise UnsupportedError("no formulas are known where a denominator vanishes")
             return found.at_order(self.order)
 
