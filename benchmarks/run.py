@@ -60,6 +60,7 @@ def rows() -> Iterator[Row]:
     yield Row("quadruple sum, orders -3 to 1", ("quadruple", "expansion"))
     yield Row("486 alternating sums of weight 6 in the basis", ("algebraic_basis", "6"))
     yield Row("solve a recurrence of order 37 and degree 535", ("large_recurrence", "9"))
+    yield Row("guess it from 6000 values, solve and combine", ("from_values", "9,6000"))
     for distance in (1000, 10000):
         yield Row(f"poles {distance} apart", ("far_poles", str(distance)))
     for count in (20, 200):

@@ -2,7 +2,9 @@
 
 import sys
 from collections.abc import Callable
-from itertools import product
+from fractions import Fraction
+from itertools import accumulate, product
+from math import lcm
 from random import Random
 from unittest.mock import patch
 
@@ -86,15 +88,23 @@ def _annihilator(workspace, total):
     return [workspace.writer.expanded(c, workspace.variables) for c in operator]
 
 
+def _combination(count: int) -> list[tuple[int, int, tuple[int, ...]]]:
+    """The ``a``, ``b`` and indices of terms ``(n + a)/(n + b)^2`` times a sum of weight 6."""
+    random = Random(1)
+    sums = random.sample([indices for indices in _indices(6) if len(indices) > 3], count)
+    return [(random.randint(4, 40), random.randint(1, 3), indices) for indices in sums]
+
+
+def _as_text(terms) -> str:
+    return "+".join(f"(n+{a})/(n+{b})^2*S({str(s)[1:-1]}, n)" for a, b, s in terms)
+
+
 def large_recurrence(count: str) -> Job:
     """Solve a recurrence of a combination of alternating sums of weight 6, with initial values."""
     from sage_sigma import Recurrence, clear_caches, parse, sigma_reduce, solve_recurrence
     from sage_sigma.translation.workspace import in_workspace
 
-    random, n = Random(1), parse("n")
-    sums = random.sample([indices for indices in _indices(6) if len(indices) > 3], int(count))
-    fractions = [f"(n+{random.randint(4, 40)})/(n+{random.randint(1, 3)})^2" for _ in sums]
-    total = parse("+".join(f"{c}*S({str(s)[1:-1]}, n)" for c, s in zip(fractions, sums)))
+    n, total = parse("n"), parse(_as_text(_combination(int(count))))
     coefficients = in_workspace(lambda workspace: _annihilator(workspace, total), [n], [total])
     order = len(coefficients) - 1
     values = {point: total.subs({n: point}) for point in range(order + 5)}
@@ -104,6 +114,36 @@ def large_recurrence(count: str) -> Job:
     def job():
         answer = solve_recurrence(Recurrence(coefficients, 0, n), initial_values=values)
         assert sigma_reduce(answer.expression - total, n).expression.is_trivial_zero()
+
+    return job
+
+
+def _first_values(terms, count: int) -> list[Fraction]:
+    """In integers, over one denominator."""
+    scale = lcm(*range(1, count + 3)) ** 8
+    totals = [0] * count
+    for a, b, indices in terms:
+        values = [scale] * count
+        for index in reversed(indices):
+            sign = -1 if index < 0 else 1
+            summands = (sign**i * values[i] // i ** abs(index) for i in range(1, count))
+            values = list(accumulate(summands, initial=0))
+        totals = [t + v * (i + a) // (i + b) ** 2 for i, (t, v) in enumerate(zip(totals, values))]
+    return [Fraction(total, scale) for total in totals]
+
+
+def from_values(sums_and_values: str) -> Job:
+    """The same combination from its first values alone: guess, solve and combine."""
+    import sage_sigma as sigma
+
+    sums, count = map(int, sums_and_values.split(","))
+    values = _first_values(_combination(sums), count)
+
+    def job():
+        solutions = sigma.solve_recurrence(sigma.guess_recurrence(values, "n"))
+        answer = sigma.find_linear_combination(solutions, values).expression
+        difference = answer - sigma.parse(_as_text(_combination(sums)))
+        assert sigma.sigma_reduce(difference, "n").expression.is_trivial_zero()
 
     return job
 

@@ -10,27 +10,35 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from math import isqrt, lcm, prod
+from math import isqrt, lcm, log, prod
 from typing import NamedTuple
 
 from ..arithmetic.flint_types import fmpz, fmpz_poly
-from ..arithmetic.modular import LARGE, Image, Univariate, multivariate, primes_from
+from ..arithmetic.modular import Image, Univariate, multivariate, primes_from
 from ..arithmetic.rational_functions import RationalFunction
 from ..arithmetic.reconstruction import Reconstruction
 from ..errors import SigmaError
-from .modular_guessing import GuessWindow, annihilators, common_right_divisor, continued
+from .modular_divisors import common_right_divisor
+from .modular_guessing import GuessWindow, annihilators, continued
 from .operators import Operator
 
+FIRST_PRIME = 2**60  # a dot product of residues still fits into two words
 _LEAST_SPARE = 3
 _EXTRA_VALUES = 300
+_MANY_VALUES = 400
 _BLOCK = 100
 
 
 class _Stage(NamedTuple):
-    """An ansatz on ``length`` values; the operator of the step before supplies those not given."""
+    """
+    A window on ``length`` values, which gives an operator of this ``degree``.
 
-    ansatz: GuessWindow
+    The operator of the stage before supplies the values that are not given.
+    """
+
+    window: GuessWindow
     length: int
+    degree: int
 
 
 def _fitted_count(values: Sequence[Fraction | int]) -> int:
@@ -42,71 +50,76 @@ def _fitted_count(values: Sequence[Fraction | int]) -> int:
     return support[-spare] if len(support) >= spare else 0
 
 
-def _orders(fitted: int) -> Iterator[int]:
+def _orders(fitted: int) -> list[int]:
     """The orders to try; each covers the lower ones at the price of a few more values."""
-    highest, order = min(fitted // 2, max(100, 2 * isqrt(fitted))), 0
-    while order < highest:
-        yield order
-        order += 1 + order // 4
-    yield highest
+    highest, orders = min(fitted // 2, max(100, 2 * isqrt(fitted))), [0]
+    while orders[-1] < highest:
+        orders.append(min(highest, orders[-1] + 1 + orders[-1] // 4))
+    # The window that needs the fewest values is usually about twice as high as it is wide.
+    best = isqrt(fitted // 2) if fitted > _MANY_VALUES else 0
+    return sorted(orders, key=lambda order: abs(log((order + 1) / (best + 1))))
+
+
+def _degree(operator: Sequence[Image]) -> int:
+    return int(max(c.degree() for c in operator))
 
 
 def _images(values: Sequence[Fraction]) -> Iterator[tuple[list[int], int]]:
     pairs = [(fmpz(value.numerator), fmpz(value.denominator)) for value in values]
-    for prime in primes_from(LARGE):
+    for prime in primes_from(FIRST_PRIME):
         residues = [(int(above % prime), int(below % prime)) for above, below in pairs]
         if all(below for _, below in residues):
             yield [above * pow(below, -1, prime) % prime for above, below in residues], prime
 
 
 def _plan(values: list[int], fitted: int, prime: int) -> tuple[list[_Stage], list[Image]]:
-    """The steps that lead to the operator of least order, and that operator."""
+    """The stages that lead to the operator of least order, and that operator."""
     for order in _orders(fitted):
         operators, used = annihilators(values, GuessWindow(order, fitted), prime)
         if operators:
             break
     else:
         raise SigmaError(
-            f"no recurrence of order up to {order} was found: either there is none, "
+            f"no recurrence of order up to {max(_orders(fitted))} was found: either there is none, "
             f"or {len(values)} values are too few"
         )
-    steps = [_Stage(GuessWindow(order, used), min(len(values), used + len(values) - fitted))]
     operator = common_right_divisor(operators)
+    length = min(len(values), used + len(values) - fitted)
+    stages = [_Stage(GuessWindow(order, used), length, _degree(operator))]
     while len(operator) > 2:
         # A right factor may need more values than there are, so the operator makes them.
-        size = len(operator) * (max(c.degree() for c in operator) + 2)
-        count = min(2 * size, 2 * len(values)) + _EXTRA_VALUES
+        count = 2 * min(len(operator) * (_degree(operator) + 2), len(values)) + _EXTRA_VALUES
         longer = continued(values, operator, max(len(values), count))
-        ansatz = GuessWindow(len(operator) - 2, _fitted_count(longer))
-        operators, used = annihilators(longer, ansatz, prime)
+        order = len(operator) - 2
+        operators, used = annihilators(longer, GuessWindow(order, _fitted_count(longer)), prime)
         if not operators:
             break
-        steps.append(_Stage(GuessWindow(ansatz.order, used), len(longer)))
         operator = common_right_divisor(operators)
-    return steps, operator
+        stages.append(_Stage(GuessWindow(order, used), len(longer), _degree(operator)))
+    return stages, operator
 
 
-def _follow(steps: Sequence[_Stage], values: list[int], prime: int) -> list[Image]:
-    """The operator that the steps give for another prime; it is empty if they fail."""
+def _follow(stages: Sequence[_Stage], values: list[int], prime: int) -> list[Image]:
+    """The operator that the stages give for another prime; it is empty if they fail."""
     operator: list[Image] = []
-    for ansatz, count in steps:
+    for window, count, degree in stages:
         known = continued(values, operator, count) if operator else values[:count]
-        operators = annihilators(known, ansatz, prime)[0]
+        operators = annihilators(known, window, prime)[0]
         if not operators:
             return []
-        operator = common_right_divisor(operators)
+        operator = common_right_divisor(operators, degree)
     return operator
 
 
 def _proposals(values: Sequence[Fraction], fitted: int) -> Iterator[list[Univariate]]:
     """Operators over Z, one for each prime from the point where the images seem to suffice."""
-    steps: list[_Stage] = []
+    stages: list[_Stage] = []
     degrees: list[int] = []
     for residues, prime in _images(values):
-        operator = _follow(steps, residues, prime)
+        operator = _follow(stages, residues, prime)
         if not operator or [c.degree() for c in operator] != degrees:
             # This is the first prime, or it or the earlier ones are unlucky.
-            steps, operator = _plan(residues, fitted, prime)
+            stages, operator = _plan(residues, fitted, prime)
             degrees, reconstruction = [c.degree() for c in operator], Reconstruction()
         powers = range(max(degrees), -1, -1)
         reconstruction.add([int(c[power]) for power in powers for c in operator], prime)

@@ -7,11 +7,12 @@ from random import Random
 
 import pytest
 
-from sage_sigma.arithmetic.modular import LARGE, primes_from
+from sage_sigma.arithmetic.modular import primes_from, reduce_modulo, univariate
 from sage_sigma.arithmetic.rational_functions import ONE, RationalFunction
 from sage_sigma.arithmetic.reconstruction import Reconstruction
 from sage_sigma.errors import SigmaError
-from sage_sigma.recurrences.guessing import guess
+from sage_sigma.recurrences.guessing import FIRST_PRIME, guess
+from sage_sigma.recurrences.modular_divisors import common_right_divisor
 from sage_sigma.recurrences.operators import Operator
 
 n = RationalFunction.variable(0)
@@ -72,7 +73,7 @@ def test_sequences_with_zeros():
 
 
 def test_a_prime_in_the_values_does_no_harm():
-    first, second = islice(primes_from(LARGE), 2)
+    first, second = islice(primes_from(FIRST_PRIME), 2)
     for ratio in (Fraction(first, second), Fraction(second, first), Fraction(first + 1)):
         expected = (ONE * -ratio.numerator, ONE * ratio.denominator)
         assert guess([ratio**m for m in range(12)], 0).coefficients == expected
@@ -91,7 +92,7 @@ def test_too_few_values(count):
         [m**m for m in range(80)],
         [int(isqrt(m) ** 2 == m) for m in range(99)],
         [2**m + (m == 29) for m in range(30)],
-        [2**m + next(primes_from(LARGE)) * m**m for m in range(30)],
+        [2**m + next(primes_from(FIRST_PRIME)) * m**m for m in range(30)],
     ],
     ids=["primes", "m^m", "squares", "wrong last value", "recurrent modulo a prime"],
 )
@@ -103,7 +104,44 @@ def test_no_recurrence(values):
 def test_reconstruction_waits_for_enough_primes():
     numerators, denominator = [1, -(7**90), 0, 5**100], 3**30
     reconstruction, proposals = Reconstruction(), []
-    for prime in islice(primes_from(LARGE), 5):
+    for prime in islice(primes_from(FIRST_PRIME), 5):
         reconstruction.add([a * pow(denominator, -1, prime) % prime for a in numerators], prime)
         proposals.append(reconstruction.propose())
     assert proposals == [None] * 4 + [(numerators, denominator)]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_many_values_are_passed_in_blocks(seed):
+    draw = Random(seed)
+    coefficients = [
+        RationalFunction.from_coefficients([ONE * draw.randint(1, 9) for _ in range(seed + 2)], 0)
+        for _ in range(draw.randint(2, 7))
+    ]
+    values = unroll(coefficients, [draw.randint(1, 99) for _ in coefficients[1:]], 2, 450)
+    assert guess(values, 2) == Operator(coefficients, 0).normalized
+
+
+def test_many_values_with_exceptions_and_zeros():
+    powers = [Fraction(2**m) for m in range(500)]
+    assert guess([Fraction(5), *powers[1:]], 0).coefficients == (n * -2, n)
+    assert guess([x * (m % 3 == 0) for m, x in enumerate(powers)], 0).order == 3
+    assert guess([Fraction(m == 2) for m in range(500)], 0).coefficients == (n - 2,)
+    with pytest.raises(SigmaError, match="no recurrence"):
+        guess([*powers[:-1], Fraction(1)], 0)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_common_right_divisor_of_products(seed):
+    draw, prime = Random(seed), next(primes_from(FIRST_PRIME))
+
+    def operator(order):
+        parts = [n**2 * draw.randint(1, 9) + n * draw.randint(1, 99) + 1 for _ in range(order + 1)]
+        return Operator(parts, 0)
+
+    def image(operator):
+        return [reduce_modulo(univariate(c.numerator, 0), prime) for c in operator.coefficients]
+
+    divisor = operator(seed % 3) * Operator([ONE * 0] * (seed % 2) + [ONE], 0)
+    found = common_right_divisor([image(operator(3) * divisor) for _ in range(2)])
+    expected = image(divisor)
+    assert [c * expected[-1] for c in found] == [c * found[-1] for c in expected]
