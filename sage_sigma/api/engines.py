@@ -15,6 +15,7 @@ signal                cause                                 what follows
 ``in_workspace`` serves the first two, for the towers too, and ``_route`` the others. Before any
 of this, a far offset in a sum becomes a parameter. After it, a domain with upper bounds gets
 another formula if that for large parameters fails there.
+Where a route would need a splitting field, ``_or_over_roots`` tries a sum over conjugate roots.
 """
 
 from __future__ import annotations
@@ -22,6 +23,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from sage.symbolic.expression import Expression
@@ -33,12 +35,14 @@ from ..answers.solutions import RecurrenceSolutions
 from ..errors import DivergentSumError, NoClosedFormError, PoleError, SigmaError, UnsupportedError
 from ..multisums.definite.closing import OpenSum
 from ..multisums.powers import OutsideTheRing
+from ..recurrences.hypergeometric import NeedsSplittingField, RootOfSymbolsError, sparing_roots
 from ..solvers.towers import evaluation as tower_sums
 from ..solvers.towers import solving as tower_solving
 from ..solvers.towers.recurrences import recurrence_in_tower
 from ..solvers.towers.telescopers import WrittenTelescoper, telescope_in_tower
 from ..solvers.words import fitting
 from ..solvers.words.bounded import best_within_bounds
+from ..solvers.words.conjugates import NoConjugateBasis, SumOverRoots, conjugate_solutions
 from ..solvers.words.equation import Equation
 from ..solvers.words.far_offsets import solve_with_far_offset
 from ..solvers.words.problem import Problem, Solver
@@ -73,6 +77,20 @@ def _route(
     return in_towers()
 
 
+def _or_over_roots(usual: Callable[[], Result], over_roots: Callable[[], Result]) -> Result:
+    with suppress(NeedsSplittingField, RootOfSymbolsError), sparing_roots():
+        return usual()
+    with sparing_roots(False):
+        with suppress(NoConjugateBasis, OutsideTheRing):
+            return over_roots()
+        return usual()
+
+
+def _sum_over_roots(problem: Problem) -> ClosedForm:
+    [n] = problem.domain.parameters
+    return SumOverRoots(find_recurrence(problem.expression, n, "open", [n]), problem).answer()
+
+
 def solve_problem(problem: Problem) -> dict[int, ClosedForm]:
     """The answer at each order; without an expansion, at order 0."""
     if not problem.domain.upper_bounds:
@@ -105,7 +123,12 @@ def _for_large_parameters(problem: Problem) -> dict[int, ClosedForm]:
     if (answer := solve_with_far_offset(problem, _for_large_parameters)) is not None:
         return {0: answer}
     changed = in_new_variable if problem.expansion is None else None
-    return _route(*problem.scope(), in_words, in_towers, changed, problem.shifts_parameters)
+    usual = partial(
+        _route, *problem.scope(), in_words, in_towers, changed, problem.shifts_parameters
+    )
+    if problem.expansion is not None or len(problem.domain.parameters) != 1:
+        return usual()
+    return _or_over_roots(usual, lambda: {0: _sum_over_roots(problem)})
 
 
 def solve_abridged(
@@ -141,12 +164,14 @@ def _no_closed_form(solver: Solver, variable: Expression) -> NoClosedFormError:
 def find_recurrence(
     expression: Expression, variable: Expression, mode: str, parameters: Sequence[Expression]
 ) -> Recurrence:
-    return _route(
+    usual = partial(
+        _route,
         parameters,
         [expression],
         lambda workspace: RecurrenceFinder(workspace, expression, variable).find(mode),
         lambda: recurrence_in_tower(expression, variable),
     )
+    return _or_over_roots(usual, usual)
 
 
 def find_telescopers(
@@ -169,13 +194,15 @@ def all_solutions(recurrence: Recurrence, simplify: bool = True) -> RecurrenceSo
         changed = Recurrence(coefficients, rhs, recurrence.variable, recurrence.valid_from)
         return all_solutions(changed, simplify).mapped(recurrence, change.backward)
 
-    return _route(
+    usual = partial(
+        _route,
         [recurrence.variable],
         recurrence.parts,
         lambda workspace: solve(Equation(recurrence, workspace)),
         lambda: tower_solving.solve_in_tower(recurrence, all_solutions),
         in_new_variable,
     )
+    return _or_over_roots(usual, lambda: conjugate_solutions(recurrence))
 
 
 def fit_values(
@@ -184,20 +211,24 @@ def fit_values(
     known: RecurrenceSolutions | None = None,
 ) -> ClosedForm:
     """The closed form of the sequence with these values; ``known`` saves solving again."""
-    return _route(
+    usual = partial(
+        _route,
         [recurrence.variable],
         [*recurrence.parts, *given.values()],
         lambda workspace: fitting.fit_values(Equation(recurrence, workspace), given, known),
         lambda: tower_solving.fit_values_in_tower(recurrence, given),
     )
+    return _or_over_roots(usual, SumOverRoots(recurrence, given).answer)
 
 
 def fit_sum(known: RecurrenceSolutions, target: Problem) -> ClosedForm:
     """The closed form of a sum, which has to satisfy the recurrence."""
     recurrence = known.recurrence
-    return _route(
+    usual = partial(
+        _route,
         [recurrence.variable],
         [*recurrence.parts, target.expression],
         lambda workspace: fitting.fit_sum(Equation(recurrence, workspace), target, known),
         lambda: tower_solving.fit_sum_in_tower(recurrence, target),
     )
+    return _or_over_roots(usual, lambda: _sum_over_roots(target))

@@ -149,6 +149,12 @@ def find_linear_combination(
     return fit_sum(solutions, problem)
 
 
+def _as_fraction(value: Expression) -> Fraction:
+    if (number := as_rational(value)) is None:
+        raise UnsupportedError(f"{value} is not a rational number")
+    return Fraction(int(number.numerator()), int(number.denominator()))
+
+
 @time_limited
 def guess_recurrence(
     values: Any, n: Any, start: int = 0, *, timeout: float | None = None
@@ -166,12 +172,10 @@ def guess_recurrence(
     """
     if not isinstance(values, Iterable):
         raise UnsupportedError(f"the values must be a list, not {values}")
-    intake, fractions = Intake(variable := as_symbol(n, "the variable")), []
-    for value in values:
-        number = as_rational(intake.expression(value))
-        if number is None:
-            raise UnsupportedError(f"{value} is not a rational number")
-        fractions.append(Fraction(int(number.numerator()), int(number.denominator())))
+    intake = Intake(variable := as_symbol(n, "the variable"))
+    fractions = [
+        x if isinstance(x, Fraction) else _as_fraction(intake.expression(x)) for x in values
+    ]
 
     def work(workspace: Workspace) -> list[Expression]:
         coefficients = guess(fractions, int(start)).coefficients

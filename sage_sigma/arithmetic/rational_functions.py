@@ -14,10 +14,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from flint import fmpq
 
+from ..limits import limits
 from .factors import Factor, divide_out, factorize, invert_number
 from .linear_forms import Form
 from .number_field import active, field_cache
 from .polynomials import (
+    ALGEBRAIC_SLOT,
     CONTEXT,
     GENERATORS,
     Polynomial,
@@ -239,6 +241,10 @@ class RationalFunction:
             return self.inverse() ** -exponent
         if exponent < 2:
             return self if exponent else ONE
+        if self.numerator.total_degree() > 2 and len(self.numerator) > 1:
+            # Each of two nested powers may be within the limit, and their product fill the memory.
+            degree = int(max(self.numerator.degrees()[:ALGEBRAIC_SLOT]))
+            limits.check("degree", degree * exponent, "the degree of a power")
         if active.field.modulus is not None and exponent > 2:
             return (self ** (exponent // 2)) ** 2 * self ** (exponent % 2)
         denominator = {factor: power * exponent for factor, power in self.denominator.items()}

@@ -57,7 +57,7 @@ def _orders(fitted: int) -> list[int]:
         orders.append(min(highest, orders[-1] + 1 + orders[-1] // 4))
     # The window that needs the fewest values is usually about twice as high as it is wide.
     best = isqrt(fitted // 2) if fitted > _MANY_VALUES else 0
-    return sorted(orders, key=lambda order: abs(log((order + 1) / (best + 1))))
+    return sorted(orders, key=lambda order: order and 1 + abs(log((order + 1) / (best + 1))))
 
 
 def _degree(operator: Sequence[Image]) -> int:

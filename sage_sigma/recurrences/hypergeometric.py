@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 
 from ..arithmetic.factors import Factor
+from ..arithmetic.modular import univariate
 from ..arithmetic.number_field import FieldTooSmall, active, using_field
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..errors import UnsupportedError
@@ -52,8 +55,41 @@ class RootOfSymbolsError(UnsupportedError):
         return UnsupportedError, self.args
 
 
+class NeedsSplittingField(Exception):
+    """A solution may hold the roots of a polynomial of which one root does not give the others."""
+
+
+roots_are_spared = ContextVar("roots_are_spared", default=False)
+
+
+@contextmanager
+def sparing_roots(is_sparing: bool = True) -> Iterator[None]:
+    """Raise ``NeedsSplittingField`` in place of building one."""
+    token = roots_are_spared.set(is_sparing)
+    try:
+        yield
+    finally:
+        roots_are_spared.reset(token)
+
+
+def unless_roots_are_spared() -> suppress:
+    """While ``sparing_roots``, give up optional work that needs them."""
+    signals = (NeedsSplittingField, RootOfSymbolsError) if roots_are_spared.get() else ()
+    return suppress(*signals)
+
+
+def _is_cheap(factor: Factor, slot: int) -> bool:
+    """Whether one root gives all the others, as a square root or a root of unity does."""
+    is_over_q = factor.slots == {slot}
+    return factor.degrees[slot] < 3 or (
+        is_over_q and bool(univariate(factor.polynomial, slot).numer().is_cyclotomic())
+    )
+
+
 def _ask_for_larger_field(operator: Operator, factors: Sequence[Factor]) -> None:
     """Raise ``FieldTooSmall`` if splitting the factors leads to a solution."""
+    if roots_are_spared.get() and not all(_is_cheap(f, operator.slot) for f in factors):
+        raise NeedsSplittingField
     numbers = next(filter(None, (splitting_numbers(f, operator.slot) for f in factors)), None)
     if numbers is None:
         error = RootOfSymbolsError(

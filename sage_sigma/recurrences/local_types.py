@@ -89,6 +89,13 @@ def _monic(powers: dict[Factor, int], slot: int) -> RationalFunction:
     return result
 
 
+def quotients_of_slope(growths: Growths, slope: int, slot: int) -> Iterator[RationalFunction]:
+    """The monic quotients of this degree that the growths allow."""
+    return (
+        _monic(powers, slot) for powers, own, _ in _partial_types(growths, slot) if own == slope
+    )
+
+
 def _types_at_infinity(
     operator: Operator,
 ) -> Iterator[tuple[int, RationalFunction, RationalFunction]]:

@@ -56,7 +56,7 @@ def _pole_orders(
     return orders
 
 
-def _universal_bound(operator: Operator, sides: Sequence[RationalFunction]) -> Bound:
+def universal_bound(operator: Operator, sides: Sequence[RationalFunction]) -> Bound:
     """Abramov's bound on the poles of all rational solutions of a normalized operator."""
     first, last = end_classes(operator, {})
     given = shift_classes(common_denominator(sides), operator.slot)
@@ -168,7 +168,7 @@ def rational_solutions(
     degree = degree_bound(normal, sides)
     if degree is None and not sides:
         return []
-    bound = _universal_bound(normal, sides)
+    bound = universal_bound(normal, sides)
     poles = bound_degree(bound, normal.slot)
     if normal.order and degree is not None and max(poles, degree + poles) > _SMALL_DEGREE:
         return _solutions_by_count(normal, sides, bound, degree)

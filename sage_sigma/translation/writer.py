@@ -76,7 +76,6 @@ class Writer:
         self.prefers_pi = prefers_pi
         self._taken = set(taken)
         self.style = SHALLOW
-        self.uses_cardano = True
         self.named = dict(CONSTANTS)
         self._uses_pi = False
         self._has_polygamma = False
@@ -314,7 +313,7 @@ class Writer:
 
     @cached_property
     def _basis(self) -> FieldBasis:
-        return FieldBasis(active.field, self.reader.radicals, self.uses_cardano)
+        return FieldBasis(active.field, self.reader.radicals)
 
     def _generic(self, slot: int) -> Expression:
         symbols = self.reader.symbols

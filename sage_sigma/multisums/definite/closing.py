@@ -23,6 +23,7 @@ from ...arithmetic.rational_functions import ONE, RationalFunction
 from ...limits import limits
 from ...recurrences.dalembertian import solve, undo_factors
 from ...recurrences.fitting import fit
+from ...recurrences.hypergeometric import roots_are_spared, unless_roots_are_spared
 from ...recurrences.interlacing import interlacing_modulus
 from ...recurrences.operators import Operator
 from ...rings.elements import Element
@@ -97,10 +98,9 @@ def resolve(germ: Germ) -> Germ:
 
 
 def resolve_if_possible(germ: Germ) -> Germ:
-    try:
+    with suppress(OpenSum), unless_roots_are_spared():
         return resolve(germ)
-    except OpenSum:
-        return resolve_words(germ)
+    return resolve_words(germ)
 
 
 def resolve_words(germ: Germ, keep: Keep | None = None) -> Germ:
@@ -150,17 +150,20 @@ def _checked(germ: Germ, step: RecurrenceStep) -> RecurrenceStep:
     return replace(step, region=region)
 
 
-@field_cache
 def closed_word(definite: DefiniteWord) -> Germ | None:
-    """The closed form of one word, or ``None`` if it has none or lies in a large block."""
+    """The closed form of one word; ``None`` if it has none, is in a large block or needs roots."""
+    return _closed_word(definite, roots_are_spared.get())
+
+
+@field_cache
+def _closed_word(definite: DefiniteWord, _are_roots_spared: bool) -> Germ | None:
     tick()
     if not definite.slots:
         return closed_constant(definite.word)
     slot = max(definite.slots)
-    try:
+    with suppress(OpenSum), unless_roots_are_spared():  # the total may do without them
         return _closed(Germ.of_pending(definite), slot, lambda: _solve_word(definite, slot))
-    except OpenSum:
-        return None
+    return None
 
 
 def _count_symbols(word: Word) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from functools import partial
 
@@ -23,6 +24,8 @@ from .equation import Equation, SequenceEquation, lag
 from .liouvillian import fit_interlaced
 from .problem import Problem
 from .sequences import ProvedSequence, sequence_conditions
+
+_ROOTS = re.compile(r"complex_root_of|sqrt|\^\(1/")
 
 
 def _no_match(recurrence: Recurrence) -> NoClosedFormError:
@@ -48,7 +51,7 @@ def _fitted(
 
 def _solutions(equation: Equation, given: RecurrenceSolutions | None) -> list[Element]:
     """The particular solution and then the homogeneous ones, as elements."""
-    if given is None:
+    if given is None or _ROOTS.search(str(given)):  # to read roots back takes their splitting field
         homogeneous, particular = solve(equation.operator, equation.rhs)
     else:
         homogeneous = [equation.element(solution) for solution in given.homogeneous]

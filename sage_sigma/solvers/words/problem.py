@@ -154,8 +154,6 @@ class Solver(InputOnCells):
         super().__init__(problem.expression, problem.expansion, workspace)
         self.problem, writer, text = problem, workspace.writer, str(problem.expression)
         writer.style = problem.style
-        # To read Cardano's formula back, all would be done again in a far larger number field.
-        writer.uses_cardano = False
         is_plain = problem.expansion is None and self.tree.is_finite
         writer.prefers_pi = is_plain and set(re.findall(r"\b(?:pi\b|zeta\()", text)) == {"pi"}
 
