@@ -113,6 +113,17 @@ BINARY = {
 }
 
 
+@cache
+def indexed_root(polynomial, index):
+    """The real roots come first. The polynomial is in ``z``, with integers below 2^63."""
+    number, digits = int(value(polynomial, z=2**64)), []
+    while number:
+        number, digit = divmod(number + 2**63, 2**64)
+        digits.append(digit - 2**63)
+    roots = mp.polyroots(digits[::-1], maxsteps=500, extraprec=500)
+    return sorted(roots, key=lambda z: (abs(z.imag) > 1e-50, float(z.real), z.imag))[index]
+
+
 def walk(node, names):
     if isinstance(node, ast.Constant):
         return Fraction(node.value)
@@ -124,6 +135,8 @@ def walk(node, names):
         return walk(node.operand, names) * (-1 if isinstance(node.op, ast.USub) else 1)
     if isinstance(node, ast.BinOp):
         return BINARY[type(node.op)](walk(node.left, names), walk(node.right, names))
+    if node.func.id == "complex_root_of":
+        return indexed_root(ast.unparse(node.args[0]), node.args[1].value)
     if node.func.id not in ("Sum", "Product"):
         return names[node.func.id](*(walk(argument, names) for argument in node.args))
     body, index, lower, upper = node.args

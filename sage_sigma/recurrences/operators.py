@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import accumulate
@@ -9,10 +10,12 @@ from operator import mul
 from typing import Any
 
 from ..arithmetic.linear_algebra import primitive
-from ..arithmetic.rational_functions import ONE, RationalFunction
+from ..arithmetic.rational_functions import ONE, RationalFunction, common_denominator
 from ..errors import SigmaError
 from ..rings.elements import Element
 from ..rings.shifts import shift
+
+_MANY_TERMS = 60
 
 Shift = Callable[[Any, int], Any]
 Family = tuple[RationalFunction, list[RationalFunction]]  # the quotient of h, and the u in u*h
@@ -52,11 +55,27 @@ class Operator:
         return Operator([RationalFunction.sum(part) for part in parts], self.slot)
 
     def apply(self, element: Element) -> Element:
+        if len(self.coefficients[-1].numerator) > _MANY_TERMS:
+            return self._apply_large(element)
         return Element.sum(
             shift(element, self.slot, i) * coefficient
             for i, coefficient in enumerate(self.coefficients)
             if coefficient
         )
+
+    def _apply_large(self, element: Element) -> Element:
+        """Cancel only at the end, as dividing a large coefficient is slow and seldom succeeds."""
+        parts = defaultdict(list)
+        for i, c in enumerate(self.coefficients):
+            shifted = shift(element, self.slot, i) * RationalFunction(ONE.numerator, c.denominator)
+            for key, fraction in shifted.terms.items():
+                parts[key].append((c.numerator, fraction))
+        totals = {}
+        for key, pairs in parts.items():
+            poles = common_denominator(fraction for _, fraction in pairs)
+            numerator = sum(c * fraction.numerator_over(poles) for c, fraction in pairs)
+            totals[key] = RationalFunction.cancelled(numerator, poles)
+        return Element({key: total for key, total in totals.items() if total})
 
     @cached_property
     def lowest_shift(self) -> int:

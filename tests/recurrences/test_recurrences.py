@@ -309,3 +309,13 @@ def test_from_values_to_harmonic_sums():
     operator = guess(values, 1)
     assert operator == annihilator([known])
     assert in_span(known, solve(operator, NOTHING).homogeneous)
+
+
+def test_a_large_operator_is_applied_as_term_by_term():
+    x = RationalFunction.variable(0)
+    large, small = Operator([(x + 2) ** 70 / (x + 5), x**65 + x], 0), Operator([ONE, -x, x + 1], 0)
+    element = sum_from_one(Element.of(x**-2), 0) * (x + 3) ** -1
+    product = Operator([x, (x + 1) ** 70 / (x + 7)], 0) * large * small
+    assert len(product.coefficients[-1].numerator) > 60
+    by_terms = Element.sum(shift(element, 0, i) * c for i, c in enumerate(product.coefficients))
+    assert product.apply(element) == by_terms

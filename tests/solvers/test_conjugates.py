@@ -4,7 +4,7 @@ from fractions import Fraction
 from random import Random
 
 import pytest
-from brute_force import value
+from brute_force import inexact, value
 
 from sage_sigma import (
     LimitError,
@@ -16,34 +16,20 @@ from sage_sigma import (
     parse,
     solve_recurrence,
 )
-from sage_sigma.notation.functions import substitute
 from sage_sigma.translation.radicals import all_roots, in_radicals, indexed_root
 
-from sage.functions.other import complex_root_of
 from sage.misc.persist import dumps, loads
 from sage.rings.complex_double import CDF
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
-POINT = {"x": QQ((-2, 7)), "y": QQ((5, 3))}
-
 
 def number(expression, n=0):
-    """Indexed roots are numbered in an order of our own, as the answers are symmetric in them."""
-
-    def walk(part):
-        head, operands = part.operator(), part.operands()
-        if isinstance(head, type(complex_root_of)):
-            return operands[0].polynomial(QQ).roots(CDF, multiplicities=False)[int(operands[1])]
-        if "complex_root_of" not in str(part):
-            return CDF(part.n(200))
-        return head(*map(walk, operands))
-
-    return walk(substitute(expression, {**POINT, "n": n}))
+    return complex(inexact(value(expression, n=n, x=Fraction(-2, 7), y=Fraction(5, 3))))
 
 
 def is_close(a, b):
-    return abs(a - b) < 1e-7 * (1 + abs(b))
+    return abs(a - b) < 1e-9 * (1 + abs(b))
 
 
 def recurrence_of(text, rhs="0"):
@@ -131,6 +117,12 @@ def test_a_recurrence_needs_no_roots(text):
         for i, c in enumerate(recurrence.coefficients)
     )
     assert sum(terms) == value(recurrence.rhs, n=2, **at)
+
+
+def test_an_infinite_sum_in_the_input_brings_its_condition():
+    recurrence = recurrence_of("-1;1;0;3", "Sum(x^k,k,0,oo)")
+    for result in solve_recurrence(recurrence), solve_recurrence(recurrence, True, [1, 2, 3]):
+        assert [*map(str, result.conditions.assumptions)] == ["abs(x) < 1"]
 
 
 def test_a_quintic_with_symbols_is_refused():

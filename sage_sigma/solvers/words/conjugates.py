@@ -83,7 +83,8 @@ def conjugate_solutions(recurrence: Recurrence) -> RecurrenceSolutions:
         terms = [(roots, equation.write(Element.of(term))) for roots, term in found.basis]
         homogeneous = [y for term in terms for y in found.conjugates(*term)]
         particular = found.write(found.particular)
-        return RecurrenceSolutions(recurrence, homogeneous, particular, equation.first)
+        stated = recurrence.under(equation.needed)
+        return RecurrenceSolutions(stated, homogeneous, particular, equation.first)
 
     return with_equation(recurrence, work)
 
@@ -108,15 +109,13 @@ class SumOverRoots(Source):
         found, target, operator = _OverRoots(equation), self.target, equation.operator
         value_at: Any
         if isinstance(target, Problem):
-            if not equation.workspace.reader.read(target.expression).is_finite:
-                raise NoConjugateBasis  # the conditions for its first values are not collected
-            start, value_at = equation.determined_from, partial(equation.value, target.expression)
+            start = equation.determined_from + operator.lowest_shift
+            value_at = partial(equation.value, target.expression)
             given = Conditions(target.domain) & target.given
         else:
-            start, values = equation.initial_window(target, 0)
-            given, value_at = from_place(self.recurrence.variable, min(target)), values.get
-        window = [value_at(start + i) for i in range(operator.lowest_shift, operator.order)]
-        start += operator.lowest_shift
+            start, terms = equation.initial_window(target, 0)
+            given, value_at = from_place(self.recurrence.variable, min(target)), terms.value
+        window = [value_at(start + i) for i in range(operator.normalized.order)]
         if (sequence := with_values(found.basis, found.particular, window, 0, start)) is None:
             raise NoConjugateBasis
         expression, region = found.write(sequence), Region()
@@ -126,9 +125,8 @@ class SumOverRoots(Source):
             return bool(found.value_as_written(sequence, point) == value_at(point))
 
         conditions = around(region, holds_at, given.domain, equation.workspace)
-        return ClosedForm(
-            expression, conditions & given & self.recurrence.conditions.provisos, self
-        )
+        provisos = self.recurrence.under(equation.needed).conditions.provisos
+        return ClosedForm(expression, conditions & given & provisos, self)
 
     @property
     def _sequence(self) -> Provable:
