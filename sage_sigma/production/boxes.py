@@ -9,6 +9,7 @@ on the whole domain, including the small parameters at which a range is empty.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ..arithmetic.linear_forms import Form
@@ -107,19 +108,7 @@ class Box(NamedTuple):
 
     def cut_for(self, condition: Form) -> Cut | None:
         """The next slice to take off so that ``condition >= 0``; ``None`` if that holds."""
-        ends = []
-        while condition.slopes:
-            ends.append(Cut(condition.innermost, condition.slopes[-1] < 0))
-            condition = condition.substitute(condition.innermost, self.end(ends[-1]))
-        if condition.constant >= 0:
-            return None
-        ends = [cut for cut in ends if not self.is_frozen(cut.slot)]
-        if not ends or condition.constant < -MOST_SLICES:
-            raise Unmergeable("a condition fails on too much of a range")
-        cut = min(ends, key=lambda cut: (cut.slot < self.parameters, cut.slot))
-        level = self.levels[cut.slot]
-        # A slice exists only where the range is not empty.
-        return cut if level.last is None else self.cut_for(level.last - level.first) or cut
+        return _cut_for(self, condition)
 
     def cut_towards(self, target: Box) -> Cut | None:
         """The next slice to take off to reach a box that ``common_box`` gave."""
@@ -127,6 +116,23 @@ class Box(NamedTuple):
             if level != goal:
                 return Cut(slot, level.first == goal.first)
         return None
+
+
+@lru_cache(maxsize=20_000)
+def _cut_for(box: Box, condition: Form) -> Cut | None:
+    ends = []
+    while condition.slopes:
+        ends.append(Cut(condition.innermost, condition.slopes[-1] < 0))
+        condition = condition.substitute(condition.innermost, box.end(ends[-1]))
+    if condition.constant >= 0:
+        return None
+    ends = [cut for cut in ends if not box.is_frozen(cut.slot)]
+    if not ends or condition.constant < -MOST_SLICES:
+        raise Unmergeable("a condition fails on too much of a range")
+    cut = min(ends, key=lambda cut: (cut.slot < box.parameters, cut.slot))
+    level = box.levels[cut.slot]
+    # A slice exists only where the range is not empty.
+    return cut if level.last is None else box.cut_for(level.last - level.first) or cut
 
 
 def common_box(boxes: Sequence[Box]) -> Box:

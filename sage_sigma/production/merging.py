@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ..arithmetic.linear_forms import Form, NeedsResidues
+from ..arithmetic.number_field import field_cache
 from ..errors import DivergentSumError, LimitError, PoleError, UnsupportedError
 from ..multisums.definite.closing import OpenSum
 from ..rings.elements import Words
@@ -18,6 +19,9 @@ from .summands import Placed, Summand
 # What makes a sum stay as it is. Evaluating it reports the cause, if that is a fault.
 OBSTACLES = (DivergentSumError, LimitError, NeedsResidues, OpenSum, PoleError, UnsupportedError)
 
+_MOST_WAITING_TERMS = 2 * 10**6  # of about 50 bytes
+_OVERHEAD_TERMS = 25
+
 Heap = dict[tuple[Monomial, Words], Pile]
 WordsAsFactors = Callable[[Words, Box], Sequence[Placed]]
 
@@ -29,8 +33,16 @@ class Group(NamedTuple):
     heap: Heap
 
 
-def _products(heap: Heap) -> Iterator[Factored]:
+def products_of(heap: Heap) -> Iterator[Factored]:
     return (Factored((p.numerator,), p.powers, *key) for key, p in heap.items() if p)
+
+
+@field_cache
+def _part_in(monomial: Monomial, slots: range) -> Monomial:
+    rest = monomial
+    for slot in slots:
+        rest = rest.split(slot)[1]
+    return monomial * rest**-1
 
 
 class Merger:
@@ -39,6 +51,8 @@ class Merger:
     def __init__(self, by_range: bool) -> None:
         self._by_range = by_range
         self._classes: dict[tuple[Any, ...], dict[Box, Heap]] = {}
+        self._waiting: dict[Pile, None] = {}
+        self._waiting_terms = 0
         self.undefined: dict[Box, None] = {}
 
     def add(self, parts: Iterable[Settled]) -> None:
@@ -48,16 +62,23 @@ class Merger:
             for product in products or ():
                 key = box.dimension, box.shape, self._kernel(box, product.monomial)
                 heap = self._classes.setdefault(key, {}).setdefault(box, {})
-                heap.setdefault((product.monomial, product.words), Pile()).add(product)
+                self._put(heap, product)
+
+    def _put(self, heap: Heap, product: Factored) -> None:
+        key = product.monomial, product.words
+        pile = heap[key] if key in heap else heap.setdefault(key, Pile())
+        self._waiting[pile] = None
+        self._waiting_terms += pile.add(product) + _OVERHEAD_TERMS
+        if self._waiting_terms > _MOST_WAITING_TERMS:
+            for pile in self._waiting:
+                pile.collapse()
+            self._waiting, self._waiting_terms = {}, 0
 
     def _kernel(self, box: Box, monomial: Monomial) -> Monomial:
         """The part of a monomial that sets its sum apart."""
         if self._by_range or box.is_infinite:  # there single products might diverge
             return UNIT
-        rest = monomial
-        for slot in box.sum_slots or range(box.parameters):
-            rest = rest.split(slot)[1]
-        return monomial * rest**-1
+        return _part_in(monomial, box.sum_slots or range(box.parameters))
 
     def groups(self, as_factors: WordsAsFactors) -> Iterator[Group]:
         """Synchronize the ranges, the deepest sums first, since their borders join the others."""
@@ -79,13 +100,13 @@ class Merger:
             border, rest = rest.split(cut)
             borders.append(border)
         try:
-            for product in _products(source.heap) if borders else ():
+            for product in products_of(source.heap) if borders else ():
                 settled += settle(Summand(product, as_factors(product.words, box)), borders)
         except OBSTACLES:
             return False
         self.add(settled)
-        for product in _products(source.heap):
-            target.heap.setdefault((product.monomial, product.words), Pile()).add(product)
+        for product in products_of(source.heap):
+            self._put(target.heap, product)
         return True
 
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from ..arithmetic.factors import Factor, exact_quotient, factorize
 from ..arithmetic.linear_forms import Form
-from ..arithmetic.number_field import active
+from ..arithmetic.number_field import active, field_cache
 from ..arithmetic.polynomials import (
     INDEX_SLOTS,
     ONE_POLYNOMIAL,
@@ -30,6 +30,7 @@ from ..rings.products import Term, polynomial_product, power, rising
 from .reading import compose_polynomial
 
 _FACTORED_TERMS = 60
+_SLOTS = tuple(map(Form.variable, range(INDEX_SLOTS)))
 
 
 class Factored(NamedTuple):
@@ -58,16 +59,20 @@ class Factored(NamedTuple):
             polynomials += part.polynomials
             for factor, exponent in part.powers.items():
                 powers[factor] = powers.get(factor, 0) + exponent
-            monomial, words = monomial * part.monomial, words or part.words
+            if part.monomial is not UNIT:
+                monomial *= part.monomial
+            words = words or part.words
         return Factored(tuple(polynomials), {f: e for f, e in powers.items() if e}, monomial, words)
 
     @property
     def is_zero(self) -> bool:
-        return any(polynomial.is_zero() for polynomial in self.polynomials)
+        return not all(self.polynomials)
 
     def require_regular(self, region: Region) -> None:
         """Add to a region what makes each factor of this product finite."""
-        region.require_nonzero(f for f, exponent in self.powers.items() if exponent < 0)
+        for factor, exponent in self.powers.items():
+            if exponent < 0:
+                region.include(_off_the_pole(factor))
         for argument in factorial_arguments(self.monomial):
             region.require(argument)
         for word in self.words:
@@ -75,72 +80,119 @@ class Factored(NamedTuple):
 
     def at(self, images: Sequence[Form]) -> Factored:
         """The product without its words, with forms for the slots at which it is regular."""
+        forms = tuple(images)
+        if forms == _SLOTS[: len(forms)]:
+            return Factored(self.polynomials, self.powers, self.monomial)
         values = [image.polynomial for image in images]
         parts = [Factored(tuple(compose_polynomial(p, values) for p in self.polynomials), {})]
-        for factor, exponent in self.powers.items():
-            image = RationalFunction(compose_polynomial(factor.polynomial, values))
-            parts.append(Factored.of(Term(image**exponent)))
-        for slot, base in self.monomial.bases.items():
-            parts.append(Factored.of(power(base, images[slot])))
-        for atom, degree in self.monomial.powers.items():
-            if isinstance(atom, Constant):
-                term = Term(ONE, Monomial.of({atom: degree}))
-            elif isinstance(atom, Rising):
-                term = rising(atom.offset, compose(atom.length, images)) ** int(degree)
-            else:
-                factors = RationalFunction(atom.factor.polynomial)
-                term = polynomial_product(factors, compose(atom.length, images)) ** int(degree)
-            parts.append(Factored.of(term))
-        return Factored.product(parts)
+        parts += [_power_at(factor, exponent, forms) for factor, exponent in self.powers.items()]
+        return Factored.product([*parts, _monomial_at(self.monomial, forms)])
 
 
-def _index_slots(polynomial: Polynomial) -> int:
-    """The number of slots up to the innermost integer variable of a polynomial."""
-    degrees = polynomial.degrees()[:INDEX_SLOTS]
-    return max((slot + 1 for slot, degree in enumerate(degrees) if degree > 0), default=0)
+@field_cache
+def _off_the_pole(factor: Factor) -> Region:
+    region = Region()
+    region.require_nonzero([factor])
+    return region
 
 
-def _multiplied(polynomials: Iterable[Polynomial]) -> Polynomial:
-    """A product, in an order that adds variables to the largest factor as late as it can."""
-    *small, result = sorted([ONE_POLYNOMIAL, *polynomials], key=len)
-    if len(result) <= _FACTORED_TERMS:
-        return active.field.reduce(reduce(mul, small, result))
-    own = _index_slots(result)
-    groups: dict[int, list[Polynomial]] = {}
-    for polynomial in small:
-        groups.setdefault(max(own, _index_slots(polynomial)), []).append(polynomial)
-    for depth in sorted(groups):
-        result = result * reduce(mul, groups[depth])
-    return active.field.reduce(result)
+@field_cache
+def _power_at(factor: Factor, exponent: int, images: tuple[Form, ...]) -> Factored:
+    image = compose_polynomial(factor.polynomial, [image.polynomial for image in images])
+    return Factored.of(Term(RationalFunction(image) ** exponent))
+
+
+@field_cache
+def _monomial_at(monomial: Monomial, images: tuple[Form, ...]) -> Factored:
+    terms = [power(base, images[slot]) for slot, base in monomial.bases.items()]
+    for atom, degree in monomial.powers.items():
+        if isinstance(atom, Constant):
+            terms.append(Term(ONE, Monomial.of({atom: degree})))
+        elif isinstance(atom, Rising):
+            terms.append(rising(atom.offset, compose(atom.length, images)) ** int(degree))
+        else:
+            factors = RationalFunction(atom.factor.polynomial)
+            terms.append(polynomial_product(factors, compose(atom.length, images)) ** int(degree))
+    return Factored.product(map(Factored.of, terms))
+
+
+def _multiplied(polynomial: Polynomial, factors: Iterable[Polynomial]) -> Polynomial:
+    """One at a time: the factors have two or three terms, and their product would have many."""
+    return active.field.reduce(reduce(mul, factors, polynomial))
+
+
+@field_cache
+def _lateness(factor: Factor) -> tuple[int, int, str]:
+    indices = (slot for slot in factor.slots if slot < INDEX_SLOTS)
+    return max(indices, default=-1), len(factor.slots), factor.text
+
+
+class _Share(NamedTuple):
+    numerator: Polynomial
+    powers: Mapping[Factor, int]
+
+
+def _added(left: _Share, right: _Share) -> _Share:
+    """The sum, with the powers that both share."""
+    if left.numerator.is_zero() or right.numerator.is_zero():
+        return right if left.numerator.is_zero() else left
+    mine: list[Polynomial] = []
+    theirs: list[Polynomial] = []
+    shared, differing = dict(left.powers), dict(left.powers.items() ^ right.powers.items())
+    for factor in sorted(differing, key=_lateness):
+        old, new = left.powers.get(factor, 0), right.powers.get(factor, 0)
+        (mine if old > new else theirs).append(factor.power(abs(old - new)))
+        shared[factor] = min(old, new)
+        if not shared[factor]:
+            del shared[factor]
+    return _Share(_multiplied(left.numerator, mine) + _multiplied(right.numerator, theirs), shared)
+
+
+def _total(summands: Sequence[_Share], factors: Sequence[Factor]) -> _Share:
+    """Horner's scheme: those summands are added first that differ in the last factors only."""
+    for place, factor in enumerate(factors if len(summands) > 2 else ()):
+        groups: dict[int, list[_Share]] = {}
+        for summand in summands:
+            groups.setdefault(summand.powers.get(factor, 0), []).append(summand)
+        if len(groups) > 1:
+            return reduce(_added, (_total(groups[e], factors[place + 1 :]) for e in sorted(groups)))
+    return reduce(_added, summands)
 
 
 class Pile:
-    """A sum of rational functions: ``numerator`` times the ``powers`` that all of them share."""
+    """
+    A sum of rational functions: ``numerator`` times the ``powers`` that all of them share.
+
+    These two count only the summands that were added before the last ``collapse``.
+    """
 
     def __init__(self) -> None:
         self.numerator = ZERO_POLYNOMIAL
         self.powers: dict[Factor, int] = {}
+        self._waiting: list[_Share] = []
 
     def __bool__(self) -> bool:
+        self.collapse()
         return not self.numerator.is_zero()
 
-    def add(self, summand: Factored) -> None:
-        """Add the rational part of a product."""
-        if not self:
-            self.numerator, self.powers = _multiplied(summand.polynomials), dict(summand.powers)
-            return
-        mine, theirs, shared = [self.numerator], list(summand.polynomials), {}
-        for factor in {**self.powers, **summand.powers}:
-            old, new = self.powers.get(factor, 0), summand.powers.get(factor, 0)
-            if old != new:
-                (mine if old > new else theirs).append(factor.power(abs(old - new)))
-            if least := min(old, new):
-                shared[factor] = least
-        before = _multiplied(mine) if mine[1:] else self.numerator
-        self.numerator, self.powers = before + _multiplied(theirs), shared
+    def add(self, summand: Factored) -> int:
+        """Add the rational part of a product, and return its number of terms."""
+        *small, largest = sorted(summand.polynomials, key=len) or [ONE_POLYNOMIAL]
+        numerator = _multiplied(largest, [reduce(mul, small)]) if small else largest
+        self._waiting.append(_Share(numerator, summand.powers))
+        return len(numerator)
+
+    def collapse(self) -> None:
+        """Bring the summands to one denominator. Factors with inner variables come in last."""
+        if self._waiting:
+            factors = {factor for summand in self._waiting for factor in summand.powers}
+            total = _total(self._waiting, sorted(factors, key=_lateness, reverse=True))
+            self.numerator, powers = _added(_Share(self.numerator, self.powers), total)
+            self.powers, self._waiting = dict(powers), []
 
     def cancel(self) -> None:
         """Make the numerator coprime to the denominator."""
+        self.collapse()
         may_divide = _DivisionTest(self.numerator)
         for factor in self.powers:
             while self.powers[factor] < 0 and may_divide(factor):

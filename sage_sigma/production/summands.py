@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import reduce
 from itertools import groupby
+from operator import attrgetter, mul
 from typing import NamedTuple
 
 from ..arithmetic.linear_forms import Form
@@ -23,6 +25,7 @@ from .skeletons import HOLE_MARK, is_hole
 
 _KEPT_FACTORS = 20_000
 _LONGEST_KEPT = 400
+_RANK = attrgetter("rank")
 
 
 class NewParameter(Exception):
@@ -46,26 +49,29 @@ class Operand:
         self._symbols = symbols
         self._values: dict[tuple[Form, ...], FactoredValue] = {}
 
-    def at(self, scope: Depths, images: Sequence[Form]) -> FactoredValue:
-        forms = tuple(images[scope[name]] for name in self.node.variables)
-        if forms not in self._values:
+    def at(self, forms: tuple[Form, ...]) -> FactoredValue:
+        """The value with forms for the variables of the node."""
+        if (value := self._values.get(forms)) is None:
             chart = dict(zip(self.node.variables, forms, strict=True))
             germ = Evaluator(self._symbols).closed(self.node, chart)
             if (term := germ.element.as_term()) is None:
-                self._values[forms] = FactoredValue(Factored((), {}), germ.element, germ.region)
+                value = FactoredValue(Factored((), {}), germ.element, germ.region)
             else:
-                self._values[forms] = FactoredValue(Factored.of(term), None, germ.region)
-        return self._values[forms]
+                value = FactoredValue(Factored.of(term), None, germ.region)
+            self._values[forms] = value
+        return value
 
 
-class Placed(NamedTuple):
-    operand: Operand
-    scope: Depths
+class Placed:
+    """An operand in a scope. ``rank`` counts the variables there, and then puts guards first."""
 
-    @property
-    def rank(self) -> tuple[int, bool]:
-        """The number of variables in scope, then guards before the other factors."""
-        return max(self.scope.values(), default=-1) + 1, not self.operand.is_guard
+    def __init__(self, operand: Operand, scope: Depths) -> None:
+        self.operand = operand
+        self.rank = max(scope.values(), default=-1) + 1, not operand.is_guard
+        self._places = [scope[name] for name in operand.node.variables]
+
+    def at(self, images: Sequence[Form]) -> FactoredValue:
+        return self.operand.at(tuple([images[place] for place in self._places]))
 
 
 class Summand(NamedTuple):
@@ -77,11 +83,10 @@ class Summand(NamedTuple):
     def _values(self, images: Sequence[Form]) -> list[FactoredValue]:
         """The factors whose variables have images. A zero hides the poles after it."""
         values: list[FactoredValue] = []
-        ranked = sorted(self.factors, key=lambda factor: factor.rank)
-        for (variables, _), group in groupby(ranked, key=lambda factor: factor.rank):
+        for (variables, _), group in groupby(sorted(self.factors, key=_RANK), key=_RANK):
             if variables > len(images) or any(value.product.is_zero for value in values):
                 break
-            values += [operand.at(scope, images) for operand, scope in group]
+            values += [factor.at(images) for factor in group]
         return values
 
     def outer_region(self, images: Sequence[Form]) -> Region:
@@ -97,10 +102,10 @@ class Summand(NamedTuple):
             product = Factored.product([product, self.front.at(images)])
         if product.is_zero:
             return [], region
-        several = Element.of(1)
-        for value in values:
-            several = several if value.several is None else several * value.several
-        products = [Factored.product([product, Factored.of(*item)]) for item in several]
+        products = [product]
+        if sums := [value.several for value in values if value.several is not None]:
+            terms = reduce(mul, sums)
+            products = [Factored.product([product, Factored.of(*item)]) for item in terms]
         for item in products:
             item.require_regular(region)
         return products, region
