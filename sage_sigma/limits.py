@@ -25,8 +25,8 @@ class Limits:
     token_length: int = 10**6
     """Characters in one number or name."""
 
-    file_size: int = 4 * 10**9
-    """Bytes in a file of expressions."""
+    file_size: int = 10**12
+    """Bytes in a file of expressions, after unpacking."""
 
     exponent: int = 10**6
     """Absolute value of a numeric exponent, or of a number in a symbolic one."""

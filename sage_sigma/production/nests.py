@@ -33,12 +33,16 @@ class Nest(NamedTuple):
     factors: tuple[Scoped, ...] = ()
     ranges: tuple[tuple[Scoped, Scoped], ...] = ()
 
+    @property
+    def is_finite(self) -> bool:
+        return not any(upper.expression.is_infinity() for _, upper in self.ranges)
+
 
 def has_sum(expr: Expression) -> bool:
     return any(map(expr.has, _ANY_SUMS))
 
 
-def _factors_of(expr: Expression) -> list[Expression]:
+def factors_of(expr: Expression) -> list[Expression]:
     return expr.operands() if expr.operator() is mul_vararg else [expr]
 
 
@@ -48,7 +52,7 @@ def split_terms(expr: Expression) -> Iterator[Expression]:
         for operand in expr.operands():
             yield from split_terms(operand)
         return
-    factors = _factors_of(expr)
+    factors = factors_of(expr)
     places = [i for i, f in enumerate(factors) if f.operator() is add_vararg and has_sum(f)]
     others = [factor for i, factor in enumerate(factors) if i not in places[:1]]
     if not places or any(map(has_sum, others)):
@@ -81,7 +85,7 @@ class _Unnester:
         """The nest times a product, whose definite sums become ranges."""
         plain: list[Expression] = []
         opened: list[Expression] = []
-        for factor in _factors_of(product.expression):
+        for factor in factors_of(product.expression):
             (opened if has_sum(factor) else plain).append(factor)
         if len(opened) > 1 or (opened and quantifier_of(opened[0]) is not Sum):
             plain += [factor for factor in opened if _is_indefinite(factor, product.scope)]
@@ -100,8 +104,7 @@ class _Unnester:
             ranges = (*nest.ranges, (Scoped(lower, scope), Scoped(upper, scope)))
             inside = {**scope, str(index): self._parameters + len(nest.ranges)}
             return self.extended(Nest(nest.factors, ranges), Scoped(body, inside))
-        is_infinite = any(upper.expression.is_infinity() for _, upper in nest.ranges)
-        if factor.operator() is not add_vararg or is_infinite:  # the terms might diverge
+        if factor.operator() is not add_vararg or not nest.is_finite:  # the terms might diverge
             raise Unmergeable("a definite sum is no factor of its summand")
         terms = (Scoped(term, scope) for term in factor.operands())
         return [new for term in terms for new in self.extended(nest, term)]

@@ -39,14 +39,14 @@ class GroupPrinter:
     """``parameters`` gives the parameter slots in the user's symbols, on the box ``domain``."""
 
     def __init__(self, writer: Writer, domain: Box, parameters: Mapping[int, Expression]) -> None:
-        self._writer = writer
+        self.writer = writer
         self._domain = domain
         self._variables = dict(parameters)
 
     def index(self, slot: int) -> Expression:
         """The symbol for a summation slot."""
         if slot not in self._variables:
-            self._variables[slot] = self._writer.index(slot - self._domain.parameters + 1, "j")
+            self._variables[slot] = self.writer.index(slot - self._domain.parameters + 1, "j")
         return self._variables[slot]
 
     def text(self, group: Group) -> str | None:
@@ -72,6 +72,10 @@ class GroupPrinter:
         assert last is not None
         return f"{'*'.join(self._guards(point))}/({self._form(Form.variable(0) - last)})"
 
+    def product(self, monomial: Monomial, words: Words) -> str:
+        """A monomial times words, in the symbols that ``index`` has given."""
+        return self._term(monomial, [self._element(Element({(UNIT, words): ONE}))[0]])
+
     def _guards(self, box: Box) -> list[str]:
         guards = []
         for slot, (level, whole) in enumerate(zip(box.levels, self._domain.levels, strict=False)):
@@ -90,7 +94,7 @@ class GroupPrinter:
 
     def _polynomial(self, polynomial: Polynomial) -> str:
         names = {
-            slot: _operand(str(self._writer.polynomial(GENERATORS[slot], self._variables)))
+            slot: _operand(str(self.writer.polynomial(GENERATORS[slot], self._variables)))
             for slot in slots_of(polynomial)
         }
         return polynomial_text(polynomial, names)
@@ -99,7 +103,7 @@ class GroupPrinter:
         return sorted((_operand(self._polynomial(f.polynomial)), e) for f, e in powers.items())
 
     def _element(self, element: Element) -> tuple[str, int]:
-        return _operand(str(self._writer.write(element, self._variables))), 1
+        return _operand(str(self.writer.write(element, self._variables))), 1
 
     def _coefficient(self, pile: Pile, words: Words) -> str:
         pile.cancel()
@@ -113,7 +117,7 @@ class GroupPrinter:
         for atom, exponent in monomial.powers.items():
             if isinstance(atom, Rising):
                 argument = atom.offset + RationalFunction.of_form(atom.length)
-                text = self._writer.expanded(argument, self._variables)
+                text = self.writer.expanded(argument, self._variables)
                 gammas.append((f"gamma({text})", int(exponent)))
                 whole = Term(ONE, Monomial.of({atom: 1})) * gamma_value(atom.offset)
                 rest /= whole ** int(exponent)

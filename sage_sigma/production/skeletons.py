@@ -31,18 +31,18 @@ from ..notation.grammar import Locator
 HOLE = function_factory("polynomial:")
 HOLE_MARK = "polynomial:("
 _PRINTED_HOLE = re.compile(r"polynomial:\((\d+), ([^()]*)\)")
-_STAND_IN = "longPolynomial"
+STAND_IN = "longPolynomial"
 _SHORTEST = 24
 _MOST_HOLES = 2000
 _KEPT_SKELETONS = 4096
 
-_NAME = r"[A-Za-z][A-Za-z0-9]{0,30}"
-_FACTOR = rf"(?:[0-9]{{1,9999}}|{_NAME}(?:\^-?[0-9]{{1,4}})?)"
+PLAIN_NAME = r"[A-Za-z][A-Za-z0-9]{0,30}"
+_FACTOR = rf"(?:[0-9]{{1,9999}}|{PLAIN_NAME}(?:\^-?[0-9]{{1,4}})?)"
 _DIVISOR = r"/\s*[1-9][0-9]{0,9999}"
 _PRODUCT = rf"{_FACTOR}(?:\s*(?:\*\s*{_FACTOR}|{_DIVISOR}))*"
-_MONOMIAL = rf"(?:{_PRODUCT}|\(-?{_PRODUCT}\){_DIVISOR})"
+MONOMIAL = rf"(?:{_PRODUCT}|\(-?{_PRODUCT}\){_DIVISOR})"
 _POLYNOMIAL = re.compile(
-    rf"\((?<![\w\]]\()(\s*(?:[-+]\s*)?{_MONOMIAL}(?:\s*[-+]\s*{_MONOMIAL})+\s*)\)"
+    rf"\((?<![\w\]]\()(\s*(?:[-+]\s*)?{MONOMIAL}(?:\s*[-+]\s*{MONOMIAL})+\s*)\)"
 )
 _NOT_LETTERS = str.maketrans("+-*/^()", " " * 7)
 
@@ -99,19 +99,25 @@ class SkeletonParser:
     def __init__(self, grammar: Callable[..., FileGrammar] = NativeFileGrammar) -> None:
         self._holes: dict[str, Expression] = {}
         self._stand_ins: dict[tuple[int, tuple[str, ...]], str | None] = {}
-        spellings: dict[str, str] = {}
-        self._grammar = grammar(self._holes, spellings)
-        self._plain_grammar = grammar({}, spellings)
+        self.spellings: dict[str, str] = {}
+        self.grammar = grammar({}, self.spellings)
+        self._with_stand_ins = grammar(self._holes, self.spellings)
         self._parse_outline = lru_cache(_KEPT_SKELETONS)(self._checked_outline)
 
     def parse(self, text: str, locate: Locator | None = None) -> Skeleton:
-        skeleton = None if _STAND_IN in text else self._with_holes(text)
-        return skeleton or Skeleton(self._plain_grammar.parse(text, locate))
+        skeleton = None if STAND_IN in text else self._with_holes(text, [], [])
+        return skeleton or Skeleton(self.grammar.parse(text, locate))
 
-    def _with_holes(self, text: str) -> Skeleton | None:
-        polynomials: list[Polynomial] = []
-        stand_ins: list[str] = []
+    def parse_times(self, text: str, factor: Polynomial, names: tuple[str, ...]) -> Skeleton:
+        """A well-formed product, times a polynomial in the named symbols as the hole number 0."""
+        stand_in = str(self._stand_in(0, names))
+        text = f"{text}*{stand_in}"
+        skeleton = self._with_holes(text, [factor], [stand_in])
+        return skeleton or Skeleton(self._with_stand_ins.parse(text), [factor])
 
+    def _with_holes(
+        self, text: str, polynomials: list[Polynomial], stand_ins: list[str]
+    ) -> Skeleton | None:
         def extract(match: re.Match[str]) -> str:
             is_long = len(match[1]) >= _SHORTEST and "^" in match[1]
             if not is_long or len(polynomials) == _MOST_HOLES:
@@ -139,18 +145,18 @@ class SkeletonParser:
         if (number, names) not in self._stand_ins:
             name: str | None = None
             try:
-                symbols = [self._grammar.parse(name) for name in names]
+                symbols = [self._with_stand_ins.parse(name) for name in names]
             except SigmaError:
                 symbols = []
             if symbols and all(symbol.is_symbol() for symbol in symbols):
-                name = f"{_STAND_IN}{len(self._stand_ins)}"
+                name = f"{STAND_IN}{len(self._stand_ins)}"
                 self._holes[name] = HOLE(SR(number), *symbols)
             self._stand_ins[number, names] = name
         return self._stand_ins[number, names]
 
     def _checked_outline(self, outline: str, stand_ins: tuple[str, ...]) -> Expression | None:
         try:
-            expression = self._grammar.parse(outline)
+            expression = self._with_stand_ins.parse(outline)
         except SigmaError:  # the whole text gives the same error at its true position
             return None
         holes = [self._holes[name] for name in stand_ins]

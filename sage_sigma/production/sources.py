@@ -1,86 +1,83 @@
-"""The terms of the input, one at a time."""
+"""The input of a reduction: an expression, or a statement of a file."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from sage.symbolic.expression import Expression
+from sage.symbolic.function import SymbolicFunction
 
 from ..errors import UnsupportedError
 from ..formats import detect_format, iter_terms
 from ..formats.detection import dialect_named
-from ..formats.dialect import Dialect
-from ..formats.statements import scan_terms
-from ..notation.vocabulary import CONSTANTS
+from ..notation.syntax import refuse_floats
+from ..notation.vocabulary import CONSTANTS, reserved_functions
 from ..translation.workspace import as_expression
-from .skeletons import Skeleton, SkeletonParser
+from .flat.batches import NotPlain
+from .flat.segments import Means, reduce_statement
+from .flat.statements import FileStatement
+from .passes import Merging, PartTexts, ReductionPass
+from .skeletons import Skeleton
 
-Terms = Callable[[], Iterator[Skeleton]]
-"""Starts a pass over the input."""
+Source = Callable[[Merging], PartTexts]
+"""Reduces the input."""
 
 
-def terms_of(source: Any, name: str | None, format: str | None) -> Terms:
-    """The terms of an expression, or of a file if ``source`` is a path."""
-    if _is_path(source):
-        return _file_terms(Path(source), name, format)
+def source_of(source: Any, name: str | None, format: str | None, means: Means) -> Source:
+    """A string is always a path: a mistyped file name must not pass for a quotient of symbols."""
+    if isinstance(source, str | PathLike):
+        return _file_source(Path(source), name, format, means)
     if name is not None or format is not None:
         raise UnsupportedError("a name or a format can be given only with a file")
     expression = as_expression(source)
-    require_printable(expression.variables())
-    _require_exact(expression)
-    return lambda: iter([Skeleton(expression)])
+    require_printable([expression])
+    refuse_floats(expression)
+    return partial(_reduce_terms, lambda: [expression], means)
 
 
-def require_printable(symbols: Iterable[Expression]) -> None:
+def require_printable(expressions: Iterable[Expression]) -> None:
     """Sums and results travel as text, in which a symbol ``e`` would turn into the constant."""
-    for name in map(str, symbols):
-        if name in CONSTANTS or not name.isidentifier():
-            raise UnsupportedError(f"a symbol cannot be called {name} here; rename it")
+    for expr in expressions:
+        head, operands = expr.operator(), expr.operands()
+        if expr.is_symbol() and (str(expr) in CONSTANTS or not str(expr).isidentifier()):
+            raise UnsupportedError(f"a symbol cannot be called {expr} here; rename it")
+        if isinstance(head, SymbolicFunction):
+            name = head.name()
+            if name in reserved_functions(len(operands)) or not name.isidentifier():
+                raise UnsupportedError(f"a function of yours cannot be called {name}; rename it")
+        require_printable(operands)
 
 
-def _require_exact(expr: Expression) -> None:
-    if expr.is_numeric() and not expr.is_infinity():
-        number = expr.pyobject()
-        if isinstance(number, float | complex) or not expr.is_exact():
-            raise UnsupportedError(f"{number} is a float; write it as a fraction")
-    for operand in expr.operands():
-        _require_exact(operand)
+def _reduce_terms(
+    terms: Callable[[], Iterable[Expression]], means: Means, merging: Merging
+) -> PartTexts:
+    def work(reduction: ReductionPass) -> PartTexts:
+        with means.counter("reducing", unit=" terms") as show:
+            for count, term in enumerate(terms(), 1):
+                reduction.add(Skeleton(term))
+                show(count)
+            return reduction.texts()
+
+    return merging.run(work)
 
 
-def _is_path(source: Any) -> bool:
-    """A string is always a path: a mistyped file name must not pass for a quotient of symbols."""
-    return isinstance(source, str | PathLike)
-
-
-def _file_terms(path: Path, name: str | None, format: str | None) -> Terms:
+def _file_source(path: Path, name: str | None, format: str | None, means: Means) -> Source:
     dialect = dialect_named(format or detect_format(path))
-    wanted = _independent_statement(path, dialect, name)
-    if wanted is None:
-        return lambda: map(Skeleton, iter_terms(path, name, dialect.name))
+    term_by_term = partial(_reduce_terms, lambda: iter_terms(path, name, dialect.name), means)
+    try:
+        with means.counter("checking", unit="B", unit_scale=True) as show:
+            statement = FileStatement(path, dialect, name, show)
+    except NotPlain:
+        return term_by_term
 
-    def terms() -> Iterator[Skeleton]:
-        parser = SkeletonParser(dialect.grammar)
-        for number, _, piece in scan_terms(path, dialect):
-            if number == wanted:
-                yield parser.parse(piece.joined(), piece.locate_joined)
+    def reduce(merging: Merging) -> PartTexts:
+        with suppress(NotPlain):
+            return reduce_statement(statement, means, merging)
+        return term_by_term(merging)
 
-    return terms
-
-
-def _independent_statement(path: Path, dialect: Dialect, name: str | None) -> int | None:
-    """The number of the wanted statement, if there is one and it uses no earlier ones."""
-    names: list[str | None] = []
-    dependent = set()
-    for number, defined, piece in scan_terms(path, dialect):
-        if number == len(names):
-            names.append(defined)
-        is_candidate = number > 0 and name in (None, defined)
-        if is_candidate and dialect.grammar.names_in(piece.joined()).intersection(names[:-1]):
-            dependent.add(number)
-    if name is None:
-        return 0 if len(names) == 1 else None
-    wanted = max((number for number, other in enumerate(names) if other == name), default=None)
-    return None if wanted in dependent else wanted
+    return reduce

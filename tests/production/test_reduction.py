@@ -10,6 +10,7 @@ from sage_sigma import (
     ParseError,
     PoleError,
     UnsupportedError,
+    evaluate_multi_sum,
     parse,
     read_expression,
     reduce_multi_sums,
@@ -20,6 +21,8 @@ from sage_sigma.formats.mathematica import MathematicaGrammar
 from sage_sigma.formats.native import NativeFileGrammar
 from sage_sigma.notation.functions import substitute
 from sage_sigma.production.skeletons import SkeletonParser
+
+from sage.symbolic.function_factory import function_factory
 
 LONG = "3*n^2*x - 5/7*n*x^3 + 12*x^2 - n^4 + 1"
 FROM_ZERO = [("n", 0, "oo")]
@@ -114,6 +117,28 @@ def test_merging_by_range():
 def test_a_sum_without_a_canonical_form_stays_as_it_is(text):
     compact = reduce_multi_sums(parse(text), FROM_ZERO)
     assert [str(part.expression) for part in compact.parts] == [str(parse(text))]
+
+
+def test_sums_with_a_far_offset_stay_together_as_they_are(tmp_path):
+    far = "Sum(S(5, k + 2500), k, 0, n) + 2*Sum(S(2, k), k, 2500, n + 2500)"
+    (path := tmp_path / "sums").write_text(text := f"{far} + Sum(1/k, k, 1, n)")
+    for source in (parse(text), path):
+        first, _ = reduce_multi_sums(source, FROM_ZERO).master_sums
+        assert (first.expression - parse(far)).is_trivial_zero()
+    divergent = parse("Sum(1/k, k, 1, oo) - Sum(1/(k + 200), k, 1, oo)")
+    assert len(reduce_multi_sums(divergent).master_sums) == 1
+
+
+def test_an_answer_counts_with_its_true_values():
+    text = "Sum((-1)^k*binomial(n, k)*S(1, k), k, 0, n)"  # -1/n, but 0 at n = 0
+    total = reduce_multi_sums(evaluate_multi_sum(text), FROM_ZERO).expression
+    assert [str(substitute(total, {"n": n})) for n in range(3)] == ["0", "-1", "-1/2"]
+    from_three = evaluate_multi_sum("Sum(1/k, k, 3, n)", domain=[("n", 3, "oo")])
+    for domain in ((), FROM_ZERO):
+        with pytest.raises(UnsupportedError, match="domain"):
+            reduce_multi_sums(from_three, domain)
+    with pytest.warns(UserWarning, match="abs"):
+        reduce_multi_sums(evaluate_multi_sum("Sum(x^k, k, 0, oo)"))
 
 
 def test_a_pole_in_front_of_an_empty_sum_stays_a_pole():
@@ -217,3 +242,7 @@ def test_bad_arguments(tmp_path):
         reduce_multi_sums(parse("Sum(j, j, 1, n)") * 0.5)
     with pytest.raises(UnsupportedError, match="cannot be called e"):
         reduce_multi_sums(parse("Sum(j, j, 1, n)") * parse("n").parent().symbol("e"))
+    with pytest.raises(UnsupportedError, match="cannot be called gamma"):
+        reduce_multi_sums(parse("Sum(j, j, 1, n)") * function_factory("gamma")(3))
+    with pytest.raises(UnsupportedError, match="ncpus"):
+        reduce_multi_sums(parse("n"), ncpus=0)
