@@ -15,7 +15,7 @@ from ..rings.gamma_relations import relate_gammas
 from ..rings.letters import word_slots
 from ..rings.products import product_of
 from ..rings.shifts import evaluate, shift
-from .borders import at_bound
+from .borders import at_bound, at_integer
 from .checks import check_sum
 from .definite.closing import resolve, resolve_words
 from .definite.convolutions import Slots, convolution, split
@@ -197,7 +197,7 @@ def _with_borders(
     """Put both ends into an antidifference, the upper as near to ``last`` as that allows."""
     top = last_regular(primitive, slot, last)
     if first:
-        below = evaluate(primitive, slot, first - 1)
+        below = at_integer(primitive, slot, first - 1)
     else:
         below = evaluate(primitive, slot, 0) - evaluate(summand, slot, 0)
     above = (

@@ -96,7 +96,8 @@ def word_value(word: Word, value: int) -> Element:
     """A word at an integer from 0 up."""
     if not word:
         return Element.of(1)
-    limits.check("evaluated_terms", value, "the number of terms of a sum")
+    # Numbers grow with the index and all are kept, so a late term counts as several.
+    limits.check("evaluated_terms", value * (1 + value // 10_000), "the work for a sum")
     known = _table(word, "values")
     while len(known) <= value:
         place = len(known)

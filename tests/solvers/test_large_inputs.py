@@ -6,7 +6,7 @@ from random import Random
 import pytest
 from brute_force import assert_right, up_to, value
 
-from sage_sigma import evaluate_multi_sum, sigma_reduce
+from sage_sigma import LimitError, evaluate_multi_sum, sigma_reduce
 from sage_sigma.multisums import ranges
 
 
@@ -81,3 +81,17 @@ def test_both_routes_for_a_convolution_agree(seed, monkeypatch):
     assert calls
     assert str(result) == str(by_words)
     assert_right(result, text, up_to(6), x="2/7")
+
+
+@pytest.mark.parametrize("term", ["1/k", "1/(2*k+1)^2", "k/(k+1)^3"])
+def test_long_range_of_numbers(term):
+    answer = evaluate_multi_sum(f"Sum({term},k,40000,50000)")
+    direct = sum(float(value(term, k=k)) for k in range(40000, 50001))
+    assert float(answer.n()) == pytest.approx(direct, rel=1e-11)
+    assert answer.verify()
+
+
+def test_far_value_of_an_answer():
+    assert float(evaluate_multi_sum("Sum(1/k,k,1,n)").at(n=10**9).n()) == pytest.approx(21.3004815)
+    with pytest.raises(LimitError):
+        evaluate_multi_sum("Sum(S(1,k)/k^2,k,1,n)").at(n=10**6)
