@@ -83,6 +83,11 @@ def _add_compact(parser: Parser) -> None:
     parser.add_argument("compact", type=Path, help="the file of master sums")
 
 
+def _add_reduction(parser: Parser) -> None:
+    parser.add_argument("--ncpus", type=int, help="processes; by default one for each core")
+    parser.add_argument("--timeout", type=float, metavar="SECONDS", help="give up after this time")
+
+
 def _add_directory(parser: Parser) -> None:
     parser.add_argument("directory", type=Path, help="the job directory")
 
@@ -90,7 +95,7 @@ def _add_directory(parser: Parser) -> None:
 def _add_workers(parser: Parser) -> None:
     _add_evaluation(parser)
     where = parser.add_mutually_exclusive_group()
-    where.add_argument("--ncpus", type=int, help="sums at once; by default one for each core")
+    where.add_argument("--ncpus", type=int, help="processes; by default one for each core")
     where.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask scheduler")
     parser.add_argument("--memory", type=float, metavar="MB", help="give up on a sum beyond this")
     parser.add_argument(
@@ -126,14 +131,14 @@ def _run_sum(arguments: Arguments) -> int:
     return 0
 
 
-def _reduced(arguments: Arguments) -> CompactExpression:
-    options = {key: getattr(arguments, key) for key in ("merge", "name", "format")}
+def _reduced(arguments: Arguments, **options: Any) -> CompactExpression:
+    options |= {key: getattr(arguments, key) for key in ("merge", "name", "format", "ncpus")}
     return reduce_multi_sums(arguments.file, arguments.domain, **options)
 
 
 def _run_reduce(arguments: Arguments) -> int:
     _require_writable(arguments.compact, arguments.file)
-    compact = _reduced(arguments)
+    compact = _reduced(arguments, timeout=arguments.timeout)
     compact.save(arguments.compact)
     print(compact)
     return 0
@@ -218,7 +223,7 @@ def _compact_of_job(arguments: Arguments) -> CompactExpression:
         if (saved := CompactExpression.load(path)).origin == origin:
             return saved
     arguments.directory.mkdir(parents=True, exist_ok=True)
-    compact = _reduced(arguments)
+    compact = _reduced(arguments, directory=arguments.directory)
     if (arguments.directory / JOB_FILE).exists():
         JobDirectory(arguments.directory).require(compact)
     compact.origin = origin
@@ -245,7 +250,7 @@ _COMMANDS = {
     "reduce": (
         "merge the sums of a file into master sums",
         _run_reduce,
-        [_add_input, _add_compact],
+        [_add_input, _add_compact, _add_reduction],
     ),
     "process": ("evaluate master sums", _run_process, [_add_compact, _add_directory, _add_workers]),
     "status": ("tell what is done, failed and pending", _run_status, [_add_directory]),

@@ -32,7 +32,7 @@ def test_one_sum(command):
 
 
 def test_the_stages_one_by_one(command, tmp_path):
-    assert command("reduce sums.h masters --domain n 1 oo") == (
+    assert command("reduce sums.h masters --domain n 1 oo --ncpus 1 --timeout 600") == (
         0,
         "2 master sums and 1 term without sums\n",
     )
@@ -74,6 +74,8 @@ def test_bad_input(command, tmp_path):
     assert command("reduce missing.h masters")[0] == 6
     assert command("reduce sums.h nowhere/masters")[0] == 6
     assert command("reduce sums.h sums.h")[0] == 1
+    assert command("reduce sums.h masters --ncpus 0")[0] == 1
+    assert command("reduce sums.h masters --timeout 1e-6")[0] == 1
     assert command("process sums.h job")[0] == 5
     (tmp_path / "sums.h").write_text(SUMS[:-10])
     code, text = command("reduce sums.h masters")
