@@ -18,9 +18,12 @@ from .answers.recurrence import Recurrence
 from .answers.series import LaurentExpansion
 from .answers.solutions import RecurrenceSolutions
 from .api.asymptotics import asymptotic_expansion
+from .api.continuation import analytic_continuation, pole_expansion
 from .api.difference_ring import DifferenceRing
 from .api.evaluation import evaluate_multi_sum, series_for_product, sigma_reduce, to_s_sums
 from .api.identities import prove_identity
+from .api.mellin import inverse_mellin_transform, mellin_convolution, mellin_transform
+from .api.polylogarithms import polylog_integral, polylog_reduce, polylog_series
 from .api.solving import (
     find_linear_combination,
     generate_recurrence,
@@ -41,7 +44,9 @@ from .errors import (
 )
 from .formats import expression_names, read_expression, write_expression
 from .formats.exports import to_sympy
+from .formats.ginac import from_ginac, to_ginac
 from .karr.parent import NewConstantsError, PiSigmaField
+from .notation.families.iterated_integrals import gpl, hpl
 from .notation.functions import Product, S, Sum, pochhammer
 from .notation.parser import parse
 from .notation.q_functions import qbinomial, qpochhammer
@@ -77,18 +82,29 @@ __all__ = [
     "Sum",
     "UnsupportedError",
     "VerificationError",
+    "analytic_continuation",
     "asymptotic_expansion",
     "clear_caches",
     "combine_expression",
     "evaluate_multi_sum",
     "expression_names",
     "find_linear_combination",
+    "from_ginac",
     "generate_recurrence",
+    "gpl",
     "guess_recurrence",
+    "hpl",
+    "inverse_mellin_transform",
     "job_status",
+    "mellin_convolution",
+    "mellin_transform",
     "parameterized_telescope",
     "parse",
     "pochhammer",
+    "pole_expansion",
+    "polylog_integral",
+    "polylog_reduce",
+    "polylog_series",
     "process_each_sum",
     "prove_identity",
     "qbinomial",
@@ -99,6 +115,7 @@ __all__ = [
     "sigma_reduce",
     "solve_recurrence",
     "telescope",
+    "to_ginac",
     "to_s_sums",
     "to_sympy",
     "write_expression",

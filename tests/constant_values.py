@@ -12,6 +12,7 @@ from sage_sigma.arithmetic.polynomials import ALGEBRAIC_SLOT, GENERIC_SLOTS
 from sage_sigma.arithmetic.rational_functions import ONE, RationalFunction
 from sage_sigma.harmonic.numerics import nested_sum_at_infinity
 from sage_sigma.harmonic.values import constant_at_infinity
+from sage_sigma.polylogs.numerics import goncharov, to_ball
 from sage_sigma.rings.elements import Element
 from sage_sigma.rings.s_sums import Index, s_sum
 
@@ -67,10 +68,17 @@ def sum_value(indices):
     return _sum_value(tuple((a, b, c, fraction_value(x)) for a, b, c, x in indices))
 
 
+def _goncharov_value(letters):
+    points = [*map(to_sage, letters), 1]
+    return to_mpmath(goncharov(lambda bits: [to_ball(a, bits) for a in points], BITS))
+
+
 def _constant_value(constant):
     arguments = constant.arguments
     if constant.name == "S":
         return sum_value(arguments)
+    if constant.name == "gpl":
+        return _goncharov_value([*map(fraction_value, arguments)])
     if constant.name == "power":
         base, monomial, exponent = arguments
         power = _monomial_value(monomial) * fraction_value(exponent)

@@ -32,6 +32,8 @@ from .formal_series import (
 )
 from .values import constant_at_infinity
 
+_UNREDUCED = ("limit", "S", "opaque", "gpl", "on_cover", "inverse_function")
+
 
 def term_growth(term: Term, slot: int) -> Growth:
     growth = monomial_growth(term.monomial.split(slot)[0], slot)
@@ -184,7 +186,7 @@ def _constant_of(element: Element, slot: int) -> Element:
 def is_unreduced(element: Element) -> bool:
     """Whether relations among the element's constants may be unknown."""
     atoms = (atom for monomial, _ in element.terms for atom in monomial.powers)
-    return any(isinstance(a, Constant) and a.name in ("limit", "S", "opaque") for a in atoms)
+    return any(isinstance(a, Constant) and a.name in _UNREDUCED for a in atoms)
 
 
 @field_cache

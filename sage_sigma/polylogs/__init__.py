@@ -3,6 +3,7 @@ Iterated integrals: their algebra, changes of variable and values.
 
 The values at roots of unity are tabulated by solving the shuffle, stuffle and distribution
 relations exactly. Möbius maps bring other points to those. doc/constants.md lists the relations.
+As functions of a symbol they are ``hyperlogarithms``; doc/polylogarithms.md has the conventions.
 
 EXAMPLES:
 

@@ -2,7 +2,8 @@
 Iterated integrals at points of the active field, generic ones included.
 
 Words that no table holds become polynomials in Lyndon words. Those are logarithms, classical
-polylogarithms or else nested sums. Every letter is 0 or lies outside the open unit disc.
+polylogarithms or else the constant ``gpl``, whose arguments are the letters. A generic letter is
+taken to lie outside the unit disc.
 """
 
 from __future__ import annotations
@@ -48,6 +49,7 @@ def _is_positive(constant: RationalFunction) -> bool:
     return number is not None and number.imag() == 0 and bool(number.real() > 0)
 
 
+@field_cache
 def log(argument: RationalFunction) -> Element:
     """The principal logarithm of a non-zero constant."""
     number = as_algebraic(argument)
@@ -161,32 +163,31 @@ def sum_as_integrals(indices: Sequence[Index], roots: Sequence[PointWord]) -> Co
     return as_integrals([index[:3] for index in indices], roots, ZERO, coefficient)
 
 
-def _as_nested_sum(word: PointWord) -> Element:
-    ends = [place for place, letter in enumerate(word) if letter]
-    letters = [word[end] for end in ends]
-    indices = [
-        Index(1, 0, end - start, outer / letter)
-        for start, end, outer, letter in zip([-1, *ends], ends, [ONE, *letters], letters)
-    ]
-    shallower = sum_as_integrals(indices, [(letter,) for letter in letters])
-    sign = shallower.pop(word)
-    return (named("S", *indices) - combination_element(shallower)) * sign
+def plain_integral(word: PointWord) -> Element:
+    """A Lyndon word in a form that holds wherever its letters lie."""
+    return named("gpl", *word) if any(word[:-1]) else -polylog(len(word), word[-1].inverse())
+
+
+def _keeps_off_cuts(word: PointWord) -> bool:
+    """Whether the letters are real or outside the unit disc; generic ones count as such."""
+    numbers = [a for a in map(as_algebraic, word) if a]
+    return all(abs(a) >= 1 for a in numbers) or all(a.imag() == 0 for a in numbers)
 
 
 @field_cache
 def integral(word: PointWord) -> Element:
-    """A convergent word."""
+    """A convergent word without a letter between 0 and 1."""
     if not word:
         return Element.of(1)
     if not any(word[:-1]):
-        return -polylog(len(word), word[-1].inverse())
+        return plain_integral(word)
     if (known := _from_table(word)) is not None:
         return known
     if _first_factor(word) < len(word):
         lyndon, products = _lyndon_form(word)
         return products + combination_element(lyndon)
-    classical = _as_polylogarithm(word)
-    return _as_nested_sum(word) if classical is None else classical
+    classical = _as_polylogarithm(word) if _keeps_off_cuts(word) else None
+    return plain_integral(word) if classical is None else classical
 
 
 def combination_element(combination: Combination) -> Element:

@@ -11,6 +11,7 @@ from sage.rings.rational_field import QQ
 
 from ..rings.elements import Element
 from .atoms import atom_element, has_nested_sums, over_qqbar, quadratic_number, to_element
+from .conformal import BOTH, COSINE, COVERS, EITHER, pulled_back, residues, smallest_cover
 from .logarithms import algebraic_log, quadratic_coordinates
 from .moebius_maps import moebius_value
 from .periods import Period
@@ -28,43 +29,33 @@ class _Cover(NamedTuple):
     end: Any  # None for infinity
 
 
-def _cover(roots: set[Root], x: Any) -> _Cover:
-    """The smallest cover on which these roots are rational."""
+def _cover(word: FormWord, x: Any) -> _Cover:
+    """The smallest cover on which the roots of the word are rational."""
+    kind = smallest_cover(form.root for form in word)
     sine, cosine = QQbar(x).sqrt(), QQbar(1 - x).sqrt()
-    if not roots:
-        return _Cover(Z, {}, QQbar(x))
-    if roots == {(1, 0)}:
-        return _Cover(Z**2, {(1, 0): Z}, sine)
-    if roots == {(0, 1)}:
-        return _Cover(1 - (1 - Z) ** 2, {(0, 1): 1 - Z}, 1 - cosine)
-    if roots == {(1, 1)}:
-        return _Cover(Z**2 / (1 + Z**2), {(1, 1): Z / (1 + Z**2)}, sine / cosine if x < 1 else None)
-    s, c = 2 * Z / (1 + Z**2), (1 - Z**2) / (1 + Z**2)
-    return _Cover(s**2, {(1, 0): s, (0, 1): c, (1, 1): s * c}, sine / (1 + cosine))
+    if kind == COSINE:  # this variable lies in the field of the root, with no denominator
+        return _Cover(1 - (1 - Z) ** 2, {COSINE: 1 - Z}, 1 - cosine)
+    below = {BOTH: cosine, EITHER: 1 + cosine}.get(kind, 1)
+    return _Cover(*COVERS[kind], QQbar(x) if kind == NO_ROOT else sine / below if below else None)
 
 
 def _residues(form: BasicForm, cover: _Cover) -> list[tuple[Any, Any]]:
     """The poles and residues of a form, with the path scaled to run from 0 to 1."""
-    pulled = (
-        sum(f(cover.z) / cover.roots.get(root, 1) for root, f in form.parts) * cover.z.derivative()
-    )
-    end = cover.end
+    pulled, end = pulled_back(form, cover.z, cover.roots), cover.end
     if end is None:
         pulled, end = FRACTIONS(pulled(Z / (1 - Z)) / (1 - Z) ** 2), 1
-    above, below = pulled.numerator(), pulled.denominator()
-    poles = below.roots(QQbar, multiplicities=False)
-    return [(pole / end, above(pole) / below.derivative()(pole)) for pole in poles]
+    return [(pole / end, residue) for pole, residue in residues(pulled)]
 
 
 def _lyndon_period(word: FormWord, x: Any) -> Period | None:
-    cover = _cover({form.root for form in word} - {NO_ROOT}, x)
+    cover = _cover(word, x)
     points: list[Any] = []
     letters, scale = [], QQbar(1)
     for form in word:
-        residues = _residues(form, cover)
-        points += [point for point, _ in residues if point not in points]
-        unit = residues[0][1]
-        letters.append({points.index(point): QQ(residue / unit) for point, residue in residues})
+        poles = _residues(form, cover)
+        points += [point for point, _ in poles if point not in points]
+        unit = poles[0][1]
+        letters.append({points.index(point): QQ(residue / unit) for point, residue in poles})
         scale *= unit
     value = _logarithms(letters[0], points) if len(word) == 1 else None
     if value is None:

@@ -78,6 +78,10 @@ def _plain_s_sums(expression_hash: int) -> list[SSum]:
     return []
 
 
+class KnownConstant(Exception):
+    """A text that was read as opaque has come out of the work too; both must be one constant."""
+
+
 class Reader:
     """
     Converts expressions in which the ``parameters`` are integers and other symbols generic.
@@ -93,6 +97,7 @@ class Reader:
         self.shifts_parameters = shifts_parameters
         self.generic: dict[str, Expression] = {}
         self.known: dict[str, Element] = {}  # constants by the text that they were written as
+        self._opaque_texts: set[str] = set()
         self.radicals: list[Expression] = []
         self._nodes: dict[tuple[int, Scope], list[tuple[Expression, Node]]] = {}
 
@@ -102,6 +107,12 @@ class Reader:
                 if str(symbol) not in self.parameters:
                     self.generic_slot(symbol)
         return self._node(expr, frozenset())
+
+    def learn(self, text: str, constant: Element) -> None:
+        """Read ``text`` as the constant from now on."""
+        if text in self._opaque_texts:
+            raise KnownConstant(text, constant)
+        self.known[text] = constant
 
     def generic_slot(self, symbol: Expression) -> int:
         self.generic[str(symbol)] = symbol
@@ -161,6 +172,8 @@ class Reader:
             self.generic_slot(s) for s in free_symbols(expr) if str(s) not in integers
         )
         namesakes = namesakes_in(expr) if has_namesake(expr) else ()
+        if not integers and not namesakes:
+            self._opaque_texts.add(str(expr))
         return Value(
             named("opaque", Opaque(str(expr), slots, bool(integers), expr, namesakes)), expr
         )

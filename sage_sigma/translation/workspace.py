@@ -21,8 +21,9 @@ from ..multisums.symbols import NewSymbol, Symbols
 from ..notation.construction import apply_function, to_expression
 from ..notation.parser import parse
 from ..notation.vocabulary import check_name
+from ..rings.elements import Element
 from .assumed import without_parities
-from .reader import Reader
+from .reader import KnownConstant, Reader
 from .writer import Variables, Writer
 
 Result = TypeVar("Result")
@@ -111,11 +112,16 @@ def in_workspace(
 
     def attempt() -> Result:
         symbols = Symbols()
+        known: dict[str, Element] = {}
         while True:
             try:
-                return work(Workspace(symbols, parameters, inputs, shifts_parameters))
+                workspace = Workspace(symbols, parameters, inputs, shifts_parameters)
+                workspace.reader.known.update(known)
+                return work(workspace)
+            except KnownConstant as signal:
+                known.update([signal.args])
             except NewSymbol:
-                continue
+                known.clear()
 
     try:
         with roomy_interpreter():

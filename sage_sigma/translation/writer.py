@@ -41,6 +41,7 @@ from ..rings.multiples import with_multiples
 from ..rings.products import Term
 from ..rings.s_sums import Index, index_of
 from .coordinates import multiplied_out, powers_of_parameters, simpler_side
+from .polylog_writing import POLYLOG_ATOMS, write_polylog_atom
 from .radicals import FieldBasis
 from .reader import Reader
 
@@ -216,7 +217,7 @@ class Writer:
     ) -> Expression:
         """Let the reader take ``value`` for ``constant / scale``."""
         term = Term(scale.inverse(), Monomial.of({constant: 1}))
-        self.reader.known[str(value)] = Element.of(term)
+        self.reader.learn(str(value), Element.of(term))
         return value
 
     def _constant(self, constant: Constant) -> Expression:
@@ -227,6 +228,9 @@ class Writer:
             return self.named[name]
         if name == "opaque":
             return arguments[0].expression
+        if name in POLYLOG_ATOMS:
+            sign, call = write_polylog_atom(constant, lambda part: self._element(part, {}))
+            return sign * self._remembered(call, constant, ONE * sign)
         if name == "S":
             return self._remembered(self._s_sum(arguments, CONSTANTS["oo"]), constant)
         if name == "limit":

@@ -62,7 +62,9 @@ def test_generic_bases_give_polylogarithms():
     assert (
         assert_sum_is_right((2, X), 1) == assert_sum_is_right((1, X), (1, Y)) == {"log", "polylog"}
     )
-    assert reduced_sum((2, X), (1, Y)) == named("S", *indices_of((2, X), (1, Y)))
+    assert reduced_sum((2, X), (1, Y)) == named("polylog", 3, X * Y) + named(
+        "gpl", ONE * 0, X.inverse(), (X * Y).inverse()
+    )
 
 
 def test_equal_polylogarithms_cancel():

@@ -1,6 +1,6 @@
 """
-Nested sums with ``B(i) = binomial(2*i, i) / 4^i`` or its inverse, rational bases, and poles at
-integers and half-integers.
+Nested sums with ``B(i) = binomial(2*i, i) / 4^i`` or its inverse, and poles at integers and
+half-integers. The bases are rational, but the first may be generic.
 
 The generating function of the summand solves a first-order differential equation whose right
 side belongs to a shorter word. Its constant term at ``t = 1`` gives that of the sum. Every
@@ -21,9 +21,10 @@ from typing import Any, NamedTuple
 from sage.rings.rational_field import QQ
 
 from ...arithmetic.linear_forms import Form
-from ...arithmetic.rational_functions import ONE
+from ...arithmetic.rational_functions import ONE, RationalFunction
 from ...arithmetic.sage_fractions import SageFractions
-from ...polylogs.atoms import rational
+from ...polylogs.atoms import as_coefficient, has_nested_sums, rational
+from ...polylogs.conformal import function_value
 from ...polylogs.integrals import divergence_constants
 from ...polylogs.periods import Period
 from ...polylogs.root_forms import (
@@ -40,11 +41,14 @@ from ...polylogs.root_forms import (
 )
 from ...polylogs.root_periods import combined_periods, period_element
 from ...polylogs.words import collect, linear, without_leading
+from ...rings.constants import as_algebraic
 from ...rings.elements import Element
 from ...rings.letters import Letter, Word
 from ...rings.monomials import Rising
+from .nested_sums import names_in
 
 _HIGHEST_WEIGHT = 10
+_ROOTS_OF_UNITY = [QQ((k, 4)) for k in (1, 2, 3)]  # bases whose conformal variable is one
 
 
 class _BinomialTerm(NamedTuple):
@@ -65,11 +69,11 @@ class _BinomialTerm(NamedTuple):
         return above.degree() - below.degree() - self.power * HALF
 
 
-def _read(letter: Letter) -> _BinomialTerm | None:
+def _read(letter: Letter, scale: RationalFunction = ONE) -> _BinomialTerm | None:
     (coefficient, monomial), slot = letter.term, letter.slot
     half, whole = (Rising(Form.variable(slot), offset) for offset in (ONE / 2, ONE))
     power = int(monomial.powers.get(half, 0))
-    base = monomial.bases.get(slot, ONE).as_fraction()
+    base = (monomial.bases.get(slot, ONE) / scale).as_fraction()
     expected = {half: power, whole: -power} if power else {}
     if base is None or monomial.powers != expected or coefficient.slots - {slot}:
         return None
@@ -148,9 +152,12 @@ def _grows_too_fast(letters: Sequence[_BinomialTerm]) -> bool:
 
 
 def binomial_sum(word: Word) -> Element | None:
-    """The constant term of a word of this kind whose integrals lie within the tables."""
-    letters = [letter for letter in map(_read, word) if letter is not None]
-    if len(letters) < len(word) or _grows_too_fast(letters):
+    """The constant term of a word of this kind."""
+    scale = word[0].term.monomial.bases.get(word[0].slot, ONE)
+    is_generic = as_algebraic(scale) is None
+    read = [_read(word[0], scale if is_generic else ONE), *map(_read, word[1:])]
+    letters = [letter for letter in read if letter is not None]
+    if len(letters) < len(word) or (not is_generic and _grows_too_fast(letters)):
         return None
     products = list(accumulate(letters, mul))
     bases = {product.base for product in products if product.power}
@@ -159,5 +166,14 @@ def binomial_sum(word: Word) -> Element | None:
     if products[-1].fraction.denominator().degree() > _HIGHEST_WEIGHT:
         return None
     [x] = bases
-    value = _constant_term(_generating_function(letters[0], tuple(letters[1:]), x), x)
+    function = _generating_function(letters[0], tuple(letters[1:]), x)
+    if is_generic:
+        return function_value(function, scale * as_coefficient(x))
+    value = _constant_term(function, x)
+    is_special = x in _ROOTS_OF_UNITY and all(abs(product.base) < 1 for product in products)
+    if is_special and (value is None or has_nested_sums(value)):
+        # The conformal variable may lead to a table of lower level, with shorter constants.
+        other = function_value(function, as_coefficient(x))
+        if value is None or (other is not None and "gpl" not in names_in(other)):
+            return other
     return None if value is None else period_element(value)

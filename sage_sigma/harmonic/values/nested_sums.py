@@ -77,9 +77,10 @@ def all_roots(point: RationalFunction, degree: int, largest_degree: int) -> Poin
     return tuple(parts[0] * algebraic(scale) for scale in scales)
 
 
-def _has_nested_sums(element: Element) -> bool:
+def names_in(element: Element) -> set[str]:
+    """The kinds of constants that occur."""
     atoms = (atom for term, _ in element for atom in term.monomial.powers)
-    return any(isinstance(atom, Constant) and atom.name == "S" for atom in atoms)
+    return {atom.name for atom in atoms if isinstance(atom, Constant)}
 
 
 def through_polylogarithms(indices: Sequence[Index]) -> Element | None:
@@ -100,4 +101,4 @@ def through_polylogarithms(indices: Sequence[Index]) -> Element | None:
         roots.append(letters)
     parts = constant_term_parts(sum_as_integrals(indices, roots), ONE, slope)
     result = Element.sum(to_element(factor) * combination_element(words) for factor, words in parts)
-    return None if slope > 1 and _has_nested_sums(result) else result
+    return None if slope > 1 and names_in(result) & {"S", "gpl"} else result
