@@ -30,6 +30,7 @@ from .journal import journal
 from .powers import as_coefficient, general_power, reciprocal
 from .progress import working_on
 from .ranges import Head, Span, convolution_head, convolution_slot, limit, product_head, sum_head
+from .sizes import is_met, require_convergence
 from .symbols import Symbols
 from .tree import (
     Add,
@@ -81,7 +82,7 @@ class Evaluator:
         if (germ := self._known.get(key)) is None:
             with blaming(node):
                 germ = self._compute(node, chart)
-            if self.symbols.root_orders:
+            if not self.symbols.is_plain:
                 germ = Germ(self.symbols.absorb(germ.element), germ.region, germ.pending)
             if node.has_sum or not isinstance(node, Multiply):
                 self._known[key] = germ
@@ -283,7 +284,10 @@ class Evaluator:
             is_reached = [] if span.last is None else [span.last - first]
             return Germ(body.element, at_first).requiring(*is_reached), first, span.last
         self.symbols.promote(body.element)
-        return product_head(body, slot, span.first, span.last)
+        head = product_head(body, slot, span.first, span.last)
+        if any(is_met(x, self.symbols) is False for x in head[0].region.assumptions):
+            raise DivergentSumError("the products of the non-zero factors have no limit")
+        return head
 
     def _summand(self, node: Iteration, chart: Chart, span: Span, slot: int) -> Germ:
         """The sum of the terms at one place of a span."""
@@ -310,6 +314,8 @@ class Evaluator:
     def _head(
         self, node: Iteration, chart: Chart, span: Span, slot: int, body: Germ, resolving: bool
     ) -> Head:
+        if span.last is None and self.symbols.root_orders:
+            require_convergence(body, slot, self.symbols)
         if body.pending and span.last is not None:
             if span.last.slope(slot):
                 raise _SharedSlot

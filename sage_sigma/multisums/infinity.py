@@ -105,7 +105,9 @@ def vanishing(growth: Growth) -> Region | None:
     if growth.base != ONE:
         number = as_algebraic(growth.base)
         if number is None:
-            region.assumptions[Assumption("small", growth.base)] = None
+            exponent = growth.exponent.as_fraction()
+            kind = "bounded" if exponent is not None and exponent < 0 else "small"
+            region.assumptions[Assumption(kind, growth.base)] = None
         if number is None or abs(number) < 1:
             return region
     form, divisor, constant = _split_exponent(growth.exponent)

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from math import lcm
 
 from sage.rings.qqbar import QQbar
 
 from ..arithmetic.linear_forms import Form, NeedsResidues
-from ..arithmetic.polynomials import INDEX_SLOTS, constant_term, to_fraction
+from ..arithmetic.polynomials import INDEX_SLOTS
 from ..arithmetic.rational_functions import ONE, ZERO, RationalFunction
 from ..errors import PoleError, UnsupportedError
 from ..limits import limits
-from ..rings.constants import PI, algebraic, as_algebraic, constant_power, named
+from ..rings.constants import algebraic, as_algebraic
 from ..rings.elements import Element
-from ..rings.monomials import UNIT, Monomial
+from ..rings.exponentials import radicand
+from ..rings.monomials import Monomial
 from ..rings.products import Term, is_constant, power
 from ..rings.shifts import evaluate, shift
 from .germs import ZERO_GERM, Germ
@@ -28,13 +28,9 @@ class OutsideTheRing(UnsupportedError):
 
 def as_coefficient(element: Element, symbols: Symbols, role: str) -> RationalFunction:
     """The element as a rational function, if need be after its constants have become symbols."""
-    fraction = symbols.absorb(element).as_rational()
-    if fraction is None:
-        if any(words or monomial.slots for monomial, words in element.terms):
-            raise OutsideTheRing(f"{role} contains sums or products of an integer variable")
-        symbols.promote(element)
-    assert fraction is not None
-    return fraction
+    if any(words or monomial.slots for monomial, words in element.terms):
+        raise OutsideTheRing(f"{role} contains sums or products of an integer variable")
+    return symbols.coefficient(element)
 
 
 def order_of_unity(base: RationalFunction) -> int | None:
@@ -78,35 +74,27 @@ def general_power(base: Element | None, exponent: Element, symbols: Symbols) -> 
         raise UnsupportedError("an integer variable is raised to a power that is no fixed integer")
     if base is not None and not base:
         return _power_of_zero(integer_form(as_coefficient(exponent, symbols, "an exponent")))
-    if base is not None and not exponent.slots and (root := _power_with_pi(base, exponent)):
-        return Germ(root)
-    number = None if base is None else as_coefficient(base, symbols, "a base")
-    if number == ONE:
-        return Germ(Element.of(1))
+    if base == Element.of(1):
+        return Germ(base)
     result = Term(ONE)
     for slot in sorted(exponent.slots):
         slope = shift(exponent, slot) - exponent
         if slope.slots:
+            number = None if base is None else as_coefficient(base, symbols, "a base")
             return Germ(_periodic_power(number, exponent, symbols) * result)
-        ratio = as_coefficient(Element.of(constant_power(number, slope)), symbols, "a base")
-        result *= Term(ONE, Monomial.of({}, {slot: ratio}))
+        result *= Term(ONE, Monomial.of({}, {slot: _ratio(base, slope, slot, symbols)}))
         exponent = evaluate(exponent, slot, 0)
-    return Germ(Element.of(result * constant_power(number, exponent)))
+    return Germ(Element.of(result * symbols.power(base, exponent)))
 
 
-def _power_with_pi(base: Element, exponent: Element) -> Element | None:
-    """A constant power of a positive number times a power of pi."""
-    term = base.as_term()
-    if term is None or list(term.monomial.powers) != [PI] or (term.coefficient.value or 0) <= 0:
-        return None
-    scaled = exponent * term.monomial.powers[PI]
-    fraction = scaled.terms.get((UNIT, ()), ZERO)
-    rational = (
-        Fraction(0) if fraction.denominator else to_fraction(constant_term(fraction.numerator))
-    )
-    symbolic = constant_power(None, (scaled - Element.of(rational)) * named("log_pi"))
-    whole = Term(ONE, Monomial.of({PI: rational}))
-    return Element.of(constant_power(term.coefficient, exponent) * symbolic * whole)
+def _ratio(base: Element | None, slope: Element, slot: int, symbols: Symbols) -> RationalFunction:
+    """``base^slope``. A root that cannot replace a symbol is avoided on residue classes."""
+    ratio = symbols.absorb(Element.of(symbols.power(base, slope)))
+    for monomial, _ in ratio.terms:
+        for atom, exponent in monomial.powers.items():
+            if radicand(atom) is not None and symbols.replaceable(atom) is None:
+                raise NeedsResidues(slot, exponent.denominator)
+    return symbols.coefficient(ratio)
 
 
 def _power_of_zero(exponent: Form) -> Germ:

@@ -38,6 +38,7 @@ class Assumption(NamedTuple):
     What convergence needs of the generic symbols.
 
     The kind ``small`` says ``abs(value) < 1``, and ``negative`` says that the real part is.
+    The kind ``bounded`` is like ``small``, but allows the unit circle without the point 1.
     The kind ``uniform`` takes termwise expansion in the symbol ``value`` on trust.
     """
 

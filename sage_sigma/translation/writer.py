@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
@@ -26,10 +27,11 @@ from ..errors import UnsupportedError
 from ..harmonic.asymptotics import harmonic_part, tail_growth
 from ..multisums.germs import DefiniteWord, Germ
 from ..multisums.infinity import vanishing
-from ..notation.construction import add_all, multiply_all
+from ..notation.construction import add_all, as_integer, multiply_all
 from ..notation.entries import ENTRIES
 from ..notation.functions import Product as SymbolicProduct
 from ..notation.functions import Sum, s_sum
+from ..notation.syntax import function_name
 from ..notation.vocabulary import CONSTANTS, call_named
 from ..rings.constants import PI
 from ..rings.customary import Symbol, customary_form
@@ -57,6 +59,16 @@ def _is_named_number(atom: Any, exponent: Exponent) -> TypeGuard[Constant]:
     """Whether a constant is written with the sums, as ``zeta(3)`` is, and not with the products."""
     is_whole = exponent.denominator == 1
     return isinstance(atom, Constant) and atom.name not in ("gamma", "power") and is_whole
+
+
+def _whole_power(base: Expression, exponent: Expression) -> Expression:
+    """A power with an integer exponent; ``exp(x)^n`` is ``exp(n*x)``, and likewise a root."""
+    if function_name(base) == "exp":
+        return exp(base.operands()[0] * exponent)
+    if base.operator() is operator.pow and base.variables():
+        inner, power = base.operands()
+        return base**exponent if as_integer(power) else inner ** (power * exponent)
+    return base**exponent
 
 
 def _is_polygamma(atom: Any) -> bool:
@@ -144,7 +156,7 @@ class Writer:
         scale, bases, symbols = customary_form(monomial, [c for c, _ in entries])
         factors = [self._symbol(symbol, variables) for symbol in symbols]
         shift, powers = powers_of_parameters(bases, variables)
-        factors += [self.fraction(base, {}) ** exponent for base, exponent in powers]
+        factors += [_whole_power(self.fraction(base, {}), exponent) for base, exponent in powers]
         scale *= shift
         inner = [self.fraction(c * scale, variables) * rest for c, rest in entries]
         return multiply_all([add_all(inner), *factors])
@@ -241,7 +253,7 @@ class Writer:
         if name == "psi" and not arguments[0] and not self._has_polygamma:
             return self._remembered(psi1(values[1], hold=True), constant)
         value = (psi2 if name == "psi" else ENTRIES[name].head)(*values, hold=True)
-        return self._remembered(value, constant) if name in ("polylog", "psi") else value
+        return self._remembered(value, constant) if name in ("polylog", "psi", "log") else value
 
     def _series(self, word: Word) -> tuple[RationalFunction, Expression]:
         """A ``limit`` atom as a factor times a convergent series."""
@@ -317,7 +329,9 @@ class Writer:
 
     @cached_property
     def _basis(self) -> FieldBasis:
-        return FieldBasis(active.field, self.reader.radicals)
+        squares = (-1, 2, 3, 5) if active.field.degree > 2 else ()
+        given = [*self.reader.radicals, *(SR(square).sqrt() for square in squares)]
+        return FieldBasis(active.field, given)
 
     def _generic(self, slot: int) -> Expression:
         symbols = self.reader.symbols
