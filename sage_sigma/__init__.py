@@ -22,6 +22,7 @@ from .api.continuation import analytic_continuation, pole_expansion
 from .api.difference_ring import DifferenceRing
 from .api.evaluation import evaluate_multi_sum, series_for_product, sigma_reduce, to_s_sums
 from .api.identities import prove_identity
+from .api.integrals import integral_to_sums
 from .api.mellin import inverse_mellin_transform, mellin_convolution, mellin_transform
 from .api.polylogarithms import polylog_integral, polylog_reduce, polylog_series
 from .api.solving import (
@@ -30,6 +31,7 @@ from .api.solving import (
     guess_recurrence,
     solve_recurrence,
 )
+from .api.systems import series_coefficients, solve_differential_system, solve_recurrence_system
 from .api.telescopers import parameterized_telescope, telescope
 from .arithmetic.number_field import clear_caches
 from .errors import (
@@ -45,9 +47,11 @@ from .errors import (
 from .formats import expression_names, read_expression, write_expression
 from .formats.exports import to_sympy
 from .formats.ginac import from_ginac, to_ginac
+from .formats.matrices import read_matrix
 from .karr.parent import NewConstantsError, PiSigmaField
 from .notation.families.iterated_integrals import gpl, hpl
 from .notation.functions import Product, S, Sum, pochhammer
+from .notation.integrals import Integral
 from .notation.parser import parse
 from .notation.q_functions import qbinomial, qpochhammer
 from .production import (
@@ -65,6 +69,7 @@ __all__ = [
     "CompactExpression",
     "DifferenceRing",
     "DivergentSumError",
+    "Integral",
     "JobError",
     "JobReport",
     "LaurentExpansion",
@@ -94,6 +99,7 @@ __all__ = [
     "gpl",
     "guess_recurrence",
     "hpl",
+    "integral_to_sums",
     "inverse_mellin_transform",
     "job_status",
     "mellin_convolution",
@@ -110,10 +116,14 @@ __all__ = [
     "qbinomial",
     "qpochhammer",
     "read_expression",
+    "read_matrix",
     "reduce_multi_sums",
+    "series_coefficients",
     "series_for_product",
     "sigma_reduce",
+    "solve_differential_system",
     "solve_recurrence",
+    "solve_recurrence_system",
     "telescope",
     "to_ginac",
     "to_s_sums",

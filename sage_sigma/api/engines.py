@@ -13,8 +13,8 @@ signal                cause                                 what follows
 ====================  ====================================  ================================
 
 ``in_workspace`` serves the first two, for the towers too, and ``_route`` the others. Before any
-of this, a far offset in a sum becomes a parameter. After it, a domain with upper bounds gets
-another formula if that for large parameters fails there.
+of this, an integral becomes a multi-sum, and a far offset in a sum becomes a parameter. After it, a
+domain with upper bounds gets another formula if that for large parameters fails there.
 Where a route would need a splitting field, ``_or_over_roots`` tries a sum over conjugate roots.
 """
 
@@ -35,7 +35,9 @@ from ..answers.solutions import RecurrenceSolutions
 from ..errors import DivergentSumError, NoClosedFormError, PoleError, SigmaError, UnsupportedError
 from ..multisums.definite.closing import OpenSum
 from ..multisums.powers import OutsideTheRing
+from ..notation.integrals import has_integral
 from ..recurrences.hypergeometric import NeedsSplittingField, RootOfSymbolsError, sparing_roots
+from ..solvers.integrals import recurrence_for_integrals, solve_integrals
 from ..solvers.towers import evaluation as tower_sums
 from ..solvers.towers import solving as tower_solving
 from ..solvers.towers.recurrences import recurrence_in_tower
@@ -93,6 +95,8 @@ def _sum_over_roots(problem: Problem) -> ClosedForm:
 
 def solve_problem(problem: Problem) -> dict[int, ClosedForm]:
     """The answer at each order; without an expansion, at order 0."""
+    if has_integral(problem.expression):
+        return solve_integrals(problem, solve_problem)
     if not problem.domain.upper_bounds:
         return _for_large_parameters(problem)
     try:
@@ -164,6 +168,9 @@ def _no_closed_form(solver: Solver, variable: Expression) -> NoClosedFormError:
 def find_recurrence(
     expression: Expression, variable: Expression, mode: str, parameters: Sequence[Expression]
 ) -> Recurrence:
+    if has_integral(expression):
+        for_sums = partial(find_recurrence, variable=variable, mode=mode, parameters=parameters)
+        return recurrence_for_integrals(expression, variable, parameters, solve_problem, for_sums)
     usual = partial(
         _route,
         parameters,

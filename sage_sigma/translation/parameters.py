@@ -17,6 +17,7 @@ from ..multisums.domains import Cell, Condition, cells_of
 from ..multisums.regions import Region
 from ..notation.construction import as_integer
 from ..notation.functions import NestedSumFunction, free_symbols, quantifier_of, s_sum_parts
+from ..notation.integrals import Integral
 from ..notation.syntax import function_name
 from .workspace import as_expression, as_symbol
 
@@ -31,7 +32,7 @@ def _integer_symbols(expr: Expression, bound: frozenset[str]) -> Iterator[tuple[
     operands, ends = expr.operands(), []
     if operands and quantifier_of(expr) is not None:
         body, index, lower, upper = operands
-        ends, operands = [(0, lower), (1, upper)], []
+        ends, operands = [(0, lower), (1, upper)] * (quantifier_of(expr) is not Integral), []
         yield from _integer_symbols(body, bound | {str(index)})
     elif isinstance(expr.operator(), NestedSumFunction):
         ends, operands = [(1, s_sum_parts(expr)[1])], []

@@ -14,6 +14,7 @@ from sage.symbolic.expression import Expression
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
+from ..arithmetic.number_field import field_cache, flint_rational
 from ..arithmetic.rational_functions import RationalFunction
 from ..errors import UnsupportedError
 from ..limits import limits
@@ -80,6 +81,16 @@ def _plain_s_sums(expression_hash: int) -> list[SSum]:
 
 class KnownConstant(Exception):
     """A text that was read as opaque has come out of the work too; both must be one constant."""
+
+
+def _gaussian_parts(expr: Expression) -> list[Any]:
+    parts = [as_rational(expr.real_part()), as_rational(expr.imag_part())]
+    return [] if None in parts else [*map(flint_rational, parts)]
+
+
+@field_cache
+def _imaginary_unit() -> RationalFunction:
+    return algebraic(QQbar.gen())
 
 
 class Reader:
@@ -157,6 +168,8 @@ class Reader:
         if name == "log2":
             return Call("log", [number(2)], expr)
         refuse_floats(expr)
+        if expr.is_numeric() and (parts := _gaussian_parts(expr)):  # long answers have thousands
+            return Value(Element.of(_imaginary_unit() * parts[1] + parts[0]), expr)
         if expr.is_numeric() or name == "golden_ratio":
             return Value(Element.of(algebraic(QQbar(expr))), expr)
         return self._opaque(expr, bound)

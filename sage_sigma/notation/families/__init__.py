@@ -1,3 +1,12 @@
 """The entries of all functions, a module for each family."""
 
-from . import elementary, gamma_like, iterated_integrals, piecewise, polylogarithms, q, sums  # noqa: F401
+from . import (  # noqa: F401
+    elementary,
+    gamma_like,
+    integrals,
+    iterated_integrals,
+    piecewise,
+    polylogarithms,
+    q,
+    sums,
+)

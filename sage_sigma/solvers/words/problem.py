@@ -20,6 +20,8 @@ from ...errors import DivergentSumError, SigmaError, UnsupportedError
 from ...multisums.definite.closing import OpenSum
 from ...multisums.domains import Cell
 from ...multisums.tree import is_cheap_at
+from ...notation.functions import substitute
+from ...notation.integrals import has_integral, with_own_integrals
 from ...proofs.certificates import Provable
 from ...proofs.text import Paragraph
 from ...rings.elements import Element
@@ -32,6 +34,7 @@ from ...translation.parameters import Domain, Expansion
 from ...translation.plain_answers import Answers, plainer
 from ...translation.workspace import Workspace, in_workspace
 from ..coverage import Coverage
+from ..integral_sums import integrals_as_sums
 from .cells import InputOnCells
 from .pieces import Pieces
 from .read_back import ReadBack
@@ -81,8 +84,20 @@ class Problem(Provable):
     def order(self) -> int:
         return self.expansion.highest if self.expansion else 0
 
+    def with_sums(self, regularize: bool = False) -> tuple[Problem, Conditions]:
+        """The problem with multi-sums for its integrals, and where the two are the same."""
+        sums, domain, own = integrals_as_sums(
+            self.expression, self.domain, self.expansion, regularize
+        )
+        return replace(self, expression=sums, domain=domain), own & self.given
+
     def at_point(self, point: tuple[int, ...]) -> tuple[Expression, Conditions]:
         """The exact value from the definition, and what that asks of the generic symbols."""
+        if has_integral(self.expression):  # one that diverges nearby may converge here
+            images = dict(zip(self.domain.parameters, point, strict=True))
+            at = substitute(with_own_integrals(self.expression), images)
+            sums, needed = Problem(at, Domain((), ()), self.expansion).with_sums()
+            return replace(sums, given=needed & self.given.provisos).at_point(())
 
         def work(workspace: Workspace) -> tuple[Expression, Conditions]:
             values, region = Solver(self, workspace).orders(Cell.at(point))
