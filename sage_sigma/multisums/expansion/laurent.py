@@ -171,6 +171,14 @@ def _log_taylor(argument: RationalFunction, slot: int, length: int) -> Taylor:
     return _compose([log(series[0]), *tail], series)
 
 
+def _psi_taylor(atom: Constant, slot: int, length: int) -> Taylor:
+    order, series = atom.arguments[0], fraction_taylor(atom.arguments[1], slot, length)
+    if (whole := series[0].as_integer()) is not None and whole < 1:
+        raise UnsupportedError("an argument is not linear in the expansion parameter")
+    derivatives = [psi_value(order + j, series[0]) * (ONE / factorial(j)) for j in range(length)]
+    return _compose(derivatives, series)
+
+
 @field_cache
 def _power_sum(offset: RationalFunction, weight: int, count: Form) -> Germ:
     """The sum of ``1/(offset + i)^weight`` for ``0 <= i < count``."""
@@ -225,6 +233,8 @@ def _monomial_taylor(monomial: Monomial, slot: int, length: int) -> tuple[Taylor
             add(series, ONE)
         elif isinstance(atom, Constant) and name == "log" and exponent == abs(int(exponent)):
             factors += [_log_taylor(atom.arguments[0], slot, length)] * int(exponent)
+        elif isinstance(atom, Constant) and name == "psi" and exponent == abs(int(exponent)):
+            factors += [_psi_taylor(atom, slot, length)] * int(exponent)
         elif exponent != int(exponent):
             raise UnsupportedError("a root of a Gamma function cannot be expanded")
         else:
