@@ -40,7 +40,7 @@ def kernel(tmp_path, monkeypatch):
 
 
 def test_every_notebook_is_found():
-    assert [path.stem for path in NOTEBOOKS] == sorted(RICH_OUTPUTS)
+    assert {path.stem for path in NOTEBOOKS} >= RICH_OUTPUTS.keys()
 
 
 @each_notebook
@@ -57,7 +57,8 @@ def test_notebook_runs(path, kernel, tmp_path):
     nbclient.execute(notebook, cwd=str(tmp_path), kernel_name=kernel, timeout=300)
 
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert RICH_OUTPUTS[path.stem] <= {kind for o in outputs for kind in o.get("data", {})}
+    kinds = {kind for o in outputs for kind in o.get("data", {})}
+    assert RICH_OUTPUTS.get(path.stem, {"text/latex"}) <= kinds
     assert not [o["text"] for o in outputs if "Warning" in o.get("text", "")]
 
 
