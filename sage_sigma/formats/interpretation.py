@@ -33,10 +33,13 @@ def linear_text(name: str) -> str | None:
 
 
 def interpreted_call(name: str, arguments: Sequence[Argument]) -> Expression | None:
-    """A harmonic polylogarithm, or Dirac's delta at the end of the range of a momentum fraction."""
+    """A polylogarithm, or Dirac's delta at the end of the range of a momentum fraction."""
     *front, last = arguments
     if name == "H" and front:
         grouped = front[0] if isinstance(front[0], tuple) else members(front[0], "R")
         return call_named("hpl", [tuple(grouped if grouped and not front[1:] else front), last])
+    if name == "G" and front:
+        is_listed = len(front) == 1 and isinstance(front[0], tuple)
+        return call_named("gpl", [front[0] if is_listed else tuple(front), last])
     is_end = not front and isinstance(last, Expression) and str(SR(1) - last) in _FRACTIONS
     return call_named("dirac_delta", [last]) if name in ("delta_", "delta") and is_end else None

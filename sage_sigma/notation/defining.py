@@ -89,7 +89,7 @@ class DefinedFunction(OurFunction):
 
     def __call__(self, *arguments: Any, hold: bool = False, **_options: Any) -> Any:
         if hold:
-            return Function.__call__(self, *map(packed, arguments), hold=True)
+            return Function.__call__(self, *map(packed, unpacked(arguments)), hold=True)
         return plain_if_possible(call_named(self.name(), unpacked(arguments)), arguments)
 
     def _eval_(self, *operands: Any) -> Expression | None:

@@ -18,9 +18,10 @@ from sage.symbolic.expression import Expression
 from sage.symbolic.function import Function
 from sage.symbolic.ring import SR
 
-from ..errors import PoleError, UnsupportedError
+from ..errors import LimitError, PoleError, UnsupportedError
 from ..limits import limits
 from .construction import as_integer, as_rational, bits_of, packed, to_expression, unpacked
+from .continued_sums import continued_indices, continued_value
 from .defining import OurFunction, plain_if_possible
 from .quantifiers import Sum, unused_variant
 
@@ -28,7 +29,7 @@ SumLetter = tuple[int, int, int, Expression]
 
 _FORMS = "S(2, -1, n), S((2, 1), (1/2, 3), n) or S(((2, 1, 3),), (-1,), n)"
 _GUARD_BITS = 10
-_SHORT = 30
+_SHORT, _LARGE = 30, 1000
 # A series asks for a long sum at one bound after the other, so each goes on from its last.
 _LAST_VALUES: dict[str | None, tuple[int, list[Any]]] = {}
 _SIGNS = (SR(-1), SR(1))
@@ -122,7 +123,8 @@ class NestedSumFunction(OurFunction):
     - ``S(((2, 1, 3),), (-1,), n)`` is `\sum_{i=1}^n (-1)^i/(2i+1)^3`.
 
     A sum takes the plainest of these forms. It is exact at integers, undefined at negative
-    ones, and inert at ``oo``, where ``n()`` evaluates it.
+    ones, and inert at ``oo``, at other numbers and at integers too large for an exact value.
+    There ``n()`` evaluates it.
 
     EXAMPLES::
 
@@ -134,6 +136,8 @@ class NestedSumFunction(OurFunction):
         (S((2,), (1/2,), n), S(2, -1, n))
         sage: S(((2, 1, 3),), (-1,), 2)
         -98/3375
+        sage: S(1, 1/2).n(), S(-2, 1, 10^9).n()
+        (0.613705638880109, -0.751285564474746)
         sage: latex(S(2, -1, n))
         S_{2,-1}\left(n\right)
     """
@@ -147,7 +151,11 @@ class NestedSumFunction(OurFunction):
     def _build(self, letters: Sequence[SumLetter], upper: Expression) -> Expression:
         integer = as_integer(upper)
         if integer is not None:
-            return _exact_value(letters, integer)
+            try:
+                return _exact_value(letters, integer)
+            except LimitError:  # it stays as it is, if ``n()`` can evaluate it
+                if integer < _LARGE or continued_indices(letters) is None:
+                    raise
         if upper.is_infinity() and not upper.is_positive_infinity():
             raise PoleError(f"an S-sum is undefined at {upper}")
         return Function.__call__(self, *map(packed, plainest_indices(letters)), upper, hold=True)
@@ -157,8 +165,11 @@ class NestedSumFunction(OurFunction):
 
     def _evalf_(self, *arguments: Any, parent: Any = None, **_options: Any) -> Any:
         letters, upper = _read_arguments(arguments)
-        if not upper.is_infinity() or any(x.variables() for *_, x in letters):
+        if upper.variables() or any(x.variables() for *_, x in letters):
             raise TypeError("cannot evaluate an S-sum with symbolic arguments numerically")
+        if not upper.is_infinity():
+            value = continued_value(letters, upper, bits_of(parent))
+            return value if parent is None else parent(value)
         numerics = import_module("sage_sigma.harmonic.numerics")
         bits = bits_of(parent)
         numeric_letters = tuple(

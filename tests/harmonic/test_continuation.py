@@ -94,3 +94,15 @@ def test_laurent_series_are_the_function(text, point, parity):
 def test_refusals(text):
     with pytest.raises(UnsupportedError):
         analytic_continuation(text, N)
+
+
+def test_numerical_values_of_s():
+    assert complex(S(2, parse("5/2 + I")).n()) == pytest.approx(
+        complex(mpmath.zeta(2) - mpmath.psi(1, 3.5 + 1j))
+    )
+    step = S(-2, 1, 10**9 + 1).n(200) - S(-2, 1, 10**9).n(200)
+    assert float(step) == pytest.approx(
+        -float(mpmath.harmonic(10**9 + 1)) / (10**9 + 1) ** 2, rel=1e-14, abs=0
+    )
+    with pytest.raises(UnsupportedError, match="parity"):
+        S(-1, parse("1/2")).n()

@@ -148,7 +148,7 @@ def test_poles(text):
         "gamma(10^12 + 1/2)",
         "binomial(10^12, 10^11)",
         "pochhammer(x, 10^12)",
-        "S(1, 10^6)",
+        "S((1,), (2,), 10^6)",
         "S(10^12, 2)",
     ],
     ids=lambda text: text[:25],

@@ -107,7 +107,7 @@ def test_poles_and_limits_of_s():
     with pytest.raises(PoleError, match="i = 2"):
         S(((2, -4, 1),), (1,), n)
     with pytest.raises(LimitError):
-        S(1, 10**12)
+        S((1,), (2,), 10**12)
 
 
 def test_s_at_infinity_asks_the_numerics(monkeypatch):

@@ -214,10 +214,6 @@ class GoncharovFunction(DefinedFunction):
     def _series_(self, *operands: Any, var: Any, at: Any, order: int, **_options: Any) -> Any:
         return _series(self(*operands, hold=True), var, at, order)
 
-    def __call__(self, *arguments: Any, hold: bool = False, **_options: Any) -> Any:
-        parts = unpacked(arguments)  # Sage's tree walkers give lists
-        return super().__call__(*(parts if hold else arguments), hold=hold)
-
     class EvaluationMethods:
         def _fast_callable_(self: Any, _indices: Any, x: Expression, builder: Any) -> Any:
             """Sage's compiler, which ``plot`` uses, takes no tuple as an argument."""
