@@ -57,6 +57,18 @@ def binomial(top, bottom):
     return pochhammer(top - int(bottom) + 1, bottom) / math.factorial(int(bottom))
 
 
+def qpochhammer(a, q, length):
+    places = range(min(int(length), 0), max(int(length), 0))
+    whole = product(total([Fraction(1), -product([a, q**i])]) for i in places)
+    return 1 / whole if length < 0 else whole
+
+
+def qbinomial(top, bottom, q):
+    if bottom < 0:
+        return Fraction(0)
+    return qpochhammer(power(q, top - bottom + 1), q, bottom) / qpochhammer(q, q, bottom)
+
+
 @cache
 def nested(letters, upper):
     if not letters:
@@ -95,6 +107,8 @@ NAMES = {
     "gamma": gamma,
     "kronecker_delta": lambda a, b: Fraction(a == b),
     "pochhammer": pochhammer,
+    "qbinomial": qbinomial,
+    "qpochhammer": qpochhammer,
     "psi": numeric(lambda *a: mp.psi(*a) if len(a) == 2 else mp.digamma(*a)),
     "dilog": numeric(lambda x: mp.polylog(2, x)),
     **{name: numeric(getattr(mp, name)) for name in ("exp", "log", "polylog", "sqrt", "zeta")},

@@ -17,6 +17,7 @@ LAYERS = [
     "polylogs",
     "harmonic",
     "multisums",
+    "qseries",
     "differential",
     "notation",
     "formats",

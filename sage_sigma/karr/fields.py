@@ -41,7 +41,7 @@ class Substitution:
     def _polynomial(self, polynomial: Polynomial) -> RationalFunction:
         degrees, denominator = polynomial.degrees(), Counter[Factor]()
         for slot, image in self.images:
-            if degrees[slot] <= 0:
+            if degrees[slot] <= 0 or polynomial.is_zero():
                 continue
             if not image.denominator:
                 polynomial = substitute(polynomial, slot, image.numerator)

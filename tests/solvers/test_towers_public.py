@@ -241,7 +241,7 @@ def by_factorials(top, bottom):
     ],
     ids=range(4),
 )
-def test_products_up_to_a_second_parameter_cancel(text):
+def test_products_up_to_a_second_parameter(text):
     result = evaluate_multi_sum(text, domain=[(n, 0, "oo"), (m, 0, "oo")])
     assert result.holds_at(n=3, m=7)
     for point in ({"n": x, "m": y} for x in range(4) for y in (0, 1, 2, 3, 4, 7)):
@@ -249,18 +249,6 @@ def test_products_up_to_a_second_parameter_cancel(text):
         assert value(result.at(**point)) == expected
         assert not result.holds_at(**point) or value(result.expression, **point) == expected
     assert result.verify()
-    assert "common parts cancel" in str(result.proof())
-
-
-@pytest.mark.parametrize(
-    "ratio",
-    ["1/Product(1-q^j,j,1,m-k)", "Product(1-q^(j-3),j,1,m)/Product(1-q^(j-3),j,1,m-k)"],
-)
-def test_products_that_stay_or_vanish_are_not_cancelled(ratio):
-    with pytest.raises(UnsupportedError):
-        evaluate_multi_sum(
-            f"Sum(q^(k^2)*{by_factorials('n', 'k')}/Product(1-q^j,j,1,k)*{ratio},k,0,n)"
-        )
 
 
 @pytest.mark.parametrize(

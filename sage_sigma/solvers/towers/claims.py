@@ -13,16 +13,17 @@ from ...multisums.regions import Region
 from ...multisums.steps import require
 from ...proofs.certificates import Provable
 from ...proofs.text import Teller
+from ...qseries.powers import Powers
 from ...rings.elements import Element
 from ...translation.parameters import Domain
 from ...translation.workspace import Workspace
 from ..coverage import around
 from .level import Known
-from .narration import TowerTeller
+from .narration import TermTeller, TowerTeller
 from .session import Session, in_session
 
 _CHECKED_POINTS = 4
-_MOST_CELLS = 100  # single points are evaluated directly, and the values of q-sums grow quickly
+MOST_CELLS = 100  # single points are evaluated directly, and the values of q-sums grow quickly
 
 Truth = Callable[..., Element | None]
 
@@ -45,6 +46,8 @@ class TowerSequence(Provable):
         return self.domain.parameters, self.inputs
 
     def teller(self, workspace: Workspace, place: Any) -> Teller:
+        if isinstance(place, Powers):
+            return TermTeller(workspace.writer, place)
         return super().teller(workspace, place) if place is None else TowerTeller(place)
 
     def solve(self) -> ClosedForm:
@@ -58,7 +61,7 @@ class TowerSequence(Provable):
 
     def prove(self, workspace: Workspace, expression: Expression) -> Conditions:
         known, truth = self.derive(session := Session(workspace))
-        value, readable = session.convert(session.read(expression))
+        value, readable = session.strict.convert(session.read(expression), session.chart)
         require(value == known.value, "the expression is another sequence")
         return self._around(session, expression, Region(known.region, readable), truth)
 
@@ -77,5 +80,5 @@ class TowerSequence(Provable):
             require(
                 holds_at(*point), f"the answer {tree} differs from direct evaluation at {point}"
             )
-        conditions = around(region, holds_at, self.domain, session.workspace, _MOST_CELLS)
+        conditions = around(region, holds_at, self.domain, session.workspace, MOST_CELLS)
         return self.finished(expression, conditions & Conditions(caveats=session.caveats))

@@ -10,7 +10,7 @@ from __future__ import annotations
 from functools import partial
 
 from ...arithmetic.linear_algebra import primitive
-from ...arithmetic.linear_forms import Form
+from ...arithmetic.linear_forms import Form, NeedsResidues
 from ...errors import LimitError, PoleError, UnsupportedError
 from ...karr.pairs import Pair
 from ...karr.telescoping import telescopers
@@ -80,7 +80,13 @@ def relation_of(reading: LevelReader, node: Iteration, chart: Chart) -> TowerRel
     """A recurrence for a sum whose range grows with the variable of an outermost level."""
     lower, upper, bounded = reading.bounds(node, chart)
     inner = Level(reading.level.setting, reading.level)
-    found, region = _telescoper(LevelReader(inner, reading.definite), node, chart, lower)
+    try:
+        inside = LevelReader(inner, reading.definite, reading.words)
+        found, region = _telescoper(inside, node, chart, lower)
+    except NeedsResidues as signal:
+        if signal.slot < inner.slot:
+            raise
+        raise UnsupportedError("the summand differs between residue classes of its index") from None
     weights, certificate = found.weights, found.certificate
     first, last = region.least(1), _last_regular(region, upper - lower)
     ends = [_certificate_at(reading, inner, certificate, k) for k in (Form((), first), last + 1)]

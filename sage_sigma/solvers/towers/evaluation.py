@@ -1,39 +1,26 @@
-"""``sigma_reduce`` and ``evaluate_multi_sum`` in towers."""
+"""``sigma_reduce`` and ``evaluate_multi_sum`` beyond the ring of words."""
 
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import replace
-from functools import partial
+from typing import Any
 
 from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
 
 from ...answers.closed_form import ClosedForm
 from ...answers.conditions import Conditions
-from ...errors import NoClosedFormError, PoleError, UnsupportedError
-from ...multisums.tree import Node
+from ...errors import NoClosedFormError, UnsupportedError
+from ...multisums.domains import Cell
+from ...notation.functions import substitute
 from ...proofs.text import Paragraph
+from ...translation.workspace import Workspace, in_workspace
+from ..coverage import Coverage
 from ..words.problem import Problem
-from .cancelling import Canceller
-from .claims import TowerSequence, Truth
-from .generic import UnclearPoles, in_one_parameter, on_whole_domain
-from .level import Known
-from .recurrences import recurrence_of
-from .relations import Unclosed
-from .session import Session
-
-
-def convert_whole(session: Session, tree: Node) -> Known:
-    """As ``session.convert``; if the whole input is an open sum, that is a proof."""
-    outcome = session.reading.express(tree, session.workspace.chart)
-    if not isinstance(outcome, Unclosed) or outcome.cause is not tree or session.caveats:
-        return session.convert(tree)
-    raise NoClosedFormError(
-        f"{tree} is no combination of indefinite nested sums and products: "
-        "its recurrence has no such solution with the right initial values",
-        recurrence_of(session, tree),
-        tree.source,
-    )
+from .cells import TowerCells, TowerReadBack
+from .claims import MOST_CELLS, TowerSequence
+from .generic import in_one_parameter, on_whole_domain
+from .level import read_constants
 
 
 class ExpressionClaim(TowerSequence):
@@ -43,15 +30,43 @@ class ExpressionClaim(TowerSequence):
         super().__init__(problem.domain, [problem.expression])
         self.problem = problem
 
-    def derive(self, session: Session) -> tuple[Known, Truth]:
-        tree = session.read(self.problem.expression)
-        return convert_whole(session, tree), partial(session.value, tree)
+    def solve(self) -> ClosedForm:
+        def work(workspace: Workspace) -> ClosedForm:
+            given = TowerCells(self.problem.expression, workspace)
+            cell, formulas = given.main_cell(self.domain)
+            expression: Any = formulas.get(0, SR(0))
+            return ClosedForm(expression, self._conditions(given, expression, cell), self)
+
+        return in_workspace(work, *self.scope(), True)
+
+    def prove(self, workspace: Workspace, expression: Expression) -> Conditions:
+        return self._conditions(TowerCells(self.problem.expression, workspace), expression)
+
+    def _conditions(
+        self, given: TowerCells, expression: Expression, main: Cell | None = None
+    ) -> Conditions:
+        read_constants(given.workspace, expression)
+        read_back = TowerReadBack(given, {0: expression})
+        if main is not None:
+            read_back.confirm(main)
+        found = Coverage(self.domain, given.workspace, read_back.compare, MOST_CELLS).conditions()
+        return self.finished(expression, found & Conditions(caveats=given.caveats))
 
     def statement(self, expression: Expression) -> Paragraph:
         return ["Claim:", (self.problem.expression, expression)]
 
     def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
-        return self.problem.value_at(point, known)
+        problem = self.problem
+
+        def work(workspace: Workspace) -> Expression:
+            return TowerCells(problem.expression, workspace).written(Cell.at(point))
+
+        if known is not None and "qpochhammer" in str(known):  # multiplied out, it would be huge
+            return substitute(known, dict(zip(problem.domain.parameters, point, strict=True)))
+        try:
+            return problem.value_at(point, known)
+        except UnsupportedError:
+            return in_workspace(work, *problem.scope(), True)
 
     def definition(self) -> Expression:
         return self.problem.expression
@@ -72,38 +87,10 @@ class _GenericClaim(ExpressionClaim):
 
 
 class _CancelledClaim(ExpressionClaim):
-    """A problem in which the products up to all parameters but one have cancelled."""
+    """A release saved under this name a claim whose input it had rewritten."""
 
-    def __init__(self, problem: Problem, variable: Expression) -> None:
-        canceller = Canceller(problem.domain, variable)
-        self.original = problem
-        self.cancelled = replace(problem, expression=canceller.rewrite(problem.expression))
-        self.conditions = list(canceller.conditions)
-        generic = in_one_parameter(self.cancelled)
-        if generic is None or str(generic.domain.parameters[0]) != str(variable):
-            raise UnsupportedError("several parameters are left in the bounds")
-        super().__init__(generic)
-        for product in canceller.products.values():
-            inverse = ExpressionClaim(Problem(1 / product, generic.domain)).solve()
-            if not inverse.conditions.is_everywhere or inverse.caveats:
-                raise UnsupportedError(f"{product} may be zero")
-
-    def statement(self, expression: Expression) -> Paragraph:
-        return [
-            "Claim:",
-            (self.original.expression, expression),
-            "Split the products that run up to a second parameter; the common parts cancel:",
-            (self.original.expression, self.cancelled.expression),
-        ]
-
-    def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
-        return self.original.value_at(point, known)
-
-    def definition(self) -> Expression:
-        return self.original.expression
-
-    def finished(self, expression: Expression, conditions: Conditions) -> Conditions:
-        return on_whole_domain(expression, conditions, self.cancelled, self.conditions)
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        ExpressionClaim.__init__(self, state["original"])
 
 
 def evaluate_in_tower(problem: Problem) -> ClosedForm:
@@ -111,13 +98,16 @@ def evaluate_in_tower(problem: Problem) -> ClosedForm:
         raise UnsupportedError(
             f"an expansion needs input in the ring of words, not {problem.expression}"
         )
-    if (generic := in_one_parameter(problem)) is not None:
-        with suppress(NoClosedFormError, UnclearPoles):  # that proves nothing for integer values
-            return _GenericClaim(generic, problem).solve()
+    generic = in_one_parameter(problem)
     try:
-        return ExpressionClaim(problem).solve()
+        answer = ExpressionClaim(problem).solve()
     except UnsupportedError:
-        for variable in reversed(problem.domain.parameters) if generic is None else ():
-            with suppress(UnsupportedError, NoClosedFormError, PoleError):
-                return _CancelledClaim(problem, variable).solve()
+        if generic is None:
+            raise
+        with suppress(NoClosedFormError):  # that proves nothing for integer values
+            return _GenericClaim(generic, problem).solve()
         raise
+    if generic is not None and answer.caveats:
+        with suppress(NoClosedFormError, UnsupportedError):
+            return _GenericClaim(generic, problem).solve()
+    return answer

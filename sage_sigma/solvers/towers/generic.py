@@ -8,7 +8,7 @@ their exponent. So an identity for generic values holds at integers where no den
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 from sage.symbolic.expression import Expression
@@ -64,23 +64,16 @@ def _denominators(expression: Expression, names: set[str]) -> Iterator[Expressio
             yield base
 
 
-class UnclearPoles(UnsupportedError):
-    """An answer for generic values does not carry over to the integers."""
-
-
-def on_whole_domain(
-    answer: Expression, generic: Conditions, problem: Problem, needed: Sequence[Form] = ()
-) -> Conditions:
-    """Where an answer for generic values holds at the integers; no ``needed`` form is negative."""
+def on_whole_domain(answer: Expression, generic: Conditions, problem: Problem) -> Conditions:
+    """Where an answer for generic values holds at the integers."""
     domain, [variable] = problem.domain, generic.domain.parameters
     names = [str(parameter) for parameter in domain.parameters]
     others, own = set(names) - {str(variable)}, Form.variable(names.index(str(variable)))
     if not _is_analytic(answer, others):
-        raise UnclearPoles("the poles of the answer in its parameters are not known")
+        raise UnsupportedError("the poles of the answer in its parameters are not known")
     poles = [p for side in (problem.expression, answer) for p in _denominators(side, others)]
     unbounded = replace(generic, domain=Domain((variable,), ()))
     whole = Conditions(domain, nonzero=poles) & unbounded & problem.given
-    for form in (own, *needed):
-        if not domain.is_covered(beyond := [Condition(-form - 1, ">=")], whole.exceptions):
-            whole &= Conditions(domain, [beyond])
+    if not domain.is_covered(beyond := [Condition(-own - 1, ">=")], whole.exceptions):
+        whole &= Conditions(domain, [beyond])
     return whole

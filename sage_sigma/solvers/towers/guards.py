@@ -14,6 +14,7 @@ from ...karr.fields import as_element
 from ...karr.pairs import ONE_PAIR, Pair
 from ...karr.zeros import BOTH_PARITIES, nonvanishing
 from ...multisums.regions import Region
+from ...qseries import powers
 from ...rings.constants import PI
 from ...rings.monomials import Constant
 from .level import Known, Level
@@ -26,12 +27,12 @@ _FIRST_VALUES = 3
 def _two_powers(level: Level, factor: Factor) -> Region | None:
     """A sum of two products of powers vanishes only where each base has one exponent in both."""
     slots = [slot for slot in factor.slots if level.owner(slot) is not None]
-    powers = {slot: power for slot in slots if (power := level.power(slot))}
+    bases = {slot: power for slot in slots if (power := level.power(slot))}
     groups: dict[tuple[int, ...], dict[tuple[int, ...], object]] = defaultdict(dict)
     for exponents, number in factor.polynomial.terms():
         constant = tuple(0 if slot in slots else exponents[slot] for slot in range(SLOTS))
         groups[tuple(int(exponents[slot]) for slot in slots)][constant] = number
-    if len(powers) < len(slots) or len(groups) != 2:
+    if len(bases) < len(slots) or len(groups) != 2:
         return None
     (first, second), (a, b) = (
         groups,
@@ -39,7 +40,7 @@ def _two_powers(level: Level, factor: Factor) -> Region | None:
     )
     sign, atoms = atoms_of(-a / b)
     gaps: dict[Irreducible, RationalFunction] = {atom: ONE * e for atom, e in atoms.items()}
-    for (base, exponent), x, y in zip(powers.values(), first, second):
+    for (base, exponent), x, y in zip(bases.values(), first, second):
         [atom] = atoms_of(base)[1]
         gaps[atom] = gaps.get(atom, ZERO) + exponent * (x - y)
     region = Region()
@@ -47,6 +48,20 @@ def _two_powers(level: Level, factor: Factor) -> Region | None:
         simplest = min(filter(None, gaps.values()), key=lambda gap: gap.numerator.total_degree())
         region.require_nonzero(simplest.factored()[1])
     return region
+
+
+def _in_powers(level: Level, factor: Factor) -> Region | None:
+    """For a polynomial in the integer variables and the powers ``q^x`` of symbols."""
+    ring, polynomial = level.setting.ring, as_element(factor)
+    for slot in (s for s in factor.slots if s > level.slot and level.owner(s)):
+        power = level.power(slot)
+        if power is None or not power.base.slots or power.base not in ring.bases:
+            return None
+        if power.exponent not in map(RationalFunction.variable, range(level.slot + 1)):
+            return None
+        image = ring.slot(power.base, min(power.exponent.slots))
+        polynomial = polynomial.substitute(slot, RationalFunction.variable(image))
+    return powers.nonzero(ring, polynomial.factored()[1])
 
 
 def _assume(level: Level, factor: Factor, where: str) -> None:
@@ -95,6 +110,8 @@ def _factor_region(level: Level, factor: Factor, parities: Parities) -> Region:
             region.include(nonzero(level.outer, level.lowered(as_element(factor))))
     elif level.is_rational(factor.slots):
         region.require_nonzero([factor])
+    elif (decided := _in_powers(level, factor)) is not None:
+        return decided
     elif len(factor.polynomial) > 1 or generators[min(factor.slots)].alpha == ONE_PAIR:
         if (decided := _two_powers(level, factor)) is not None and not decided.nonzero:
             return decided

@@ -24,9 +24,11 @@ from ...arithmetic.rational_functions import ONE, RationalFunction
 from ...errors import LimitError, UnsupportedError
 from ...karr.pairs import ONE_PAIR, Pair
 from ...karr.tower import Extension, Tower
+from ...multisums.domains import Cell
 from ...multisums.regions import Region
 from ...multisums.tree import Node
 from ...notation.construction import as_rational
+from ...qseries.powers import Powers
 from ...rings.constants import PI
 from ...rings.elements import Element
 from ...rings.monomials import UNIT, Constant, Monomial
@@ -87,16 +89,25 @@ def _roots_of_pi(expression: Expression) -> Iterator[tuple[str, Element]]:
             yield from _roots_of_pi(operand)
 
 
-class Setting:
-    """What the levels of one call share. ``assumed`` has what is taken not to vanish, and where."""
+def read_constants(workspace: Workspace, expression: Expression) -> None:
+    workspace.reader.known.update(_roots_of_pi(expression))
 
-    def __init__(self, workspace: Workspace) -> None:
+
+class Setting:
+    """
+    What the levels on one cell share. ``assumed`` has what is taken not to vanish, and where.
+
+    The cells of a call share the ``ring`` of its q-terms.
+    """
+
+    def __init__(self, workspace: Workspace, cell: Cell, ring: Powers) -> None:
         if active.field.modulus is not None:
             raise UnsupportedError(
                 "irrational algebraic numbers cannot be combined with sums or products in "
                 "denominators, products over sums, or q-products"
             )
-        self.workspace = workspace
+        ring.require_independent_symbols()
+        self.workspace, self.cell, self.ring = workspace, cell, ring
         self.definitions: list[Definition] = []
         self.levels: list[Level] = []
         self.assumed: dict[str, tuple[Expression, str]] = {}
@@ -110,7 +121,7 @@ class Setting:
         return {s for name, s in slots.items() if not isinstance(name, _Borrowed)}
 
     def read(self, expression: Expression) -> Node:
-        self.workspace.reader.known.update(_roots_of_pi(expression))
+        read_constants(self.workspace, expression)
         return self.workspace.reader.read(expression)
 
     def new_slot(self) -> int:
@@ -213,9 +224,9 @@ class Level:
             raise UnsupportedError("a denominator vanishes for one parity of a parameter") from None
 
 
-def levels_of(workspace: Workspace) -> Level:
+def levels_of(setting: Setting) -> Level:
     """One level for each integer parameter; the result is that of the leading one."""
-    level = Level(Setting(workspace))
-    for _ in workspace.parameters[1:]:
+    level = Level(setting)
+    for _ in setting.workspace.parameters[1:]:
         level = Level(level.setting, level)
     return level

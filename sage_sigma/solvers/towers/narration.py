@@ -6,9 +6,18 @@ from typing import Any
 
 from sage.symbolic.expression import Expression
 
+from ...arithmetic.polynomials import INDEX_SLOTS
 from ...karr.pairs import Pair
 from ...multisums.steps import Step
+from ...notation.functions import Sum
+from ...notation.vocabulary import CONSTANTS
 from ...proofs.text import Paragraph, Teller
+from ...qseries.powers import Powers
+from ...qseries.series import FamilyStep
+from ...qseries.telescoping import QSum, TermSummationStep, TermTelescoperStep
+from ...rings.elements import Element
+from ...translation.q_writer import TermWriter
+from ...translation.writer import Writer
 from .level import Level
 from .steps import CombinationStep, CreativeStep, SummationStep
 from .writing import variables_of, write
@@ -57,3 +66,45 @@ class TowerTeller(Teller):
             *("Add the terms outside that range one by one. Then the sum A of F from ", k == 0),
             *(" to ", k == length, " satisfies, ", *self._equation(step)),
         ]
+
+
+class TermTeller(Teller):
+    """Tells the steps on q-hypergeometric terms, each in its own variables ``x0, x1, ...``."""
+
+    def __init__(self, writer: Writer, ring: Powers) -> None:
+        names = {slot: writer.index(slot, "x") for slot in range(INDEX_SLOTS)}
+        pen = TermWriter(writer, ring, names)
+        super().__init__(
+            writer, names, lambda x: pen.write(x if isinstance(x, Element) else Element.of(x))
+        )
+
+    def _sum(self, total: QSum) -> Expression:
+        term, slot, first, last = total
+        upper = CONSTANTS["oo"] if last is None else self.writer.form(last, self.variables)
+        lower = -CONSTANTS["oo"] if first is None else first
+        return Sum(self.show(term), self.variables[slot], lower, upper)
+
+    def _combination(self, name: str, outer: int, count: int) -> str:
+        if outer < 0:
+            return f"c_0 {name}"
+        return " + ".join(f"c_{i} {name}({self.variables[outer] + i})" for i in range(count))
+
+    def tell(self, step: Step) -> Paragraph:
+        if isinstance(step, TermTelescoperStep):
+            weights = [(f"c_{i}", self.show(c)) for i, c in enumerate(step.weights)]
+            functions = ("F", self.show(step.term)), ("G", self.show(step.certificate))
+            left = self._combination("F", step.outer, len(weights))
+            x = self.variables[step.slot]
+            return ["Let", *functions, *weights, "Then", (left, f"G({x} + 1) - G({x})")]
+        if isinstance(step, TermSummationStep):
+            left = self._combination("A", step.outer, len(step.weights))
+            middle = "Summing that identity, with the border terms, gives"
+            return ["Let", ("A", self._sum(step.total)), middle, (left, self.show(step.rhs))]
+        if isinstance(step, FamilyStep):
+            return [
+                *("As ", self.variables[step.family.slot - 1], " grows, the terms of"),
+                (self._sum(step.family),),
+                "tend to limits under one geometric bound, and so their sum does. This gives",
+                (self._sum(step.total), self.show(step.value)),
+            ]
+        return super().tell(step)

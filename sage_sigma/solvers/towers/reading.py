@@ -1,9 +1,9 @@
 """
 From trees to the elements of a level.
 
-The ring of words takes each subtree that it can. A sum or product beyond it is known by its
-difference or quotient, and by one value. A definite sum without a closed form is ``Unclosed``;
-so are its multiples, and the total of several may have a closed form again.
+The ring of words takes each subtree that it can, and then the q-terms do. A sum or product beyond
+them is known by its difference or quotient, and by one value. A definite sum without a closed form
+is ``Unclosed``; so are its multiples, and the total of several may have a closed form again.
 """
 
 from __future__ import annotations
@@ -12,14 +12,13 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from ...arithmetic.linear_forms import Form, NeedsResidues
-from ...arithmetic.rational_functions import RationalFunction
 from ...errors import PoleError, UnsupportedError
 from ...karr.pairs import ZERO_PAIR, Pair
 from ...limits import limits
 from ...multisums import tree
 from ...multisums.blame import blaming
 from ...multisums.definite.closing import OpenSum
-from ...multisums.evaluator import Chart
+from ...multisums.evaluator import Chart, Evaluator
 from ...multisums.germs import Germ
 from ...multisums.journal import journal
 from ...multisums.powers import OutsideTheRing, as_coefficient, general_power
@@ -27,21 +26,24 @@ from ...multisums.regions import Region
 from ...multisums.special_functions import integer_form
 from ...multisums.steps import BorderStep
 from ...multisums.tree import Iteration, Multiplication, Node
+from ...qseries.evaluator import in_terms
+from ...qseries.functions import Q_GERMS
 from ...rings.elements import Element
 from ...rings.shifts import evaluate, shift
 from .guards import anchor_of, anchored, nonzero, up_to
 from .level import Known, Level
 from .products import product_with
+from .q_terms import from_germ, known_of
 from .relations import (
     TowerRelation,
     Unclosed,
     Unresolved,
     added,
     can_be_added,
-    matching_solution,
     scaled,
+    solution_with_values,
 )
-from .rewriting import direction_of, separated
+from .rewriting import as_products, direction_of, separated
 from .steps import proved_primitive, proved_product
 from .sums import sum_with
 from .trees import chart_of, tree_of
@@ -74,10 +76,9 @@ def _closed(outcome: Known | Unclosed) -> Known:
 class LevelReader:
     """Converts trees on charts in the variables of ``level`` and of the outer levels."""
 
-    def __init__(self, level: Level, definite: DefiniteSummer) -> None:
-        self.level, self.definite = level, definite
-        self._evaluator = level.setting.workspace.evaluator
-        self._outer = None if level.outer is None else LevelReader(level.outer, definite)
+    def __init__(self, level: Level, definite: DefiniteSummer, words: Evaluator) -> None:
+        self.level, self.definite, self.words = level, definite, words
+        self._outer = None if level.outer is None else LevelReader(level.outer, definite, words)
 
     def convert(self, node: Node, chart: Chart) -> Known:
         """The tree as an element; raises ``Unresolved`` if it is none."""
@@ -86,42 +87,66 @@ class LevelReader:
 
     def express(self, node: Node, chart: Chart) -> Known | Unclosed:
         forms = tuple(chart[name] for name in node.variables)
-        if (node, forms) not in self.level.cache:
+        if (key := (node, forms, self.words)) not in self.level.cache:
             is_constant = not any(form.slope(self.level.slot) for form in forms)
             convert = self._constant if is_constant else self._moving
-            self.level.cache[node, forms] = convert(node, chart)
-        return self.level.cache[node, forms]  # type: ignore[no-any-return]
+            self.level.cache[key] = convert(node, chart)
+        return self.level.cache[key]  # type: ignore[no-any-return]
 
     def _constant(self, node: Node, chart: Chart) -> Known:
         if self._outer is not None:
             return self.level.lifted(self._outer.convert(node, chart))
-        germ = self._in_words(node, chart)
+        try:
+            germ = self._in_words(node, chart)
+        except OutsideTheRing:
+            if (terms := in_terms(self.level.setting.ring, self.words, node, chart)) is None:
+                raise
+            return known_of(self.level, terms)
         return Known(self.level.setting.constant(germ.element), germ.region)
 
     def _in_words(self, node: Node, chart: Chart) -> Germ:
         try:
-            return self._evaluator.closed(node, chart)
+            return self.words.closed(node, chart)
         except OpenSum:
             raise UnsupportedError(f"{node} has no closed form") from None
 
     def _moving(self, node: Node, chart: Chart) -> Known | Unclosed:
-        is_exponential = isinstance(node, tree.Call) and node.name == "exp"
-        is_leaf = isinstance(node, tree.Call | tree.SSum | tree.Variable) and not is_exponential
+        name = node.name if isinstance(node, tree.Call) else None
+        is_leaf = isinstance(node, tree.Call | tree.SSum | tree.Variable)
         try:
             germ = self._in_words(node, chart)
         except (UnsupportedError, NeedsResidues):
-            if is_leaf:
+            if is_leaf and name != "exp" and name not in Q_GERMS:
                 raise
         else:
             return within(from_words(self.level, germ.element), germ.region)
+        try:
+            if (terms := in_terms(self.level.setting.ring, self.words, node, chart)) is not None:
+                return from_germ(self.level, terms, node)
+        except NeedsResidues as signal:
+            with suppress(UnsupportedError):  # the towers have the sign, and so need fewer classes
+                return self._by_parts(node, chart)
+            raise signal
+        return self._by_parts(node, chart)
+
+    def _by_parts(self, node: Node, chart: Chart) -> Known | Unclosed:
         if isinstance(node, tree.Add | tree.Multiply):
             return self._combined(node, chart)
         with blaming(node):
             if isinstance(node, Iteration):
                 return self._quantifier(node, chart)
-            return self._power(
-                None if is_exponential else node.children[0], node.children[-1], chart
-            )
+            if not isinstance(node, tree.Call):
+                return self._power(node.children[0], node.children[1], chart)
+            if node.name in Q_GERMS:
+                return self._q_function(node, chart)
+            return self._power(None, node.children[0], chart)
+
+    def _q_function(self, node: tree.Call, chart: Chart) -> Known:
+        """One whose base or argument the q-terms do not have."""
+        germ = self._in_words(node.children[-1], chart)
+        length = integer_form(as_coefficient(germ.element, self.words.symbols, "a length"))
+        value = self.convert(as_products(node, length.sign < 0), chart)
+        return within(value, germ.requiring(-length - 1 if length.sign < 0 else length).region)
 
     def _combined(self, node: tree.Add | tree.Multiply, chart: Chart) -> Known | Unclosed:
         """Sums without closed forms hand on their recurrences, since they may cancel."""
@@ -144,14 +169,11 @@ class LevelReader:
     def matching(self, terms: list[Node], chart: Chart, relation: TowerRelation) -> Known | None:
         """The sum of the terms, which satisfies the recurrence, if it is d'Alembertian."""
 
-        def value_at(point: int) -> RationalFunction:
+        def value_at(point: int) -> Known:
             there = at_point(chart, 0, Form((), point))
-            return sum_of_all(self.convert(term, there) for term in terms).value.even
+            return sum_of_all(self.convert(term, there) for term in terms)
 
-        def window(first: int) -> tuple[int, list[RationalFunction]]:
-            return first, [value_at(first + i) for i in range(len(relation.coefficients) - 1)]
-
-        return matching_solution(self.level, relation, window)
+        return solution_with_values(self.level, relation, value_at)
 
     def inverse(self, known: Known) -> Known:
         if not known.value.is_unit:
@@ -196,7 +218,7 @@ class LevelReader:
     def bounds(self, node: Iteration, chart: Chart) -> tuple[Form, Form, Region]:
         if node.upper is None:
             raise UnsupportedError(
-                "an infinite sum or product needs a summand in the ring of words"
+                "an infinite sum or product needs a summand in the ring of words, or q-terms"
             )
         germs = [self._in_words(end, chart) for end in (node.lower, node.upper)]
         symbols = self.level.setting.workspace.symbols
@@ -224,7 +246,7 @@ class LevelReader:
             region.require(-count)
             return within(self.terms(node, chart, lower, 0), region)
         region.require(count)
-        direction = direction_of(self._evaluator, node, chart, self.level.slot)
+        direction = direction_of(self.words, node, chart, self.level.slot)
         if direction is not None:
             return self._indefinite(node, chart, direction, region)
         if (parts := separated(node, distribute=self.level.outer is not None)) is not None:

@@ -12,9 +12,11 @@ from ...karr.dalembertian import image_of
 from ...karr.pairs import ONE_PAIR
 from ...multisums.regions import Region
 from ...multisums.tree import Add, Multiply, Node, Summation
+from ...qseries.evaluator import in_terms
 from ...rings.elements import Element
 from ...translation.parameters import default_parameters
 from .definite import relation_of
+from .q_terms import relation_for
 from .relations import TowerRelation
 from .session import Session, in_session
 from .words import sum_of_all
@@ -37,6 +39,9 @@ def _as_one_sum(session: Session, node: Node) -> Summation | None:
 
 def _relation(session: Session, tree: Node) -> TowerRelation:
     """The recurrence of one definite sum; the other terms go to the right side."""
+    words = session.workspace.evaluator
+    if (germ := in_terms(session.ring, words, tree, session.chart, settles=False)) is not None:
+        return relation_for(session.level, germ)
     terms = list(tree.children) if isinstance(tree, Add) else [tree]
     sums = [(term, total) for term in terms if (total := _as_one_sum(session, term))]
     if not sums:

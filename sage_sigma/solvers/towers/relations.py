@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from ...arithmetic.linear_algebra import express
@@ -15,8 +15,8 @@ from ...karr.telescoping import weighted
 from ...multisums.journal import journal
 from ...multisums.regions import Region
 from ...multisums.steps import RecurrenceStep
-from ...multisums.tree import Iteration
-from .guards import nonzero, regular
+from ...multisums.tree import Node
+from .guards import nonzero, regular, up_to
 from .level import Known, Level
 from .steps import CombinationStep, Window, proved_solution
 from .sums import GrowingLevel
@@ -35,7 +35,7 @@ class TowerRelation(NamedTuple):
 class Unclosed(NamedTuple):
     """A sequence that is known by its recurrence alone, as the sum ``cause`` has no closed form."""
 
-    cause: Iteration
+    cause: Node
     relation: TowerRelation
 
 
@@ -85,17 +85,22 @@ def added(level: Level, relations: Sequence[TowerRelation]) -> TowerRelation:
         *(nonzero(level, relation.coefficients[-1]) for relation in relations),
         *(regular(level, c) for c in (*coefficients, rhs)),
     )
+    region.include(region.substitute(level.slot, level.variable + len(weights)))
     return TowerRelation(coefficients, rhs, region)
 
 
 def _fitted(level: Level, relation: TowerRelation, window: Window) -> RecurrenceStep | None:
     coefficients, rhs, region = relation
+    if not rhs:  # an identity needs no solver
+        start, values = window(region.least(level.slot))
+        if not any(values):
+            return RecurrenceStep(level.slot, coefficients, rhs, start, list(values), ZERO_PAIR)
     homogeneous, particular, is_complete = dalembertian_solutions(
         GrowingLevel(level), coefficients, rhs
     )
     if particular is not None:
         region = Region(region, *(regular(level, y) for y in (particular, *homogeneous)))
-        start, values = window(region.least(0))
+        start, values = window(region.least(level.slot))
         points = range(start, start + len(values))
         gaps = {n: value - level.tower.value(particular, n) for n, value in zip(points, values)}
         found = express([gaps], [{n: level.tower.value(h, n) for n in points} for h in homogeneous])
@@ -118,6 +123,20 @@ def matching_solution(level: Level, relation: TowerRelation, window: Window) -> 
     step = proved_solution(level, relation, window, lambda: _fitted(level, relation, window))
     if step is None:
         return None
-    region = Region(region, regular(level, step.solution))
-    region.require(level.variable - step.first)
-    return Known(step.solution, region)
+    own = regular(level, step.solution).along(level.slot, step.first, level.variable)
+    return Known(step.solution, Region(up_to(level, region, step.first), own))
+
+
+def solution_with_values(
+    level: Level, relation: TowerRelation, value_at: Callable[[int], Known]
+) -> Known | None:
+    """As ``matching_solution``, for a sequence whose values are constants of the level."""
+    regions: dict[int, Region] = {}
+
+    def window(first: int) -> tuple[int, list[RationalFunction]]:
+        values = [value_at(first + i) for i in range(len(relation.coefficients) - 1)]
+        regions[0] = Region(*(value.region for value in values))  # the last window counts
+        return first, [value.value.even for value in values]
+
+    found = matching_solution(level, relation, window)
+    return found and Known(found.value, Region(found.region, regions[0]))

@@ -17,6 +17,7 @@ from ...multisums.tree import (
     Summation,
     Value,
     Variable,
+    number,
 )
 
 _DIRECTIONS = (1, -1, 2, -2, 3, -3)
@@ -61,6 +62,24 @@ def direction_of(evaluator: Evaluator, node: Iteration, chart: Chart, slot: int)
 
 def _over(node: Iteration, body: Node, kind: type[Iteration] | None = None) -> Node:
     return (kind or type(node))(body, node.index, node.lower, node.upper, node.source)
+
+
+def as_products(call: Call, is_negative: bool) -> Node:
+    """A q-Pochhammer symbol or q-binomial by its definition, at a length of one sign."""
+    start, base, length = call.children
+    index, source = Variable(name := f"#{id(call)}"), call.source
+
+    def symbol(first: Node) -> Node:
+        factor = Add([number(1), Multiply([number(-1), first, Power([base, index])])], source)
+        if is_negative:
+            return Power([Multiplication(factor, name, length, number(-1), source), number(-1)])
+        return Multiplication(factor, name, number(0), Add([length, number(-1)]), source)
+
+    if call.name == "qpochhammer":
+        return symbol(start)
+    return (
+        number(0) if is_negative else Multiply([symbol(start), Power([symbol(base), number(-1)])])
+    )
 
 
 def _is_integer(node: Node) -> bool:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TypeVar
 
 from sage.symbolic.expression import Expression
@@ -11,13 +12,15 @@ from ...arithmetic.linear_forms import Form
 from ...errors import PoleError, UnsupportedError, VerificationError
 from ...karr.pairs import Pair
 from ...multisums.definite.closing import OpenSum
+from ...multisums.domains import Cell
 from ...multisums.regions import Region
 from ...multisums.tree import Node
+from ...qseries.powers import Powers
 from ...rings.elements import Element
 from ...translation.workspace import Workspace, in_workspace
 from .definite import closed_form
 from .guards import regular
-from .level import Known, levels_of
+from .level import Known, Setting, levels_of
 from .reading import LevelReader
 from .writing import write
 
@@ -25,14 +28,20 @@ Result = TypeVar("Result")
 
 
 class Session:
-    def __init__(self, workspace: Workspace) -> None:
-        self.workspace = workspace
-        self.level = levels_of(workspace)
-        self.reading = LevelReader(self.level, closed_form)
+    """The towers on one cell; by default that of the parameters from 0 up."""
+
+    def __init__(
+        self, workspace: Workspace, cell: Cell | None = None, ring: Powers | None = None
+    ) -> None:
+        self.workspace, cell = workspace, cell or workspace.whole
+        self.chart, self.ring = cell.chart(workspace.names), ring or Powers(workspace.symbols)
+        self.level = levels_of(Setting(workspace, cell, self.ring))
+        self.reading = LevelReader(self.level, closed_form, workspace.evaluator)
+        self.strict = LevelReader(self.level, closed_form, workspace.strict)
         self.read = self.level.setting.read
 
     def convert(self, node: Node) -> Known:
-        return self.reading.convert(node, self.workspace.chart)
+        return self.reading.convert(node, self.chart)
 
     def write(self, element: Pair) -> Expression:
         return write(self.level, element)
@@ -41,7 +50,7 @@ class Session:
         """The expression, and where it has the element's values, as reading it back shows."""
         expression, region = self.write(element), regular(self.level, element)
         if self.level.outer is None:
-            value, readable = self.convert(self.read(expression))
+            value, readable = self.strict.convert(self.read(expression), self.chart)
             if value != element:
                 raise VerificationError(f"{expression} changed when it was written out")
             region.include(readable)
@@ -81,14 +90,18 @@ class Session:
             raise UnsupportedError(caveat)
 
 
+@contextmanager
+def locating_zeros() -> Iterator[None]:
+    try:
+        yield
+    except ZeroDivisionError:
+        raise UnsupportedError("a denominator has a zero that could not be located") from None
+
+
 def in_session(
     work: Callable[[Session], Result],
     parameters: Sequence[Expression],
     inputs: Sequence[Expression],
 ) -> Result:
-    if not parameters:
-        raise UnsupportedError("an infinite sum or product needs a summand in the ring of words")
-    try:
+    with locating_zeros():
         return in_workspace(lambda workspace: work(Session(workspace)), parameters, inputs, True)
-    except ZeroDivisionError:
-        raise UnsupportedError("a denominator has a zero that could not be located") from None

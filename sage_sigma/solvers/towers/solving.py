@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
@@ -23,7 +24,9 @@ from ...multisums.tree import Node
 from ...proofs.text import Paragraph, sequence_statement
 from ...rings.elements import Element
 from ...translation.parameters import Domain
+from ..unrolling import Instance, Unrolling
 from ..words.problem import Problem
+from .cells import convert_whole
 from .claims import TowerSequence, Truth
 from .evaluation import ExpressionClaim
 from .gauge import Gauge, rational_form
@@ -79,60 +82,25 @@ def solve_in_tower(
     return solve_rational(found.recurrence).mapped(recurrence, lambda y: found.factor * y)
 
 
-class _Unrolled:
+def _unrolling(
+    session: Session, recurrence: Recurrence, given: Mapping[int, Expression]
+) -> Unrolling:
     """The given values of a sequence, and those that its recurrence then determines."""
+    trees = [session.read(expression) for expression in recurrence.parts]
 
-    def __init__(
-        self, session: Session, recurrence: Recurrence, given: Mapping[int, Expression]
-    ) -> None:
-        self._session, self._valid_from = session, recurrence.valid_from
-        self._trees = [session.read(expression) for expression in recurrence.parts]
-        self._given = {point: session.read(value) for point, value in given.items()}
-        self._values: dict[int, RationalFunction | None] = {}
-        self.at(max(given))
+    def constant(node: Node, point: int) -> RationalFunction | None:
+        value = session.value(node, point)
+        return None if value is None else session.level.setting.constant(value).even
 
-    def _evaluate(self, node: Node, point: int) -> RationalFunction | None:
-        value = self._session.value(node, point)
-        return None if value is None else self._session.level.setting.constant(value).even
+    def instance(point: int) -> Instance | None:
+        found = [constant(tree, point) for tree in trees] if point >= recurrence.valid_from else []
+        parts = [part for part in found if part is not None]
+        return (parts[:-1], Element.of(parts[-1])) if len(parts) == len(trees) else None
 
-    def _next(self, point: int) -> RationalFunction | None:
-        start = point - len(self._trees) + 2
-        earlier = [self._values.get(place) for place in range(start, point)]
-        if start < self._valid_from or None in earlier:
-            return None
-        parts = [
-            value for tree in self._trees if (value := self._evaluate(tree, start)) is not None
-        ]
-        if len(parts) < len(self._trees) or not parts[-2]:
-            return None
-        return (
-            parts[-1] - RationalFunction.sum(c * y for c, y in zip(parts, earlier) if y)
-        ) / parts[-2]
-
-    def at(self, point: int) -> RationalFunction | None:
-        for place in range(min(self._given) + len(self._values), point + 1):
-            value = self._next(place)
-            if place in self._given:
-                stated = self._evaluate(self._given[place], place)
-                if value is not None and value != stated:
-                    raise UnsupportedError(f"the value at {place} does not satisfy the recurrence")
-                value = stated
-            self._values[place] = value
-        return self._values.get(point)
-
-    def element_at(self, point: int) -> Element | None:
-        value = self.at(point)
-        return None if value is None else Element.of(value)
-
-    def window(self, first: int, order: int) -> tuple[int, list[RationalFunction]]:
-        for start in range(first, max(first, *self._given) + 2):
-            values = [y for i in range(order) if (y := self.at(start + i)) is not None]
-            if len(values) == order:
-                return start, values
-        raise UnsupportedError(
-            f"the values do not determine the sequence: {order} consecutive ones are needed, "
-            f"and also those that the recurrence leaves open before {first + order}"
-        )
+    values = {point: constant(session.read(value), point) for point, value in given.items()}
+    for point in (point for point, value in values.items() if value is None):
+        raise UnsupportedError(f"the value at {point} is no constant")
+    return Unrolling(len(trees) - 2, {p: Element.of(y or 0) for p, y in values.items()}, instance)
 
 
 class _SequenceClaim(TowerSequence):
@@ -145,13 +113,19 @@ class _SequenceClaim(TowerSequence):
 
     def derive(self, session: Session) -> tuple[Known, Truth]:
         relation = _relation(session, self.recurrence)
-        table, order = _Unrolled(session, self.recurrence, self.given), len(relation[0]) - 1
-        known = matching_solution(session.level, relation, lambda first: table.window(first, order))
+        table, order = _unrolling(session, self.recurrence, self.given), len(relation[0]) - 1
+
+        def window(first: int) -> tuple[int, list[RationalFunction]]:
+            start, constant = table.window(first), session.level.setting.constant
+            return start, [constant(table.values[start + i]).even for i in range(order)]
+
+        table.extend(max(self.given))
+        known = matching_solution(session.level, relation, window)
         if known is None:
             session.refuse_caveats()
             message = "no solution in nested sums and products has the values of the sequence"
             raise NoClosedFormError(message, self.recurrence)
-        return known, table.element_at
+        return known, table.value
 
     def finished(self, expression: Expression, conditions: Conditions) -> Conditions:
         return conditions & self.recurrence.provisos_from(min(self.given))
@@ -162,7 +136,7 @@ class _SequenceClaim(TowerSequence):
     def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
         def work(session: Session) -> Expression:
             if known is None:
-                value = _Unrolled(session, self.recurrence, self.given).element_at(*point)
+                value = _unrolling(session, self.recurrence, self.given).value(*point)
             else:
                 value = session.value(session.read(known), *point)
             if value is None:
@@ -179,13 +153,16 @@ def fit_values_in_tower(recurrence: Recurrence, given: Mapping[int, Expression])
 class _SolutionClaim(ExpressionClaim):
     """An expression that also has to satisfy a recurrence."""
 
+    solve, prove = TowerSequence.solve, TowerSequence.prove  # on the recurrence's own chart
+
     def __init__(self, recurrence: Recurrence, target: Problem) -> None:
         super().__init__(target)
         self.recurrence, self.inputs = recurrence, [*recurrence.parts, target.expression]
 
     def derive(self, session: Session) -> tuple[Known, Truth]:
         coefficients, rhs, _ = _relation(session, self.recurrence)
-        known, truth = super().derive(session)
+        tree = session.read(self.problem.expression)
+        known, truth = convert_whole(session, tree), partial(session.value, tree)
         if image_of(session.level.tower, coefficients, known.value) != rhs:
             raise UnsupportedError(f"{self.problem.expression} does not satisfy the recurrence")
         return known, truth

@@ -88,7 +88,7 @@ def _take(
             check(step)
 
     step = journal.current.step(
-        lambda: (kind.__name__, level.number, question), solved, checked, level
+        lambda: (kind.__name__, setting.cell.forms, level.number, question), solved, checked, level
     )
     return step if isinstance(step, kind) else None
 

@@ -4,23 +4,29 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
 from ...arithmetic.factors import Factor
+from ...arithmetic.linear_forms import Form, NeedsResidues
 from ...arithmetic.polynomials import ONE_POLYNOMIAL, Polynomial, coefficients_in
 from ...arithmetic.rational_functions import ZERO, RationalFunction, common_denominator
+from ...errors import PoleError
 from ...karr.fields import as_element, order_at_zero
 from ...karr.pairs import ONE_PAIR, Pair
 from ...karr.reduction import partial_fractions
 from ...notation.construction import add_all, multiply_all
 from ...notation.functions import Product, Sum
+from ...qseries.evaluator import in_terms
 from ...rings.elements import Element
 from ...rings.products import multiply_all as multiply_fractions
+from ...translation.q_writer import TermWriter
 from ...translation.writer import Variables
 from .images import to_words
 from .level import Level
+from .trees import chart_of, tree_of
 
 
 def _depth(level: Level, slot: int) -> int:
@@ -74,6 +80,8 @@ class Scribe:
             return SR(0)
         if (whole := self._with_sums(fraction)) is not None:
             return whole
+        if (whole := self._in_terms(fraction)) is not None:
+            return whole
         inverted = {s for f in fraction.denominator if len(f.polynomial) > 1 for s in f.slots}
         for slot in sorted(self._generators(fraction.slots - inverted), key=self._is_in_words):
             lowest, t = order_at_zero(fraction, slot), RationalFunction.variable(slot)
@@ -83,6 +91,20 @@ class Scribe:
         if parts_by_pole := self._by_poles(fraction):
             return add_all([self.fraction(part) for part in parts_by_pole])
         return self._factored(fraction)
+
+    def _in_terms(self, fraction: RationalFunction) -> Expression | None:
+        """A sum of q-hypergeometric terms, in q-Pochhammer symbols."""
+        level, generators = self._level, self._generators(fraction.slots)
+        ring, words = level.setting.ring, level.setting.workspace.evaluator
+        owners = [(slot, owner) for slot in generators if (owner := level.owner(slot))]
+        steps = [x.tower.generators[s].alpha for s, x in owners if s != x.sign_slot]
+        if ONE_PAIR in steps or (not ring.bases and all(map(self._is_in_words, generators))):
+            return None
+        chart = chart_of(*map(Form.variable, range(level.slot + 1)))
+        with suppress(NeedsResidues, PoleError):
+            if germ := in_terms(ring, words, tree_of(level, Pair.of(fraction)), chart):
+                return TermWriter(self._writer, ring, self._variables).write(germ.element)
+        return None
 
     def _by_poles(self, fraction: RationalFunction) -> list[RationalFunction]:
         """The partial fractions in the top generator, if they are much shorter and add no pole."""
@@ -191,7 +213,7 @@ def variables_of(level: Level) -> Variables:
     """The parameters; the variable of a level beyond them gets a name of its own."""
     workspace = level.setting.workspace
     spare = {v.slot: workspace.writer.index(v.slot, "k") for v in level.chain()}
-    return {**spare, **workspace.variables}
+    return {**spare, **workspace.variables_of(level.setting.cell)}
 
 
 def write(level: Level, element: Pair) -> Expression:
