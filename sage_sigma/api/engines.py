@@ -16,6 +16,8 @@ signal                cause                                 what follows
 of this, an integral becomes a multi-sum, and a far offset in a sum becomes a parameter. After it, a
 domain with upper bounds gets another formula if that for large parameters fails there.
 Where a route would need a splitting field, ``_or_over_roots`` tries a sum over conjugate roots.
+
+A multiple series that is refused, or summed on a part of its region only, is tried in other orders.
 """
 
 from __future__ import annotations
@@ -47,6 +49,7 @@ from ..solvers.words.bounded import best_within_bounds
 from ..solvers.words.conjugates import NoConjugateBasis, SumOverRoots, conjugate_solutions
 from ..solvers.words.equation import Equation
 from ..solvers.words.far_offsets import solve_with_far_offset
+from ..solvers.words.multiple_series import in_best_order
 from ..solvers.words.problem import Problem, Solver
 from ..solvers.words.rationalizing import NewVariable, rationalizing
 from ..solvers.words.recurrence_finding import RecurrenceFinder
@@ -109,6 +112,10 @@ def solve_problem(problem: Problem) -> dict[int, ClosedForm]:
 
 
 def _for_large_parameters(problem: Problem) -> dict[int, ClosedForm]:
+    return in_best_order(problem, _in_given_order)
+
+
+def _in_given_order(problem: Problem) -> dict[int, ClosedForm]:
 
     def in_words(workspace: Workspace) -> dict[int, ClosedForm]:
         solver = Solver(problem, workspace)

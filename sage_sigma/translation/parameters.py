@@ -80,6 +80,7 @@ class Expansion(NamedTuple):
     symbol: Expression
     lowest: int
     highest: int
+    is_uniform: bool = False  # whether all series are known to converge uniformly in the symbol
 
 
 def as_expansion(expand_in: Any) -> Expansion:

@@ -86,7 +86,7 @@ class FunctionOfOneSymbol:
         """An element without sums; its rational functions may hold ``x``."""
         germ = germ_of(expr, self.workspace)
         for kind, value in germ.region.assumptions:
-            if kind != "small":
+            if kind not in ("small", "bounded"):
                 raise UnsupportedError(f"{expr} has conditions; evaluate it first")
             self.small.append(value)
         return germ.element

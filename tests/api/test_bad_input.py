@@ -59,7 +59,7 @@ HUGE = [
             "floor(k/10^12)",
         ]
     ),
-    "Sum(1/k,k,1,10^12)",
+    "Sum(2^k/k,k,1,10^12)",
     "Sum(1/k,k,1,n+10^12)",
 ]
 # Sage reserves much address space that it never uses, so the cap counts from what it has.
