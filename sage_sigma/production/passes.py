@@ -95,7 +95,7 @@ class Merging(NamedTuple):
 
 
 class ReductionPass:
-    """``unmerged`` holds the terms that stay as they are: with sums, without, or far shifted."""
+    """``unmerged`` holds the terms that stay as they are: sums, far shifted sums, and others."""
 
     def __init__(self, workspace: Workspace, merging: Merging) -> None:
         self._workspace = workspace
@@ -138,8 +138,8 @@ class ReductionPass:
         if found:
             raise LargerDomain(*found)
         logger.info("a term stays as it is: %s", obstacle)
-        kind = "sum" if has_sum(term.expression) else "term"
-        self.unmerged["far" if isinstance(obstacle, FarOffset) else kind].append(str(term))
+        kind = "far" if isinstance(obstacle, FarOffset) else "sum"
+        self.unmerged[kind if has_sum(term.expression) else "term"].append(str(term))
 
     def printer(self) -> GroupPrinter:
         """A printer for all that has been merged so far."""
