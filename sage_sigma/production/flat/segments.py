@@ -119,7 +119,7 @@ def _name(statement: FileStatement, merging: Merging, count: int) -> str:
 
 
 class _Segments:
-    """The segments of one reduction. ``_read`` is shared with the workers, and counts for each."""
+    """The segments of one reduction. ``_done`` counts the bytes of each, also for the workers."""
 
     def __init__(self, statement: FileStatement, merging: Merging, folder: Path) -> None:
         self._statement, self._merging = statement, merging
@@ -127,7 +127,7 @@ class _Segments:
         name = _name(statement, merging, count)
         self.paths = [folder / f"{name}-{number + 1}.{KIND}" for number in range(count)]
         self._starts = [statement.length * number // count for number in range(count + 1)]
-        self._read = memoryview(mmap.mmap(-1, 8 * count)).cast("q")
+        self._done = memoryview(mmap.mmap(-1, 8 * count)).cast("q")
         self._stream: Iterator[Batch] = iter(())
         self._next: Batch | None = None
         self._passed = count
@@ -146,7 +146,7 @@ class _Segments:
 
     def _computed(self, number: int, beat: Callable[[], object]) -> Document:
         def note(position: int) -> None:
-            self._read[number] = position - self._starts[number]
+            self._done[number] = position - self._starts[number]
             beat()
 
         def work(reduction: ReductionPass) -> Document:
@@ -157,7 +157,7 @@ class _Segments:
 
     def _work_on(self, numbers: list[int], parent: int) -> None:
         def stop_if_in_vain() -> None:
-            if _FAILED in self._read[:number]:
+            if _FAILED in self._done[:number]:
                 raise JobError("an earlier segment has failed")
 
         exit_with_parent(parent)
@@ -165,18 +165,18 @@ class _Segments:
             try:
                 self._computed(number, stop_if_in_vain).write(self.paths[number])
             except Exception:
-                self._read[number] = _FAILED
+                self._done[number] = _FAILED
                 return
 
     def _progress(self) -> int:
-        return sum(max(0, count) for count in self._read)
+        return sum(max(0, count) for count in self._done)
 
     def compute_missing(self, processes: int, show: Show) -> None:
         """Let workers save the segments that an earlier call has not."""
         missing = [number for number, path in enumerate(self.paths) if not path.exists()]
         for number in set(range(len(self.paths))).difference(missing):
             logger.info("segment %d of %d was done earlier", number + 1, len(self.paths))
-            self._read[number] = self._starts[number + 1] - self._starts[number]
+            self._done[number] = self._starts[number + 1] - self._starts[number]
         processes = min(processes, len(missing))
 
         # @parallel waits for any child and cancels any alarm, so it gets a process to itself.
