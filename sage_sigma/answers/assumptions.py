@@ -47,6 +47,8 @@ def decide(relation: Expression, values: Mapping[str, Expression]) -> bool | Exp
         return False
     if free_symbols(left - right):
         return relation.operator()(left, right)
+    if relation.operator() in (*_ABOVE, *_BELOW) and sign_of((left - right).imag_part()):
+        return False  # only real numbers are ordered
     if (sign := sign_of(left - right)) is None:
         raise UnsupportedError(f"cannot decide whether {relation.operator()(left, right)}")
     return bool(relation.operator()(sign, 0))
