@@ -45,7 +45,7 @@ def _relation(assumption: Assumption, writer: Writer, variables: Variables) -> E
 
 def _open_relations(region: Region, writer: Writer, variables: Variables) -> Iterator[Expression]:
     """The assumptions that hold a symbol; those on numbers are decided."""
-    for assumption in (x for x in region.assumptions if x.kind != "uniform"):
+    for assumption in (x for x in region.assumptions if not x.is_trusted):
         verdict = is_met(assumption, writer.reader.symbols)
         if verdict is None:
             yield _relation(assumption, writer, variables)
@@ -54,11 +54,16 @@ def _open_relations(region: Region, writer: Writer, variables: Variables) -> Ite
             raise UnsupportedError(f"a limit is known only if {relation}, which is false")
 
 
+def _caveat(trusted: Assumption, writer: Writer) -> str:
+    if trusted.kind == "zero":
+        return "a constant on which convergence rests is zero to 48 digits, which is no proof"
+    return f"termwise expansion in {writer.expanded(trusted.value, {})} was tested, not proved"
+
+
 def remarks_of(region: Region, writer: Writer, variables: Variables) -> Conditions:
     """The region's assumptions, caveats and denominators, with ``variables`` for the slots."""
-    trusted = [writer.expanded(x.value, {}) for x in region.assumptions if x.kind == "uniform"]
     return Conditions() & Conditions(
         nonzero=[writer.polynomial(factor.polynomial, variables) for factor in region.nonzero],
         assumptions=[*_open_relations(region, writer, variables)],
-        caveats=[f"termwise expansion in {symbol} was tested, not proved" for symbol in trusted],
+        caveats=[_caveat(x, writer) for x in region.assumptions if x.is_trusted],
     )

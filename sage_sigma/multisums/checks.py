@@ -13,7 +13,7 @@ from ..arithmetic.rational_functions import RationalFunction
 from ..errors import VerificationError
 from ..rings.elements import Element
 from ..rings.letters import Letter, Word
-from ..rings.monomials import Constant, Monomial, Rising
+from ..rings.monomials import Constant, Exponent, Monomial, Rising
 from .germs import DefiniteWord, Germ, Pending
 from .regions import Region
 
@@ -56,20 +56,26 @@ class ModularEvaluator:
             value = self._known[subject, point] = compute(subject, point)
         return value
 
+    def _number(self, value: fmpq) -> Any:
+        return nmod(value, self.prime)
+
+    def _constant(self, atom: Constant, exponent: Exponent) -> Any:
+        return (self._one * _pseudo_random(atom)) ** int(exponent * _ROOT_ORDERS)
+
     def _arguments(self, _: None, point: Point) -> list[fmpq]:
         return [*map(fmpq, point), *[fmpq(0)] * (INDEX_SLOTS - len(point)), *self._symbols]
 
     def _polynomial(self, polynomial: Any, point: Point) -> Any:
         if is_number(polynomial):
-            return nmod(polynomial.leading_coefficient(), self.prime)
-        return nmod(polynomial(*self._cached(self._arguments, None, point)), self.prime)
+            return self._number(polynomial.leading_coefficient())
+        return self._number(polynomial(*self._cached(self._arguments, None, point)))
 
     def _factor(self, factor: Any, point: Point) -> Any:
         return 1 / self._polynomial(factor.polynomial, point)
 
     def fraction(self, fraction: RationalFunction, point: Point) -> Any:
         if fraction.value is not None:
-            return nmod(fraction.value, self.prime)
+            return self._number(fraction.value)
         value = self._polynomial(fraction.numerator, point)
         for factor, exponent in fraction.denominator.items():
             value *= self._cached(self._factor, factor, point) ** exponent
@@ -81,7 +87,7 @@ class ModularEvaluator:
             value *= self.fraction(base, ()) ** point[slot]
         for atom, exponent in monomial.powers.items():
             if isinstance(atom, Constant):
-                value *= (self._one * _pseudo_random(atom)) ** int(exponent * _ROOT_ORDERS)
+                value *= self._constant(atom, exponent)
             else:
                 value *= self._cached(self._atom, atom, (atom.length.at(point),)) ** exponent
         return value

@@ -27,6 +27,7 @@ from .definite.holonomic import holonomic_head
 from .differences import through_difference
 from .germs import ZERO_GERM, Germ
 from .journal import journal
+from .numerical_checks import check_series
 from .powers import as_coefficient, general_power, reciprocal
 from .progress import working_on
 from .ranges import Head, Span, convolution_head, convolution_slot, limit, product_head, sum_head
@@ -326,4 +327,7 @@ class Evaluator:
             with suppress(UnsupportedError, PoleError, NeedsResidues):
                 split_body = self._summand(node, apart, span, slot)
                 return convolution_head(body, split_body, Slots(outer, slot), span)
-        return sum_head(body, slot, span.first, span.last, resolving)
+        total, first, top = sum_head(body, slot, span.first, span.last, resolving)
+        if top is None:
+            check_series(body, slot, first, total, self.symbols)
+        return total, first, top

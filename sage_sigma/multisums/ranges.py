@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ..arithmetic.linear_forms import Form
 from ..arithmetic.polynomials import substitute
+from ..arithmetic.rational_functions import ZERO
 from ..errors import DivergentSumError, UnsupportedError
 from ..harmonic.asymptotics import is_unreduced
 from ..harmonic.formal_series import summed_growth
@@ -22,8 +23,9 @@ from .definite.convolutions import Slots, convolution, split
 from .germs import Germ
 from .infinity import lasting_parts
 from .journal import journal
+from .numerical_checks import is_numerically_zero
 from .powers import OutsideTheRing
-from .regions import Region, factorial_arguments, letter_region
+from .regions import Assumption, Region, factorial_arguments, letter_region
 from .special_functions import invert_term, multiply
 from .steps import BorderStep, TelescopingStep
 from .tree import Iteration, Node
@@ -106,15 +108,24 @@ def _on_range(region: Region, slot: int, first: int, top: Form | None) -> Region
     return result
 
 
+def _doubted(coefficient: Germ) -> Assumption:
+    """What it takes for a part that does not tend to zero to be absent after all."""
+    has_constants = any(monomial.constant_part.powers for monomial, _ in coefficient.element.terms)
+    is_zero = is_numerically_zero(coefficient) if has_constants else False
+    if is_zero is None and is_unreduced(coefficient.element):
+        raise UnsupportedError("convergence rests on a constant that may or may not be zero")
+    if not is_zero:
+        raise DivergentSumError("the partial sums have no limit")
+    return Assumption("zero", ZERO)
+
+
 def limit(element: Element, slot: int) -> Germ:
     """The limit in the innermost variable; raises ``DivergentSumError`` if there is none."""
     parts, region = lasting_parts(element, slot)
     for part in map(resolve, parts.values()):
         coefficient = relate_gammas(part.element)
-        if is_unreduced(coefficient):
-            raise UnsupportedError("convergence rests on a constant that may or may not be zero")
         if coefficient:
-            raise DivergentSumError("the partial sums have no limit")
+            region.assumptions[_doubted(Germ(coefficient, part.region))] = None
         region.include(part.region)
     return at_bound(element, slot, None).within(region)
 

@@ -39,11 +39,17 @@ class Assumption(NamedTuple):
 
     The kind ``small`` says ``abs(value) < 1``, and ``negative`` says that the real part is.
     The kind ``bounded`` is like ``small``, but allows the unit circle without the point 1.
-    The kind ``uniform`` takes termwise expansion in the symbol ``value`` on trust.
+    The kind ``uniform`` takes termwise expansion in the symbol ``value`` on trust, and ``zero``
+    that a constant is zero which has shown no other digit.
     """
 
     kind: str
     value: RationalFunction
+
+    @property
+    def is_trusted(self) -> bool:
+        """Whether this is a step that was only tested, and asks nothing of the symbols."""
+        return self.kind in ("uniform", "zero")
 
     def substitute(self, slot: int, image: Form) -> Assumption:
         return self._replace(value=self.value.substitute(slot, RationalFunction.of_form(image)))

@@ -17,6 +17,7 @@ from ..definite.closing import OpenSum, resolve
 from ..evaluator import Chart, Evaluator
 from ..germs import Germ
 from ..infinity import lasting_parts
+from ..numerical_checks import check_expansion
 from ..progress import announce_order, working_on
 from ..ranges import Head, Span
 from ..regions import Assumption, Region
@@ -24,6 +25,8 @@ from ..symbols import Symbols
 from ..tree import Add, Iteration, Multiply, Node, Summation, Value
 from .laurent import expand, lowest_order, mentions, multiply_series, truncate, valuation
 from .uniformity import slow_part
+
+_MOST_CHECKS = 3
 
 
 class _Hoisted(Multiply):
@@ -62,6 +65,7 @@ class Expander(Evaluator):
         self.highest = highest
         self._series: dict[Any, tuple[int, Germ]] = {}
         self._mentioning: dict[Node, bool] = {}
+        self._checked = 0
 
     @contextmanager
     def _up_to(self, highest: int) -> Iterator[None]:
@@ -88,7 +92,10 @@ class Expander(Evaluator):
             raise UnsupportedError(
                 "a base or denominator is not rational in the expansion parameter"
             )
-        return expand(germ.element, self.slot, highest).within(germ.region)
+        series = expand(germ.element, self.slot, highest).within(germ.region)
+        if self._checked < _MOST_CHECKS and mentions(germ.element, self.slot):
+            self._checked += check_expansion(germ, series, self.slot, highest, self.symbols)
+        return series
 
     def _bound(self, node: Node, chart: Chart) -> Germ:
         return self.exact.closed(node, chart)
