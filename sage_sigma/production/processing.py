@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import os
-import signal
 import time
 from dataclasses import replace
 from os import PathLike
@@ -22,6 +21,7 @@ from ..supervision.children import (
     Stopped,
     exit_with_parent,
     megabytes,
+    orderly_end,
     require_main_thread,
     run_child,
 )
@@ -143,11 +143,8 @@ def process_each_sum(
     run = Run(job, tasks_of(compact, expansion), budget, seconds)
     run.bar = progress_bar(progress, desc="evaluating", total=len(run.tasks), unit=" parts")
     try:
-        _work_until_settled(run, processes, client, wait)
-    except SystemExit as request:
-        if request.code is None:  # Sage's answer to a hang-up, which would look like success
-            request.code = 128 + signal.SIGHUP
-        raise
+        with orderly_end():
+            _work_until_settled(run, processes, client, wait)
     finally:
         if run.bar is not None:
             run.bar.close()

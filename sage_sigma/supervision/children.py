@@ -13,10 +13,12 @@ import threading
 import time
 import traceback
 import warnings
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
+
+from cysignals.pysignals import changesignal
 
 from ..errors import LimitError, UnsupportedError
 
@@ -74,6 +76,29 @@ def exit_with_parent(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
     if os.getppid() != parent:
         os._exit(1)
+
+
+@contextmanager
+def orderly_end() -> Iterator[None]:
+    """Let a signal that would end this process, which only waits, first unwind the block."""
+    received: list[int] = []
+
+    def unwind(number: int, _: Any) -> None:
+        received.append(number)
+        raise SystemExit(128 + number)
+
+    is_main = threading.current_thread() is threading.main_thread()
+    try:
+        with ExitStack() as handlers:
+            for number in (signal.SIGHUP, signal.SIGTERM):
+                # Python does not see Sage's handler of a hang-up, which would exit with 0.
+                if is_main and signal.getsignal(number) == signal.SIG_DFL:
+                    handlers.enter_context(changesignal(number, unwind))
+            yield
+    finally:
+        if received:
+            signal.signal(received[0], signal.SIG_DFL)
+            signal.raise_signal(received[0])
 
 
 def _flush() -> None:

@@ -91,8 +91,8 @@ def test_a_hang_up_under_nohup(started, tmp_path, mode):
     [
         ("flint", signal.SIGKILL, -signal.SIGKILL),
         ("flint", signal.SIGINT, 130),
-        ("plain", signal.SIGHUP, -signal.SIGHUP),
-        ("sage first", signal.SIGHUP, 129),
+        ("flint", signal.SIGTERM, -signal.SIGTERM),
+        ("sage first", signal.SIGHUP, -signal.SIGHUP),
     ],
 )
 def test_a_run_that_is_ended_fails_and_leaves_nothing(started, tmp_path, mode, number, code):
