@@ -10,7 +10,7 @@ from ..arithmetic.number_field import field_cache
 from ..arithmetic.rational_functions import ONE
 from ..harmonic.asymptotics import psi_value
 from ..rings.constants import named
-from ..rings.elements import Element, take_word
+from ..rings.elements import Element, normalized, take_word
 from ..rings.letters import Word
 from ..rings.monomials import Monomial
 from ..rings.s_sums import index_of
@@ -88,4 +88,4 @@ def _on_diagonal(element: Element, slot: int, top: Form) -> Germ:
         for argument in factorial_arguments(monomial):
             regular.require(argument)
     total.region.include(regular.substitute(slot, top))
-    return total.result()
+    return total.result().map(normalized)

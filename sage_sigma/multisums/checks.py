@@ -13,7 +13,7 @@ from ..arithmetic.rational_functions import RationalFunction
 from ..errors import VerificationError
 from ..rings.elements import Element
 from ..rings.letters import Letter, Word
-from ..rings.monomials import Constant, Exponent, Monomial, Rising
+from ..rings.monomials import Constant, Exponent, Member, Monomial, Rising
 from .germs import DefiniteWord, Germ, Pending
 from .regions import Region
 
@@ -88,6 +88,9 @@ class ModularEvaluator:
         for atom, exponent in monomial.powers.items():
             if isinstance(atom, Constant):
                 value *= self._constant(atom, exponent)
+            elif isinstance(atom, Member):
+                number, constants = atom.sequence.value(tuple(x.at(point) for x in atom.indices))
+                value *= (self.fraction(number, ()) * self._monomial(constants, ())) ** exponent
             else:
                 value *= self._cached(self._atom, atom, (atom.length.at(point),)) ** exponent
         return value

@@ -15,6 +15,7 @@ from ..rings.elements import Element, antidifference
 from ..rings.gamma_relations import relate_gammas
 from ..rings.letters import word_slots
 from ..rings.products import product_of
+from ..rings.sequences import product_of_members
 from ..rings.shifts import evaluate, shift
 from .borders import at_bound, at_integer
 from .checks import check_sum
@@ -220,13 +221,14 @@ def _with_borders(
 
 def product_head(body: Germ, slot: int, first: int, last: Form | None) -> Head:
     """Like ``sum_head``, for a product whose factor is not zero."""
-    factor = body.element.as_rational()
-    if factor is None:
+    whole = body.element.as_term()
+    of_members = None if whole is None else product_of_members(whole.monomial, slot)
+    if whole is None or of_members is None:
         raise OutsideTheRing("the factor of a product is not a rational function")
-    region = Region(body.region)
+    factor, region = whole.coefficient, Region(body.region)
     region.require_nonzero(factor.factored()[1])
     first = max(1, first, region.least(slot))
-    term = product_of(factor, slot)
+    term = product_of(factor, slot) * of_members
     top = last_regular(Element.of(term), slot, last_allowed(sorted(region.forms), slot, last))
     below = invert_term(Germ(Element.of(term.substitute(slot, Form((), first - 1)))))
     value = multiply(_product_up_to(Element.of(term), slot, top), below)

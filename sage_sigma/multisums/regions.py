@@ -198,7 +198,13 @@ def factor_image(factor: Factor, slot: int, image: Form) -> dict[Factor, int]:
 
 @field_cache
 def factorial_arguments(monomial: Monomial) -> list[Form]:
-    return [a.length for a in monomial.powers if isinstance(a, Rising) and a.is_factorial]
+    """The forms that must not be negative, those that members of sequences need included."""
+    forms = [a.length for a in monomial.powers if isinstance(a, Rising) and a.is_factorial]
+    for member, exponent in monomial.members.items():
+        if exponent < 0 and not member.sequence.is_invertible:
+            raise UnsupportedError(f"{member.sequence.name} stands in a denominator")
+        forms += member.sequence.domain(member.indices)
+    return forms
 
 
 @field_cache

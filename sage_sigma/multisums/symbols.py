@@ -44,6 +44,7 @@ class Symbols:
     def __init__(self) -> None:
         self.slots: dict[Hashable, int] = {}
         self.root_orders: dict[Constant, int] = {}
+        self.sequences: set[str] = set()  # the formal functions whose argument is shifted
 
     @property
     def is_plain(self) -> bool:

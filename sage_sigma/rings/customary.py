@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from ..arithmetic.linear_forms import Form
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from .constants import PI
-from .monomials import Constant, Exponent, Monomial, PolynomialProduct, Rising
+from .monomials import Constant, Exponent, Member, Monomial, PolynomialProduct, Rising
 from .products import Term, factorial, power, rising
 
 _LARGEST_STRIDE = 12
@@ -19,7 +19,8 @@ _LARGEST_STRIDE = 12
 class Symbol(NamedTuple):
     """
     A power of ``factorial(a)``, ``binomial(a, b)``, ``pochhammer(a, b)`` or ``gamma(a)``, with
-    rational functions as arguments; of ``product(factor, length)``; or of ``constant(atom)``.
+    rational functions as arguments; of ``product(factor, length)``; of ``member(sequence,
+    indices)``; or of ``constant(atom)``.
     """
 
     name: str
@@ -159,6 +160,8 @@ def customary_form(monomial: Monomial, fractions: Sequence[RationalFunction]) ->
     for atom, remaining in rest.monomial.powers.items():
         if isinstance(atom, PolynomialProduct):
             symbols.append(Symbol("product", (atom.factor, atom.length), remaining))
+        elif isinstance(atom, Member):
+            symbols.append(Symbol("member", (atom.sequence, atom.indices), remaining))
         else:
             symbols.append(Symbol("constant", (atom,), remaining))
     return CustomaryForm(rest.coefficient, rest.monomial.bases, symbols)

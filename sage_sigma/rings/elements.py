@@ -17,9 +17,10 @@ from ..arithmetic.linear_forms import Form
 from ..arithmetic.number_field import field_cache
 from ..arithmetic.polynomials import INDEX_SLOTS
 from ..arithmetic.rational_functions import ONE, ZERO, Number, RationalFunction
-from .letters import Letter, Word, reduce_term, word_slots
+from .letters import Letter, Word, reduce_to_letters, word_slots
 from .monomials import UNIT, Monomial
 from .products import Term, substitute_monomial
+from .sequences import normal_form
 
 Words = tuple[Word, ...]  # non-empty words in distinct variables, the outermost first
 Key = tuple[Monomial, Words]
@@ -210,6 +211,20 @@ class Accumulator:
         return Element(terms)
 
 
+def normalized(element: Element) -> Element:
+    """The element with its members of sequences in normal form, which a substitution leaves."""
+    for monomial, _ in element.terms:
+        if monomial.members:
+            break
+    else:
+        return element
+    total = Accumulator()
+    for term, words in element:
+        for coefficient, monomial in normal_form(term):
+            total.parts[monomial, words].append(coefficient)
+    return total.result()
+
+
 @field_cache
 def multiply_words(left: Words, right: Words) -> Element:
     if not left or not right:
@@ -274,15 +289,16 @@ def antidifference(summand: Element, slot: int) -> Element:
         for (word, monomial, others), parts in by_length[length].items():
             if not (coefficient := RationalFunction.sum(parts)):
                 continue
-            moving, fixed = monomial.split(slot)
-            certificate, letters = reduce_term(coefficient, moving, slot)
+            fixed = monomial.split(slot)[1]
+            certificates, letters = reduce_to_letters(coefficient, monomial, slot)
             for letter, weight in letters:
                 total.parts[fixed, put_word((letter, *word), others)].append(weight)
-            if certificate:
-                total.parts[monomial, put_word(word, others)].append(certificate)
-            if certificate and word:
-                rest = Term(-certificate, monomial).shift(slot, -1) * word[0].term
-                by_length[length - 1][word[1:], rest.monomial, others].append(rest.coefficient)
+            for certificate, product in certificates:
+                total.parts[product, put_word(word, others)].append(certificate)
+                if word:
+                    rest = Term(-certificate, product).shift(slot, -1) * word[0].term
+                    for c, part in normal_form(rest) if rest.monomial.members else (rest,):
+                        by_length[length - 1][word[1:], part, others].append(c)
     return total.result()
 
 
@@ -295,4 +311,4 @@ def sum_from_one(summand: Element, slot: int) -> Element:
         if not take_word(words, slot)[0]:
             scale, at_zero = substitute_monomial(monomial, slot, Form())
             total.parts[at_zero, words].append(-coefficient.substitute(slot, ZERO) * scale)
-    return total.result()
+    return normalized(total.result())

@@ -21,7 +21,7 @@ from typing import Any, Literal, NamedTuple
 from ..arithmetic.rational_functions import ONE
 from ..limits import limits
 from .elements import Accumulator, Element, prefix
-from .letters import Letter, Word, reduce_term
+from .letters import Letter, Word, reduce_to_letters
 from .lyndon import Reversed, eliminate_words, lyndon_factors, word_rank
 from .products import Term
 from .s_sums import index_of
@@ -192,11 +192,11 @@ class _GeneratorOrder:
         for length in range(max(by_length, default=-1), -1, -1):
             for product, coefficient in by_length[length].result().items():
                 for (fraction, monomial), _ in coefficient:
-                    moving, fixed = monomial.split(self.slot)
-                    certificate, letters = reduce_term(fraction, moving, self.slot)
+                    fixed = monomial.split(self.slot)[1]
+                    certificates, letters = reduce_to_letters(fraction, monomial, self.slot)
                     for letter, weight in letters:
                         total.add(self.primitive(letter, product), Element.of(Term(weight, fixed)))
-                    part = Element.of(Term(certificate, monomial))
+                    part = Element({(m, ()): c for c, m in certificates})
                     (total.parts[product] if product else summable).add(part)
                     earlier = -shift(part, self.slot, -1)
                     for lower, c in self._difference(product).items() if part else ():

@@ -24,6 +24,7 @@ from ..arithmetic.residues import linear_pole_parts
 from ..arithmetic.shapes import Shape
 from .monomials import Monomial, Rising
 from .products import Term, shift_quotient
+from .sequence_reduction import reduce_members
 
 _letters: WeakValueDictionary[Any, Letter] = WeakValueDictionary()
 
@@ -84,7 +85,7 @@ def word_slots(word: Word) -> frozenset[int]:
 def _shell(monomial: Monomial, slot: int) -> RationalFunction:
     """The factor that moves the monomial's zeros onto the usual representatives of poles."""
     shell = ONE
-    for atom, exponent in monomial.powers.items():
+    for atom, exponent in () if monomial.members else monomial.powers.items():
         if isinstance(atom, Rising) and atom.is_factorial:
             slope = atom.length.slope(slot)
             if slope * exponent > 0:
@@ -105,6 +106,19 @@ def _reducer(monomial: Monomial, slot: int) -> tuple[Reducer, RationalFunction]:
 
 
 InLetters = tuple[RationalFunction, list[tuple[Letter, RationalFunction]]]
+
+
+def reduce_to_letters(
+    fraction: RationalFunction, monomial: Monomial, slot: int
+) -> tuple[list[Term], list[tuple[Letter, RationalFunction]]]:
+    """Like ``reduce_term``, for any monomial; the certificate is a sum of terms."""
+    moving, fixed = monomial.split(slot)
+    if not moving.members:
+        certificate, letters = reduce_term(fraction, moving, slot)
+        return [Term(certificate, monomial)] if certificate else [], letters
+    terms, rest = reduce_members(Term(fraction, moving), slot)
+    letters = [(Letter.of(slot, *term), weight) for term, weight in rest.items()]
+    return [Term(c, part * fixed) for c, part in terms], letters
 
 
 def reduce_term(fraction: RationalFunction, monomial: Monomial, slot: int) -> InLetters:

@@ -61,7 +61,20 @@ class Constant:
     arguments: tuple[Any, ...] = ()
 
 
-Atom = Rising | PolynomialProduct | Constant
+@dataclass(frozen=True)
+class Member:
+    """A ``sequences.Indexed`` at some forms, of which one at least is not constant."""
+
+    sequence: Any
+    indices: tuple[Form, ...]
+
+    @cached_property
+    def length(self) -> Form:
+        """A form that has a slope where some index has one."""
+        return sum((Form(tuple(map(abs, index.slopes))) for index in self.indices), Form())
+
+
+Atom = Rising | PolynomialProduct | Member | Constant
 Exponent = int | Fraction
 
 _monomials: WeakValueDictionary[Any, Monomial] = WeakValueDictionary()
@@ -73,6 +86,7 @@ class Monomial:
     def __init__(self, bases: dict[int, RationalFunction], powers: dict[Atom, Exponent]) -> None:
         self.bases = bases
         self.powers = powers
+        self.members = {a: int(e) for a, e in powers.items() if isinstance(a, Member)}
         self._splits: dict[int, tuple[Monomial, Monomial]] = {}
 
     @staticmethod

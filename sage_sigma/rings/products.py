@@ -17,7 +17,7 @@ from ..arithmetic.rational_functions import ONE, ZERO, RationalFunction
 from ..arithmetic.residues import root
 from ..errors import UnsupportedError
 from ..limits import limits
-from .monomials import UNIT, Atom, Constant, Monomial, PolynomialProduct, Rising
+from .monomials import UNIT, Atom, Constant, Member, Monomial, PolynomialProduct, Rising
 
 _DUMMY = RationalFunction.variable(0)
 _fraction_of = field_cache(RationalFunction.of_form)
@@ -50,6 +50,8 @@ class Term(NamedTuple):
     def shift(self, slot: int, step: int) -> Term:
         coefficient = self.coefficient.shift(slot, step)
         if slot in self.monomial.slots:
+            if self.monomial.members:
+                return self.substitute(slot, Form.variable(slot) + step)
             coefficient = coefficient * shift_quotient(self.monomial, slot, step)
         return Term(coefficient, self.monomial)
 
@@ -142,6 +144,10 @@ def substitute_monomial(monomial: Monomial, slot: int, image: Form) -> Term:
     result = power(moving.bases.get(slot, ONE), image) * Term(ONE, rest)
     for atom, exponent in moving.powers.items():
         assert not isinstance(atom, Constant)
+        if isinstance(atom, Member):
+            indices = tuple(index.substitute(slot, image) for index in atom.indices)
+            result = result * atom.sequence.term(indices) ** int(exponent)
+            continue
         length = atom.length.substitute(slot, image)
         result = result * polynomial_product(_polynomial_of(atom), length) ** int(exponent)
     return result
@@ -150,6 +156,10 @@ def substitute_monomial(monomial: Monomial, slot: int, image: Form) -> Term:
 def shift_quotient(monomial: Monomial, slot: int, step: int = 1) -> RationalFunction:
     """The shifted monomial over the monomial."""
     moving = monomial.split(slot)[0]
+    for member in moving.members:
+        raise UnsupportedError(
+            f"a hypergeometric term is needed, and {member.sequence.name} is none"
+        )
     return substitute_monomial(moving, slot, Form.variable(slot) + step).coefficient
 
 

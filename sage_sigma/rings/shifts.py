@@ -9,7 +9,7 @@ from ..arithmetic.number_field import field_cache
 from ..arithmetic.rational_functions import ONE
 from ..errors import UnsupportedError
 from ..limits import limits
-from .elements import Accumulator, Element, Words, sum_from_one
+from .elements import Accumulator, Element, Words, normalized, sum_from_one
 from .letters import Letter, Word, word_slots
 from .monomials import UNIT
 from .products import Term
@@ -26,7 +26,7 @@ def map_element(
             total.add(on_words(words), image)
         else:
             total.parts[image.monomial, ()].append(image.coefficient)
-    return total.result()
+    return normalized(total.result())
 
 
 def shift(element: Element, slot: int, step: int = 1) -> Element:
@@ -66,7 +66,7 @@ def _move(words: Words, slot: int, image: Form) -> Element:
         return Element({(UNIT, words): ONE})
     if word[0].slot != slot:
         inner = _move((word[1:],), slot, image) if word[1:] else Element.of(1)
-        return sum_from_one(inner * word[0].term.substitute(slot, image), word[0].slot)
+        return sum_from_one(normalized(inner * word[0].term.substitute(slot, image)), word[0].slot)
     if image.homogeneous == Form.variable(slot):
         return _shifted_word(word, image.constant)
     if image.slopes:
@@ -101,7 +101,9 @@ def word_value(word: Word, value: int) -> Element:
     known = _table(word, "values")
     while len(known) <= value:
         place = len(known)
-        known.append(known[-1] + word_value(word[1:], place) * _letter_value(word[0], place))
+        known.append(
+            known[-1] + normalized(word_value(word[1:], place) * _letter_value(word[0], place))
+        )
     return known[value]
 
 

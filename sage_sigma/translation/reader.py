@@ -11,6 +11,7 @@ from typing import Any
 
 from sage.rings.qqbar import QQbar
 from sage.symbolic.expression import Expression
+from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
@@ -18,7 +19,8 @@ from ..arithmetic.number_field import field_cache, flint_rational
 from ..arithmetic.rational_functions import RationalFunction
 from ..errors import UnsupportedError
 from ..limits import limits
-from ..multisums.symbols import Symbols
+from ..multisums.sequence_germs import formal_call
+from ..multisums.symbols import NewSymbol, Symbols
 from ..multisums.tree import (
     Add,
     Call,
@@ -109,6 +111,7 @@ class Reader:
         self.generic: dict[str, Expression] = {}
         self.known: dict[str, Element] = {}  # constants by the text that they were written as
         self._opaque_texts: set[str] = set()
+        self.heads: dict[str, Any] = {}  # the formal functions that occur
         self.radicals: list[Expression] = []
         self._nodes: dict[tuple[int, Scope], list[tuple[Expression, Node]]] = {}
 
@@ -198,6 +201,8 @@ class Reader:
             return self._power(expr, bound)
         if isinstance(head, NestedSumFunction):
             return self._s_sum(expr, bound)
+        if isinstance(head, SymbolicFunction):
+            return self._formal(expr, bound)
         if entry := entry_of(head):
             reading = Reading(
                 partial(self._node, bound=bound), partial(self._integers, bound=bound)
@@ -212,6 +217,19 @@ class Reader:
             return self._quantifier(expr, bound)
         root = indexed_root(expr) if function_name(expr) == "complex_root_of" else None
         return None if root is None else Value(Element.of(algebraic(root)), expr)
+
+    def _formal(self, expr: Expression, bound: Scope) -> Node | None:
+        """A formal function is an unspecified sequence once an argument of it is shifted."""
+        name, integers = expr.operator().name(), self._integers(expr, bound)
+        was_opaque, self.heads[name] = name in self.heads, expr.operator()
+        if name not in self.symbols.sequences:
+            if not (integers if self.shifts_parameters else integers & bound):
+                return None
+            self.symbols.sequences.add(name)
+            if was_opaque:
+                raise NewSymbol
+        arguments = [self._node(operand, bound) for operand in expr.operands()]
+        return Call(formal_call(name), arguments, expr) if arguments else None
 
     def _power(self, expr: Expression, bound: Scope) -> Node | None:
         base, exponent = expr.operands()

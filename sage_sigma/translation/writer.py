@@ -42,6 +42,7 @@ from ..rings.monomials import Constant, Exponent, Monomial
 from ..rings.multiples import with_multiples
 from ..rings.products import Term
 from ..rings.s_sums import Index, index_of
+from ..rings.sequences import Cumulative, Indexed, Indices, Unspecified
 from .coordinates import multiplied_out, powers_of_parameters, simpler_side
 from .polylog_writing import POLYLOG_ATOMS, write_polylog_atom
 from .radicals import FieldBasis
@@ -165,6 +166,8 @@ class Writer:
         name, arguments, exponent = symbol
         if name == "constant":
             return self._constant_power(arguments[0], exponent)
+        if name == "member":
+            return self._member(arguments[0], arguments[1], variables) ** exponent
         if name == "product":
             index, length = self.index(0), RationalFunction.of_form(arguments[1])
             body = self.polynomial(arguments[0].polynomial, {0: index})
@@ -173,6 +176,16 @@ class Writer:
         if name == "binomial" and max(arguments[0].slots, default=INDEX_SLOTS) < INDEX_SLOTS:
             values[1] = simpler_side(*values)
         return call_named(name, values) ** exponent
+
+    def _member(self, sequence: Indexed, indices: Indices, variables: Variables) -> Expression:
+        if isinstance(sequence, Cumulative):
+            index = self.index(0)
+            body = self._member(sequence.factor, (Form.variable(0),), {0: index})
+            return SymbolicProduct(body, index, 1, self.form(indices[0], variables))
+        values = [self.expanded(operand, variables) for operand in sequence.operands(indices)]
+        if isinstance(sequence, Unspecified):
+            return self.reader.heads[sequence.name](*values)
+        return call_named(sequence.name, values)
 
     def _sum(self, generator: Generator, variables: Variables) -> Expression:
         slot = generator.letter.slot
@@ -240,6 +253,8 @@ class Writer:
             return self.named[name]
         if name == "opaque":
             return arguments[0].expression
+        if name == "member":
+            return self._member(arguments[0], tuple(Form((), i) for i in arguments[1]), {})
         if name in POLYLOG_ATOMS:
             sign, call = write_polylog_atom(constant, lambda part: self._element(part, {}))
             return sign * self._remembered(call, constant, ONE * sign)

@@ -38,7 +38,16 @@ from ..journal import MissingStep, journal
 from ..progress import tick
 from ..regions import Region
 from ..steps import RecurrenceStep, fingerprint, name_of, require
-from .word_systems import coordinates, defined, letter_block, place, step
+from .word_systems import (
+    check_order,
+    coordinates,
+    defined,
+    is_endless,
+    letter_block,
+    place,
+    reachable,
+    step,
+)
 
 _LARGEST_BLOCK = 4  # past this, one recurrence for the whole sum beats one for each word
 _MOST_SYMBOLS = 1  # so it does with more generic symbols, in any block that is not of size one
@@ -176,6 +185,8 @@ def _count_symbols(word: Word) -> int:
 
 
 def _solve_word(definite: DefiniteWord, slot: int) -> RecurrenceStep:
+    if any(a.term.monomial.members and is_endless(a, reachable(a, slot)) for a in definite.word):
+        raise OpenSum(slot)
     image, alone = step(definite, slot), Germ.of_pending(definite)
     blocks = [letter_block(letter, slot) for letter in definite.word]
     size = prod(map(len, blocks))
@@ -222,6 +233,7 @@ def find_relation(germ: Germ, slot: int, keep: Keep, only_kept: bool = False) ->
     finder, shifts = RelationFinder(), [germ]
     while (coefficients := finder.add(coordinates(shifts[-1]))) is None:
         limits.check("recurrence_order", len(shifts), "the order of the recurrence")
+        check_order(germ, len(shifts))
         shifts.append(next_germ(shifts[-1], slot, keep))
         if only_kept and not all(map(keep, shifts[-1].pending)):
             raise OpenSum(slot)  # the block rests on a word without closed form

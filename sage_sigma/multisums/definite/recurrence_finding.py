@@ -14,7 +14,7 @@ from ...rings.elements import Element
 from ..germs import Germ, Pending
 from ..regions import Region
 from .closing import is_open, next_germ, resolve_words
-from .word_systems import coordinates, reachable
+from .word_systems import check_order, coordinates, reachable
 
 
 class SplitRelation(NamedTuple):
@@ -49,6 +49,7 @@ def find_split_relation(germs: Sequence[Germ], slot: int, mode: str) -> SplitRel
     finder = RelationFinder()
     for order in count():
         limits.check("recurrence_order", order, "the order of the recurrence")
+        check_order(germs[0], order)
         while len(values) < order + modulus:
             values.append(next_germ(values[-modulus], slot, keep))
         vector = {}

@@ -7,6 +7,9 @@ definite words satisfy a block-triangular system in ``y``.
 
 from __future__ import annotations
 
+from collections.abc import Sized
+from math import prod
+
 from ...arithmetic.factors import Factor
 from ...arithmetic.linear_forms import Form
 from ...arithmetic.number_field import field_cache
@@ -18,9 +21,11 @@ from ...rings.letters import Letter
 from ...rings.products import substitute_monomial
 from ...rings.shifts import shift, substitute_form, word_value
 from ..borders import at_bound
-from ..germs import DefiniteWord, Germ, Images, Pending
+from ..germs import DefiniteWord, Germ, Images, Pending, SumOfGerms
 from ..infinity import constant_term
 from ..regions import Region, word_region
+
+_MOST_SHIFTS, _HIGHEST_ORDER = 8, 4
 
 
 def step(part: Pending, slot: int) -> Germ:
@@ -115,11 +120,19 @@ def _successors(letter: Letter, slot: int) -> list[Letter]:
     return [word[0] for word in words if word]
 
 
+def is_endless(letter: Letter, found: Sized) -> bool:
+    """Whether to give up on the shifts of a letter, which a sequence can make endless."""
+    members = letter.term.monomial.members
+    return bool(members) and len(found) > _MOST_SHIFTS * prod(
+        m.sequence.order or 1 for m in members
+    )
+
+
 @field_cache
 def reachable(letter: Letter, slot: int) -> dict[Letter, None]:
     """The letters that shifts of ``slot`` lead to from this one."""
     found, queue = {letter: None}, [letter]
-    while queue:
+    while queue and not is_endless(letter, found):
         for successor in _successors(queue.pop(), slot):
             if successor not in found:
                 found[successor] = None
@@ -136,3 +149,17 @@ def letter_block(letter: Letter, slot: int) -> list[Letter]:
 def coordinates(germ: Germ) -> dict[object, RationalFunction]:
     """The pending part as a vector over the rational functions."""
     return {(word, key): c for word, part in germ.pending.items() for key, c in part.terms.items()}
+
+
+def check_order(germ: Germ, order: int) -> None:
+    """End the search for a recurrence where a sequence without one may keep it going for ever."""
+    for part in germ.pending if order > _HIGHEST_ORDER else ():
+        if isinstance(part, SumOfGerms):
+            check_order(part.summand, order)
+        elements = [] if isinstance(part, DefiniteWord) else part.summand.pending.values()
+        monomials = [monomial for element in elements for monomial, _ in element.terms]
+        for monomial in monomials + [letter.term.monomial for letter in part.word]:
+            for name in (m.sequence.name for m in monomial.members if not m.sequence.order):
+                raise UnsupportedError(
+                    f"no recurrence of order up to {_HIGHEST_ORDER} was found for a sum over {name}"
+                )

@@ -24,7 +24,7 @@ from ...limits import limits
 from ...rings.constants import constant_power, gamma_value
 from ...rings.elements import Accumulator, Element, Words, sum_from_one
 from ...rings.letters import Letter
-from ...rings.monomials import Atom, Constant, Monomial, PolynomialProduct, Rising
+from ...rings.monomials import Atom, Constant, Member, Monomial, PolynomialProduct, Rising
 from ...rings.products import Term, power, rising
 from ..germs import Germ
 from ..regions import Region
@@ -54,6 +54,8 @@ def _part_mentions(value: Any, slot: int) -> bool:
         return mentions(value.term, slot)
     if isinstance(value, Constant):
         return mentions(value.arguments, slot)
+    if isinstance(value, Member):
+        return slot in value.sequence.slots
     if isinstance(value, Rising | PolynomialProduct):
         return mentions(value.offset if isinstance(value, Rising) else value.factor, slot)
     return slot in getattr(value, "slots", ())
