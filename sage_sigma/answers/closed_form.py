@@ -9,21 +9,23 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import takewhile
 from traceback import walk_stack
-from typing import Any
+from typing import Any, NoReturn
 
 from sage.misc.latex import latex
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
-from ..errors import UnsupportedError
+from ..arithmetic.linear_forms import Form
+from ..errors import PoleError, UnsupportedError
 from ..formats.exports import Exports
+from ..multisums.domains import Condition
 from ..notation.construction import as_integer
 from ..notation.functions import free_symbols, substitute
 from ..notation.numbers import numerical_value
 from ..translation.workspace import as_expression, as_symbol
-from .cases import Case, as_case, patched
+from .cases import Case, as_case, patched, selector
 from .conditions import IN_LATEX, Conditional, Conditions
-from .operations import ClosedFormArithmetic
+from .operations import ClosedFormArithmetic, derivative
 from .sources import Source
 
 
@@ -47,6 +49,12 @@ def warn_user(message: str) -> None:
     names = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(sys._getframe()))
     inside = takewhile(lambda name: name.startswith("sage_sigma."), names)
     warnings.warn(message, stacklevel=len([*inside]) + 1)
+
+
+def warn_of(conditions: Conditions) -> None:
+    """For a result that is a bare expression, and so cannot carry assumptions and caveats."""
+    if remarks := conditions.remarks(str, str):
+        warn_user(f"the result holds only{remarks}")
 
 
 class ClosedForm(ClosedFormArithmetic, Exports, Conditional):
@@ -114,7 +122,7 @@ class ClosedForm(ClosedFormArithmetic, Exports, Conditional):
         """
         Whether ``expression`` is the true value at these integers.
 
-        Values for generic symbols are tested against the ``assumptions``.
+        Values for generic symbols are tested against the ``assumptions``, and for poles.
 
         EXAMPLES::
 
@@ -124,7 +132,14 @@ class ClosedForm(ClosedFormArithmetic, Exports, Conditional):
             sage: result.holds_at(n=0), result.holds_at(n=1)
             (False, True)
         """
-        return self.conditions.holds_at(images_by_name((), values))
+        if not self.conditions.holds_at(images := images_by_name((), values)):
+            return False
+        try:
+            if len(images) > len(self.conditions.domain.parameters):
+                substitute(self.expression, images)
+        except PoleError:
+            return False
+        return True
 
     def at(self, /, **values: Any) -> Expression:
         """
@@ -179,11 +194,48 @@ class ClosedForm(ClosedFormArithmetic, Exports, Conditional):
         return [*others, Case(self.expression, ())]
 
     def _summand_(self) -> Expression:
-        """What stands for the answer inside a ``Sum``, where conditions have no place."""
-        if remarks := self.remarks(str, str):
+        """
+        What stands for the answer inside a ``Sum``, where conditions have no place.
+
+        It has no value outside the domain. A series stands for itself, to keep its assumptions.
+        """
+        domain, given = self.conditions.domain, getattr(self.source, "given", self.conditions)
+        series = self.source.definition() if self.assumptions and not given.assumptions else None
+        lost = self.conditions if series is None else Conditions(caveats=self.caveats)
+        if remarks := lost.remarks(str, str):
             advice = "give it to evaluate_multi_sum with ranges to keep that"
             warn_user(f"the summand holds only{remarks}; {advice}")
-        return self.true_expression()
+        inside = selector(domain, [Condition(form, ">=") for form in domain.constraints])
+        is_natural = set(domain.constraints) <= set(
+            map(Form.variable, range(len(domain.parameters)))
+        )
+        return (self.true_expression() if series is None else series) / (
+            1 if is_natural else inside
+        )
+
+    def diff(self, symbol: Any, order: int = 1) -> ClosedForm:
+        """
+        The derivative in a generic symbol, under the same conditions.
+
+        EXAMPLES::
+
+            sage: k, x = var('k x')
+            sage: evaluate_multi_sum(x^k/k, [(k, 1, oo)]).diff(x)
+            -1/(x - 1) if abs(x) < 1
+        """
+        if str(symbol := as_symbol(symbol, "the variable")) in map(
+            str, self.conditions.domain.parameters
+        ):
+            raise UnsupportedError(f"{symbol} is an integer parameter, so there is no derivative")
+        if as_integer(order) is None or order < 0:
+            raise UnsupportedError(f"the order of a derivative is a natural number, not {order}")
+        return self._operate(derivative, self, symbol).diff(symbol, order - 1) if order else self
+
+    derivative = diff
+
+    def series(self, *_: Any, **__: Any) -> NoReturn:
+        """Refused, since the terms of a series may have other conditions than their total."""
+        raise UnsupportedError("to expand an answer, give it to evaluate_multi_sum with expand_in")
 
     def certificate(self) -> Any:
         """

@@ -19,7 +19,7 @@ from ..notation.sympy_facts import SympyFacts, facts_of
 from ..translation.assumed import assumed_relations, declared
 from ..translation.parameters import Domain, Triple, as_triples, default_parameters, linear_form
 from ..translation.workspace import as_expression
-from .closed_form import ClosedForm, warn_user
+from .closed_form import ClosedForm, warn_of
 from .conditions import Conditions, distinct, from_place
 from .series import LaurentExpansion
 
@@ -128,8 +128,7 @@ class Intake:
 
     def warn(self) -> None:
         """For a call whose result is a bare expression, which cannot carry conditions."""
-        if remarks := self.along(0).remarks(str, str):
-            warn_user(f"the result holds only as its input does:{remarks}")
+        warn_of(self.along(0))
 
 
 def _as_assumed(domain: Domain) -> Conditions:

@@ -26,6 +26,10 @@ def _quotient(left: Expression, right: Expression) -> Expression:
     return left * reciprocal(right)
 
 
+def derivative(expression: Expression, symbol: Expression) -> Expression:
+    return expression.diff(symbol)
+
+
 @dataclass(frozen=True, eq=False)
 class _Outcome(Source):
     """The source of an answer that was computed from answers and expressions."""
@@ -43,6 +47,16 @@ class _Outcome(Source):
                 else operand.at(**values)
                 for operand in self.operands
             )
+        )
+
+    def verify(self, answer: Any, certificate: Any) -> bool:
+        """The operands prove their outcome."""
+        own = self.operation(*map(to_expression, self.operands))
+        answers = [x for x in self.operands if not isinstance(x, Expression)]
+        return (
+            certificate is None
+            and str(own) == str(answer.expression)
+            and all(answer.conditions.implies(x.conditions) and x.verify() for x in answers)
         )
 
     def definition(self) -> Expression:

@@ -10,7 +10,9 @@ from sage.functions.log import log
 from sage.functions.other import factorial
 from sage.symbolic.expression import Expression
 
+from ..answers.closed_form import warn_of
 from ..answers.intake import Intake
+from ..answers.remarks import remarks_of
 from ..errors import UnsupportedError
 from ..harmonic.asymptotics import limit_constant, pieces
 from ..harmonic.formal_series import Growth
@@ -79,6 +81,7 @@ def asymptotic_expansion(
         except OpenSum:
             raise UnsupportedError(f"{expression} has no closed form to expand") from None
         writer, terms = workspace.writer, []
+        warn_of(remarks_of(germ.region, writer, workspace.variables))
         for ((base, factorials, exponent), logs), value in _series(germ.element, depth).items():
             scale = writer.fraction(base, {}) ** variable * factorial(variable) ** factorials
             power = variable ** writer.expanded(exponent, {}) * log(variable) ** logs

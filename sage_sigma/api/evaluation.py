@@ -7,7 +7,7 @@ from typing import Any
 
 from sage.symbolic.expression import Expression
 
-from ..answers.closed_form import ClosedForm
+from ..answers.closed_form import ClosedForm, warn_of
 from ..answers.intake import Intake
 from ..answers.series import LaurentExpansion
 from ..errors import UnsupportedError
@@ -134,9 +134,9 @@ def to_s_sums(expr: Any, n: Any, *, timeout: float | None = None) -> Expression:
         sage: to_s_sums(Sum(2^i/i + 1/(2*i + 1), i, 1, n), n)
         S(((2, 1, 1),), (1,), n) + S((1,), (2,), n)
     """
-    (intake := Intake(as_symbol(n, "the variable"))).expression(expr)
-    intake.warn()
-    return _reduce(expr, n, NATURAL).expression
+    answer = _reduce(expr, n, NATURAL)
+    warn_of(answer.conditions)
+    return answer.expression
 
 
 @time_limited

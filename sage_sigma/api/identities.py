@@ -112,6 +112,10 @@ def prove_identity(
     intake = Intake()
     sides = [intake.expression(lhs), intake.expression(rhs)]
     problem = Problem.under(intake.on_domain(domain, sides), sides[0] - sides[1])
+    if problem.expression.is_trivial_zero():  # Sage cancels equal sides even if they have no value
+        with suppress(NoClosedFormError, UnsupportedError):
+            side = solve_problem(replace(problem, expression=sides[0]))[0]
+            problem = replace(problem, given=problem.given & side.conditions.provisos)
     return _verdict(problem)
 
 

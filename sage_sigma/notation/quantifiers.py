@@ -45,7 +45,8 @@ class Quantifier(OurFunction):
     def __call__(self, *arguments: Any, **_options: Any) -> Expression:
         if len(arguments) != 4:
             raise UnsupportedError(f"{self} takes four arguments: body, index, lower, upper")
-        body, index, lower, upper = map(to_expression, arguments)
+        body = arguments[0]._summand_() if hasattr(arguments[0], "_summand_") else arguments[0]
+        body, index, lower, upper = map(to_expression, (body, *arguments[1:]))
         if not index.is_symbol():
             raise UnsupportedError(f"the index of {self} must be a symbol, not {index}")
         return Function.__call__(self, body, index, lower, upper)

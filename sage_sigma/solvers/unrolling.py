@@ -57,7 +57,9 @@ class Unrolling:
             point = start + self._order
             raise UnsupportedError(f"the value at {point} does not satisfy the recurrence")
         elif total:
-            raise UnsupportedError(f"the values contradict the recurrence at its singular {start}")
+            raise UnsupportedError(
+                f"the values contradict the equation at {start}, which is singular"
+            )
 
     def _eliminate(self, unknown: int, zero: _Affine) -> None:
         scale = -(zero[unknown] ** -1)

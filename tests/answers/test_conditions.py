@@ -8,8 +8,11 @@ from brute_force import agree, value
 
 from sage_sigma import (
     DifferenceRing,
+    DivergentSumError,
     PiSigmaField,
+    PoleError,
     Recurrence,
+    Sum,
     UnsupportedError,
     asymptotic_expansion,
     evaluate_multi_sum,
@@ -41,7 +44,7 @@ def test_answers_fed_back_count_with_their_true_values(seed):
     text = with_exceptions(seed)
     answer, truth = 2 * evaluate_multi_sum(text) + 1, f"(2*{text}+1)"
     total = f"Sum({truth},n,0,m)"
-    summed = [evaluate_multi_sum(answer, [(n, 0, m)])]
+    summed = [evaluate_multi_sum(answer, [(n, 0, m)]), evaluate_multi_sum(Sum(answer, n, 0, m))]
     sequence = solve_recurrence(Recurrence([-1, 1], answer, n), initial_values=[0])
     reduced, recurrence = sigma_reduce(answer, n), generate_recurrence(answer, n)
     for i in range(7):
@@ -93,8 +96,9 @@ def test_a_guess_stays_a_guess():
 
 @pytest.mark.parametrize("call", [telescope, to_s_sums, asymptotic_expansion])
 def test_a_bare_expression_warns_of_what_it_cannot_carry(call):
-    with pytest.warns(UserWarning, match=r"abs\(x\) < 1"):
-        call(evaluate_multi_sum(GEOMETRIC), n)
+    for argument in (evaluate_multi_sum(GEOMETRIC), GEOMETRIC):
+        with pytest.warns(UserWarning, match=r"abs\(x\) < 1"):
+            call(argument, n)
 
 
 def test_values_respect_the_assumptions():
@@ -138,7 +142,7 @@ def test_exceptions_in_two_parameters():
 def test_an_undefined_point_stays_undefined():
     answer = evaluate_multi_sum("Sum(1/(k*(k+n-1)),k,1,oo)", domain=[(n, 0, oo)])
     assert not sigma_reduce(answer, n).holds_at(n=0)
-    with pytest.raises(Exception, match="division by zero"):
+    with pytest.raises(PoleError, match="division by zero"):
         evaluate_multi_sum(answer, [(n, 0, 3)])
 
 
@@ -189,3 +193,34 @@ def test_elements_in_elements_out():
     [y] = solutions.homogeneous
     assert y.parent() is ring and y.sigma() == 2 * y
     assert find_linear_combination(solutions, [0]).at(n=3) == 12
+
+
+def test_an_answer_inside_a_sum():
+    assert evaluate_multi_sum(Sum(evaluate_multi_sum(GEOMETRIC), n, 0, m)).assumptions
+    late = evaluate_multi_sum("Sum(1,k,3,n)", domain=[(n, 5, oo)])
+    assert evaluate_multi_sum(Sum(late, n, 5, m)).at(m=6) == 7
+    with pytest.raises(PoleError):
+        evaluate_multi_sum(Sum(late, n, 0, m))
+
+
+def test_no_claim_at_a_pole_in_a_generic_symbol():
+    answer = evaluate_multi_sum("Sum(x^k,k,0,n)")
+    assert answer.holds_at(n=3, x=2) and not answer.holds_at(n=3, x=1)
+
+
+def test_derivative_of_an_answer():
+    slope = evaluate_multi_sum("Sum(x^k,k,3,n)").diff(x, 2)
+    for i in range(6):
+        assert value(slope.at(n=i, x=2)) == value("Sum(k*(k-1)*2^(k-2),k,3,n)", n=i)
+    assert slope.verify()
+    slope.expression += 1
+    assert not slope.verify()
+    for call in (lambda: slope.diff(n), lambda: slope.series(x, 2)):
+        with pytest.raises(UnsupportedError):
+            call()
+
+
+def test_equal_sides_must_have_a_value():
+    assert prove_identity(GEOMETRIC, GEOMETRIC).answer.assumptions
+    with pytest.raises(DivergentSumError):
+        prove_identity("Sum(1/k,k,1,oo)", "Sum(1/k,k,1,oo)")

@@ -58,7 +58,7 @@ def hoist(node: Node) -> Node:
 class Expander(Evaluator):
     """An evaluator whose germs are series in the symbol in ``slot``, to the order ``highest``."""
 
-    def __init__(self, symbols: Symbols, slot: int, highest: int) -> None:
+    def __init__(self, symbols: Symbols, slot: int, highest: int, is_uniform: bool = False) -> None:
         super().__init__(symbols)
         self.exact = Evaluator(symbols)
         self.slot = slot
@@ -66,6 +66,7 @@ class Expander(Evaluator):
         self._series: dict[Any, tuple[int, Germ]] = {}
         self._mentioning: dict[Node, bool] = {}
         self._checked = 0
+        self._is_uniform = is_uniform  # whether the convergence is known to be so
 
     @contextmanager
     def _up_to(self, highest: int) -> Iterator[None]:
@@ -154,7 +155,7 @@ class Expander(Evaluator):
         return Germ(value, Region(left.region, right.region))
 
     def _sum_head(self, node: Iteration, chart: Chart, span: Span, slot: int) -> Head:
-        is_plain = span.last is not None or not self._mentions(node)
+        is_plain = span.last is not None or self._is_uniform or not self._mentions(node)
         body = self._summand(node, chart, span, slot) if is_plain else None
         first, primitive = span.first, Element.of(0)
         if body is None:

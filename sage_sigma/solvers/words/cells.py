@@ -38,7 +38,9 @@ class InputOnCells:
         self._orders: dict[tuple[Form, ...], tuple[dict[int, Element], Region]] = {}
         if expansion is not None:
             slot = workspace.reader.generic_slot(expansion.symbol)
-            self._evaluator = Expander(workspace.symbols, slot, expansion.highest)
+            self._evaluator = Expander(
+                workspace.symbols, slot, expansion.highest, expansion.is_uniform
+            )
             self.tree = hoist(self.tree)
             workspace.writer.named[ORDER.name] = expansion.symbol
 

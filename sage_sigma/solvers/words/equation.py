@@ -186,7 +186,7 @@ class SequenceEquation:
             self._expand(expansion)
 
     def _expand(self, expansion: Expansion) -> None:
-        equation, (symbol, lowest, highest) = self.equation, expansion
+        equation, (symbol, lowest, highest) = self.equation, expansion[:3]
         self._slot = slot = equation.workspace.reader.generic_slot(symbol)
         pole = max(pole_order(c, slot) for c in equation.operator.coefficients if c)
         scale = RationalFunction.variable(slot) ** pole

@@ -48,7 +48,7 @@ class GivenSequence(Source):
             if value is None:
                 raise UnsupportedError(f"the values do not determine the term at {point[0]}")
             if self.expansion is not None:
-                symbol, _, order = self.expansion
+                symbol, order = self.expansion.symbol, self.expansion.highest
                 series = expand(value, workspace.reader.generic_slot(symbol), order).element
                 value = by_order(series).get(order, _ZERO)
             return workspace.writer.write(value, {})
