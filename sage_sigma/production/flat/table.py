@@ -72,6 +72,7 @@ class TermTable:
         self._reader = ProductReader(self._parser.grammar)
         self._powers: dict[bytes, tuple[bytes, bytes]] = {}
         self._frames: dict[str, _Frame] = {}
+        self._near: set[tuple[int | str, ...]] = set()
 
     def add(self, batch: Batch) -> None:
         entered = self._enter([piece.text for piece in batch.pieces])
@@ -170,7 +171,9 @@ class TermTable:
 
     def _place(self, frame: _Frame, depth: int, leaf: int) -> list[Placed]:
         expression, scope = self._reader.leaves[leaf], frame.scopes[depth]
-        refuse_far_offsets(Scoped(expression, scope))
+        if (leaf, *scope) not in self._near:
+            refuse_far_offsets(Scoped(expression, scope))
+            self._near.add((leaf, *scope))
         factors = (Scoped(factor, scope) for factor in factors_of(expression))
         frame.placed[depth, leaf] = [*map(self._reduction.summands.placed, factors)]
         return frame.placed[depth, leaf]
