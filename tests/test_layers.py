@@ -26,6 +26,7 @@ LAYERS = [
     "proofs",
     "solvers",
     "api",
+    "sequences",
     "production",
     "cli",
 ]

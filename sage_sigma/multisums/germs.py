@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ..arithmetic.linear_forms import Form
 from ..rings.elements import Accumulator, Element
 from ..rings.letters import Word, word_slots
+from ..rings.monomials import Monomial
 from .regions import Region
 
 Images = tuple[tuple[int, Form], ...]  # forms for some slots, the innermost slot first
@@ -126,6 +127,23 @@ class GermAccumulator:
     def result(self) -> Germ:
         pending = {word: total.result() for word, total in self.pending.items()}
         return Germ(self.element.result(), self.region, {w: c for w, c in pending.items() if c})
+
+
+def settled(germ: Germ) -> Germ:
+    """The germ without those members of sequences that have a closed form on its chart."""
+    if not any(monomial.members for monomial, _ in germ.element.terms):
+        return germ
+    total = GermAccumulator()
+    total.add(Germ(Element.of(0), germ.region, germ.pending))
+    for (monomial, words), coefficient in germ.element.terms.items():
+        value = Element.of(1)
+        for member, exponent in monomial.members.items():
+            if exponent > 0 and (border := member.sequence.border(member.indices)) is not None:
+                value *= border.element**exponent
+                monomial *= Monomial.of({member: -exponent})
+                total.region.include(border.region)
+        total.element.add_product(Element({(monomial, words): coefficient}), value)
+    return total.result()
 
 
 ZERO_GERM = Germ(Element.of(0))

@@ -21,7 +21,7 @@ from .borders import at_bound, at_integer
 from .checks import check_sum
 from .definite.closing import resolve, resolve_words
 from .definite.convolutions import Slots, convolution, split
-from .germs import Germ
+from .germs import Germ, settled
 from .infinity import lasting_parts
 from .journal import journal
 from .numerical_checks import is_numerically_zero
@@ -152,8 +152,7 @@ def sum_head(body: Germ, slot: int, first: int, last: Form | None, resolving: bo
     step = _with_borders(summand, slot, first, last, _primitive(summand, slot))
     conditions = _on_range(body.region, slot, first, step.top)
     total = Germ.sum([step.above, Germ(-step.below, conditions)])
-    if resolving:
-        total = resolve_words(total)
+    total = resolve_words(total) if resolving else settled(total)
     if step.top is not None:
         check_sum(Germ(summand), slot, first, step.top, total)
     return total, first, step.top

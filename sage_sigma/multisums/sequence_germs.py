@@ -6,11 +6,12 @@ from functools import partial
 
 from ..arithmetic.linear_forms import Form
 from ..arithmetic.rational_functions import RationalFunction
-from ..errors import PoleError
+from ..errors import PoleError, UnsupportedError
 from ..rings.elements import Element, normalized
+from ..rings.recurrent import Declaration, Recurrent
 from ..rings.sequences import Indexed, Indices, Unspecified
 from .germs import Germ
-from .special_functions import FUNCTIONS, split_linear
+from .special_functions import FUNCTIONS, integer_form, split_linear
 
 
 def member_germ(sequence: Indexed, indices: Indices) -> Germ:
@@ -25,6 +26,22 @@ def member_germ(sequence: Indexed, indices: Indices) -> Germ:
         raise PoleError(f"{sequence.name} is not defined at this index") from None
     germ.region.require_regular(germ.element)
     return germ.requiring(*sequence.domain(indices))
+
+
+def recurrent_germ(
+    declaration: Declaration, index: RationalFunction, *arguments: RationalFunction
+) -> Germ:
+    sequence, form = Recurrent.of(declaration, arguments), integer_form(index)
+    if form.sign < 0 and not declaration.is_bilateral:
+        raise UnsupportedError(f"{sequence.name} is taken at a negative index")
+    try:
+        if form.slopes:
+            sequence.require_regular()
+        germ = Germ(normalized(sequence.element(form)))
+    except ZeroDivisionError:
+        raise UnsupportedError(f"the recurrence of {sequence.name} is singular here") from None
+    germ.region.require_regular(germ.element)
+    return germ.requiring(*sequence.domain((form,)))
 
 
 def _index_and_offset(argument: RationalFunction) -> tuple[Form, RationalFunction]:

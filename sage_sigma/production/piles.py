@@ -25,7 +25,7 @@ from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..multisums.domains import compose
 from ..multisums.regions import Region, factorial_arguments, word_region
 from ..rings.elements import Words
-from ..rings.monomials import UNIT, Constant, Monomial, Rising
+from ..rings.monomials import UNIT, Constant, Member, Monomial, Rising
 from ..rings.products import Term, polynomial_product, power, rising
 from .reading import compose_polynomial
 
@@ -108,6 +108,9 @@ def _monomial_at(monomial: Monomial, images: tuple[Form, ...]) -> Factored:
     for atom, degree in monomial.powers.items():
         if isinstance(atom, Constant):
             terms.append(Term(ONE, Monomial.of({atom: degree})))
+        elif isinstance(atom, Member):
+            indices = tuple(compose(index, images) for index in atom.indices)
+            terms.append(atom.sequence.term(indices) ** int(degree))
         elif isinstance(atom, Rising):
             terms.append(rising(atom.offset, compose(atom.length, images)) ** int(degree))
         else:

@@ -150,7 +150,7 @@ def _span(monomial: Monomial) -> tuple[Monomial, ...]:
     choices = []
     for first, degree in degrees.items():
         sequence, [index] = first.sequence, first.indices
-        members = [Member(sequence, (index + i,)) for i in range(sequence.order)]
+        members = [Member(sequence, (index + sequence.start + i,)) for i in range(sequence.order)]
         choices.append(combinations_with_replacement(members, degree))
     others = monomial * Monomial.of(monomial.members) ** -1
     return tuple(others * Monomial.of(Counter(sum(choice, ()))) for choice in product(*choices))

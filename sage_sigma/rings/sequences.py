@@ -63,6 +63,10 @@ class Indexed:
         """The germ of a member that has a closed form for large variables, or ``None``."""
         return None
 
+    def definite_sum(self, letter: Any, top: Form) -> Any:
+        """The germ of the sum of a letter that holds a member, if the definition gives it."""
+        return None
+
     def operands(self, indices: Indices) -> list[RationalFunction]:
         """The arguments of the call that a member is written as."""
         return [*map(RationalFunction.of_form, indices), *self.arguments]

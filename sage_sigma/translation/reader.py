@@ -112,6 +112,7 @@ class Reader:
         self.known: dict[str, Element] = {}  # constants by the text that they were written as
         self._opaque_texts: set[str] = set()
         self.heads: dict[str, Any] = {}  # the formal functions that occur
+        self.names: set[str] = set()  # those of the known ones
         self.radicals: list[Expression] = []
         self._nodes: dict[tuple[int, Scope], list[tuple[Expression, Node]]] = {}
 
@@ -204,6 +205,7 @@ class Reader:
         if isinstance(head, SymbolicFunction):
             return self._formal(expr, bound)
         if entry := entry_of(head):
+            self.names.add(entry.name)
             reading = Reading(
                 partial(self._node, bound=bound), partial(self._integers, bound=bound)
             )

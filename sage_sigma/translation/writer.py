@@ -47,6 +47,7 @@ from .coordinates import multiplied_out, powers_of_parameters, simpler_side
 from .polylog_writing import POLYLOG_ATOMS, write_polylog_atom
 from .radicals import FieldBasis
 from .reader import Reader
+from .sequence_forms import in_named_sequences, is_over_rationals, with_plainest_members
 
 Variables = Mapping[int, Expression]
 _FACTORED_TERMS, _FACTORED_DEGREE = 3000, 250  # past these, factoring takes more than it gives
@@ -105,7 +106,7 @@ class Writer:
         self._uses_pi = self.prefers_pi or has_catalan or any(e % 2 for e in exponents)
         atoms = (atom for monomial, _ in element.terms for atom in monomial.powers)
         self._has_polygamma = any(map(_is_polygamma, atoms))
-        return self._element(element, variables)
+        return self._element(in_named_sequences(element, self.reader.names), variables)
 
     def write_germ(self, germ: Germ, variables: Variables) -> Expression:
         """Like ``write``, with the pending words as definite sums."""
@@ -141,7 +142,8 @@ class Writer:
         groups: dict[Monomial, list[tuple[RationalFunction, Expression]]] = defaultdict(list)
         for product, part in polynomial.items():
             sums = [self._sum(generator, variables) for generator in product]
-            for (monomial, _), coefficient in part.terms.items():
+            plain = with_plainest_members(part, self.reader.names)
+            for (monomial, _), coefficient in plain.terms.items():
                 numbers = {a: e for a, e in monomial.powers.items() if _is_named_number(a, e)}
                 factors = [self._constant_power(a, e) for a, e in numbers.items()]
                 products = monomial * Monomial.of(numbers) ** -1
@@ -311,6 +313,10 @@ class Writer:
         else:
             unit, parts = numerator.factor()
         factors = [self.polynomial(part, variables) ** int(e) for part, e in parts]
+        if ALGEBRAIC_SLOT in fraction.slots and is_over_rationals(fraction):
+            scale, parts = fraction.expanded_denominator().factor()
+            factors += [self.polynomial(part, variables) ** -int(e) for part, e in parts]
+            return multiply_all(factors), unit / scale
         factors += [self._pole(f, e, variables) for f, e in fraction.denominator.items()]
         return multiply_all(factors), unit
 

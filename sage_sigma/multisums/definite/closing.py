@@ -32,12 +32,13 @@ from ...rings.monomials import Rising
 from ...rings.products import Term, product_of
 from ...rings.shifts import evaluate, last_integer_pole, shift
 from ..checks import check_equal
-from ..germs import DefiniteWord, Germ, GermAccumulator, Pending
+from ..germs import DefiniteWord, Germ, GermAccumulator, Pending, settled
 from ..infinity import closed_constant
 from ..journal import MissingStep, journal
 from ..progress import tick
 from ..regions import Region
 from ..steps import RecurrenceStep, fingerprint, name_of, require
+from .named_solutions import closed_under_shifts, named_solutions
 from .word_systems import (
     check_order,
     coordinates,
@@ -114,6 +115,7 @@ def resolve_if_possible(germ: Germ) -> Germ:
 
 def resolve_words(germ: Germ, keep: Keep | None = None) -> Germ:
     """Replace each pending word that has a closed form of its own, unless it is to be kept."""
+    germ = settled(germ)
     if not germ.pending:
         return germ
     total = GermAccumulator()
@@ -169,6 +171,9 @@ def _closed_word(definite: DefiniteWord, _are_roots_spared: bool) -> Germ | None
     tick()
     if not definite.slots:
         return closed_constant(definite.word)
+    for member in definite.word[0].term.monomial.members if len(definite.word) == 1 else ():
+        if definite.top and (known := member.sequence.definite_sum(*definite.word, definite.top)):
+            return known  # type: ignore[no-any-return]
     slot = max(definite.slots)
     with suppress(OpenSum), unless_roots_are_spared():  # the total may do without them
         return _closed(Germ.of_pending(definite), slot, lambda: _solve_word(definite, slot))
@@ -190,7 +195,9 @@ def _solve_word(definite: DefiniteWord, slot: int) -> RecurrenceStep:
     image, alone = step(definite, slot), Germ.of_pending(definite)
     blocks = [letter_block(letter, slot) for letter in definite.word]
     size = prod(map(len, blocks))
-    if size > _LARGEST_BLOCK or (size > 1 and _count_symbols(definite.word) > _MOST_SYMBOLS):
+    has_members = any(letter.term.monomial.members for letter in definite.word)
+    is_slow = has_members or _count_symbols(definite.word) > _MOST_SYMBOLS
+    if size > _LARGEST_BLOCK or (size > 1 and is_slow):
         raise OpenSum(slot)
 
     def in_block(other: Pending) -> bool:
@@ -256,6 +263,9 @@ def _solve_total(
     if not rhs:
         with suppress(OpenSum):  # an identity needs no solver
             return _match(relation, [], known, keep)
+        for solution in named_solutions(relation.operator, germ):
+            with suppress(OpenSum):
+                return _match(relation, [solution], known, keep)
     homogeneous, particular = solve(relation.operator, rhs)
     if particular is None:
         raise OpenSum(slot)
@@ -270,7 +280,10 @@ def _explained_by(border: Element, relation: Relation) -> tuple[Element, Element
     many symbols it is slow to find them again by summation.
     """
     known, rhs = _ZERO, relation.rhs
-    for monomial in {monomial: None for monomial, _ in rhs.terms}:
+    for part in closed_under_shifts(-border, relation.operator.slot):
+        if _size(rest := rhs - relation.operator.apply(part)) <= _size(rhs):
+            known, rhs = known + part, rest
+    for monomial in {monomial: None for monomial, _ in rhs.terms if not monomial.members}:
         part = Element({key: -c for key, c in border.terms.items() if key[0] is monomial})
         if part and _size(rest := rhs - relation.operator.apply(part)) < _size(rhs):
             known, rhs = known + part, rest

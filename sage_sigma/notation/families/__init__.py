@@ -5,6 +5,7 @@ from . import (  # noqa: F401
     gamma_like,
     integrals,
     iterated_integrals,
+    named_sequences,
     piecewise,
     polylogarithms,
     q,
