@@ -248,7 +248,12 @@ class IntegrandTranslator:
             ends = (f"{self.ends[slot][0]} = {self.ends[slot][1 + end]}" for slot, end, _ in part)
             return ", ".join(sorted(ends))
 
-        return refusal.kind(f"{self.expression} {refusal.text.format(*map(show, refusal.parts))}")
+        text = refusal.text.format(*map(show, refusal.parts))
+        is_scaled = any((str(a), str(b)) != ("0", "1") for _, a, b in self.ends.values())
+        fractions = (part for part in refusal.parts if isinstance(part, RationalFunction))
+        if is_scaled and any(not part.slots.isdisjoint(self.cube) for part in fractions):
+            text += ", after each range is mapped to that from 0 to 1"
+        return refusal.kind(f"{self.expression} {text}")
 
 
 def index_symbols(workspace: Workspace) -> dict[int, Expression]:

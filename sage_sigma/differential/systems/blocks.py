@@ -104,7 +104,7 @@ class BlockSolver(Generic[Series]):
         if len(matrix) == 1:
             return [self._by_variation(solution[0], sources[0], values[0])]
         gauge = BasisChange(matrix, self.slot)
-        gauge.concentrate([solution])
+        gauge.concentrate(solution)
         new = self._solve(
             gauge.matrix,
             [times(row, sources) for row in gauge.backward],

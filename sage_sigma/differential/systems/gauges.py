@@ -45,6 +45,10 @@ def shears(matrix: Matrix, slot: int, allowed: int) -> dict[int, int] | None:
     return least_weights(valuations(matrix, slot, allowed), dict.fromkeys(range(len(matrix)), 0))
 
 
+def _polynomial(vector: Row) -> Row:
+    return dict(zip(vector, primitive([*vector.values()]), strict=True))
+
+
 class BasisChange:
     """
     The system ``g' = matrix*g`` in the variable in ``slot``, with ``f = forward*g`` and
@@ -75,26 +79,23 @@ class BasisChange:
                 if i in other:
                     rows[k] = combine([(other.pop(i), old), (ONE, other)])
 
-    def concentrate(self, vectors: Sequence[Row]) -> list[int]:
-        """Change the basis so that the vectors span some of the coordinates, and return these."""
-        columns = [dict(zip(v, primitive([*v.values()]), strict=True)) for v in vectors if v]
-        pivots: list[int] = []
-        for column in columns:
-            while len(places := [i for i in column if column[i] and i not in pivots]) > 1:
-                j, *others = sorted(places, key=lambda i, c=column: c[i].degree(self.slot))  # type: ignore[misc]
-                for i in others:
-                    factor = -divide(column[i], column[j], self.slot)[0]
-                    self._replace(i, {i: ONE, j: factor})
-                    for other in columns:
-                        other[i] = other.get(i, ZERO) + other.get(j, ZERO) * factor
-            pivots += places
-        return pivots
+    def concentrate(self, vector: Row) -> int:
+        """Turn the vector into a multiple of a unit vector, by Euclid's algorithm; return which."""
+        column = _polynomial(vector)
+        while len(column) > 1:
+            j, *others = sorted(column, key=lambda i: column[i].degree(self.slot))
+            for i in others:
+                quotient, column[i] = divide(column[i], column[j], self.slot)
+                self._replace(i, {i: ONE, j: -quotient})
+                if not column[i]:
+                    del column[i]
+        return next(iter(column))
 
     def tame_poles(self, slot: int, allowed: int) -> list[int] | None:
         """
         Change the basis until ``shears`` exist; return a block for which they never will.
 
-        Each round adds the image of the most singular part to the lattice that the basis spans.
+        Each round adds a column of the most singular part to the lattice that the basis spans.
         A stable lattice, if there is one, is reached within ``size`` derivatives of the first.
         """
         symbol = RationalFunction.variable(slot)
@@ -103,22 +104,24 @@ class BasisChange:
             while shears(restricted(self.matrix, block), slot, allowed) is None:
                 if (rounds := rounds - 1) < 0:
                     return block
-                for i in self.concentrate(self._singular_columns(block, slot)):
-                    self._replace(i, {i: symbol})
+                i = self.concentrate(self._singular_column(block, slot))
+                self._replace(i, {i: symbol})
         return None
 
     def _pole(self, block: Sequence[int], slot: int) -> int:
         rows = restricted(self.matrix, block)
         return max((pole_order(entry, slot) for row in rows for entry in row.values()), default=0)
 
-    def _singular_columns(self, block: Sequence[int], slot: int) -> list[Row]:
+    def _singular_column(self, block: Sequence[int], slot: int) -> Row:
+        """That of the least degree; taking several at once makes the degrees swell."""
         scale = RationalFunction.variable(slot) ** self._pole(block, slot)
         columns: dict[int, Row] = {j: {} for j in block}
         for i in block:
             for j in columns.keys() & self.matrix[i].keys():
                 if entry := (self.matrix[i][j] * scale).substitute(slot, ZERO):
                     columns[j][i] = self._before_step(entry)
-        return list(columns.values())
+        vectors = [_polynomial(column) for column in columns.values() if column]
+        return min(vectors, key=lambda v: max(x.degree(self.slot) for x in v.values()))
 
     def shear(self, allowed: int) -> None:
         """Lower the poles at the origin to the order ``allowed``, after ``tame_poles``."""
