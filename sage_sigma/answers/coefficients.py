@@ -56,7 +56,7 @@ class SeriesCoefficients(KeepsHeldForms, SageObject):
         conditions: Conditions,
     ) -> None:
         self._table, self._component, self._count = table, component, count
-        self._expansion, self.conditions = expansion and tuple(expansion), conditions
+        self._expansion, self.conditions = expansion, conditions
 
     def __len__(self) -> int:
         return self._count

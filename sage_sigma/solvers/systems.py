@@ -109,8 +109,8 @@ class CoupledSystem:
             return WrittenTable(system, exact, count, workspace), self._provisos(reader)
 
         table, provisos = self._run(work, [], [x])
-        components = range(len(self.rows))
-        return [SeriesCoefficients(table, i, count, self.expansion, provisos) for i in components]
+        components, orders = range(len(self.rows)), self.expansion and self.expansion[:3]
+        return [SeriesCoefficients(table, i, count, orders, provisos) for i in components]
 
     def solve_differential(self, x: Expression, n: Expression) -> list[Any]:
         def work(reader: SystemReader) -> list[Any]:
@@ -166,7 +166,6 @@ class CoupledSystem:
 
     def _answers(self, reader: SystemReader, solution: Solution, start: int) -> list[Any]:
         workspace = reader.workspace
-        workspace.writer.uses_cardano = False  # reading it back would need a far larger field
         domain = Domain(tuple(workspace.parameters), (Form((1,), -start),))
         conditions = Conditions(domain) & self._provisos(reader)
 
@@ -182,7 +181,7 @@ class CoupledSystem:
         """One component, from its orders that are not zero."""
         if self.expansion is None:
             return answer(orders.get(0))
-        symbol, lowest, highest = self.expansion
+        symbol, lowest, highest = self.expansion[:3]
         wanted = range(min([lowest, *orders]), highest + 1)
         return LaurentExpansion(symbol, {k: answer(orders.get(k)) for k in wanted})
 
