@@ -34,6 +34,7 @@ from ..errors import UnsupportedError
 from ..limits import limits
 from ..notation.construction import add_all, as_integer, as_rational, multiply_all, rebuilt
 from ..notation.construction import power as symbolic_power
+from ..notation.functions import NestedSumFunction, s_sum, s_sum_parts
 from ..notation.integrals import Integral, has_integral
 from ..notation.quantifiers import Sum, free_symbols, quantifier_of, substitute, unused_variant
 from ..notation.syntax import function_name
@@ -158,13 +159,8 @@ class IntegrandTranslator:
         if head is operator.pow and (count := as_integer(operands[1]) or 0) > 0:
             limits.check("weight", count, "the power of a sum or logarithm")
             return self._product([operands[0]] * count, scope)
-        if quantifier_of(expr) is Sum:
-            body, index, lower, upper = operands
-            return self._sum(body, index, lower, upper, scope)
-        weight = as_integer([SR(2), *operands][-2]) if operands else None
-        if function_name(expr) in ("polylog", "dilog") and (weight or 0) > 0:
-            k = SR.symbol()
-            return self._sum(operands[-1] ** k / k**weight, k, SR(1), CONSTANTS["oo"], scope)
+        if (parts := _as_sum(expr)) is not None:
+            return self._sum(*parts, scope)
         raise UnsupportedError(
             f"{expr} is no product of powers and logarithms of polynomials with linear exponents"
         )
@@ -254,6 +250,21 @@ class IntegrandTranslator:
         if is_scaled and any(not part.slots.isdisjoint(self.cube) for part in fractions):
             text += ", after each range is mapped to that from 0 to 1"
         return refusal.kind(f"{self.expression} {text}")
+
+
+def _as_sum(expr: Expression) -> tuple[Expression, Expression, Expression, Expression] | None:
+    """The body, index and bounds of a sum, an S-sum or a polylogarithm."""
+    operands, k = expr.operands(), SR.symbol()
+    if quantifier_of(expr) is Sum:
+        return operands[0], operands[1], operands[2], operands[3]
+    if isinstance(expr.operator(), NestedSumFunction):
+        ((slope, offset, weight, base), *inner), upper = s_sum_parts(expr)
+        return base**k / (slope * k + offset) ** weight * s_sum(inner, k), k, SR(1), upper
+    if function_name(expr) in ("polylog", "dilog"):
+        order, argument = [SR(2), *operands][-2:]
+        if (as_integer(order) or 0) > 0:
+            return argument**k / k**order, k, SR(1), CONSTANTS["oo"]
+    return None
 
 
 def index_symbols(workspace: Workspace) -> dict[int, Expression]:

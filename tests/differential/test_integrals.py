@@ -138,6 +138,7 @@ def test_closed_form_agrees_with_quadrature(text):
         ("x^n*polylog(2,x)", "zeta(2)/(n+1) - S(1,n+1)/(n+1)^2"),
         ("(Sum(binomial(n,k)*x^k,k,0,n)-1)/x", "Sum((2^k-1)/k,k,1,n)"),
         ("Sum(binomial(n,k)*(-x)^k*S(1,k),k,0,n)/x", "-S(2,n)"),
+        ("S((1,1),(x,x),n)", "Sum(Sum(1/(i*j*(i+j+1)),j,1,i),i,1,n)"),
         ("1/(1-(1-x*y)*z)", "2*zeta(3)"),
     ],
 )
@@ -204,6 +205,13 @@ def test_divergence_at_small_values_is_an_exception():
     with pytest.raises(DivergentSumError, match="x = 0"):
         answer.at(n=0)
     assert str(evaluate_multi_sum(integral("x^(n-1)*log(1-x)"), (), NATURAL).at(n=0)) == "-zeta(2)"
+
+
+def test_verdicts_heed_the_domain():
+    answer = evaluate_multi_sum(integral("x^(11/2-n)"), domain=[("n", 0, 8)])
+    assert [answer.holds_at(n=n) for n in (6, 7)] == [True, False]
+    with pytest.raises(DivergentSumError, match="if its coefficient there is not zero"):
+        evaluate_multi_sum(integral("n/x"), domain=NATURAL)
 
 
 def test_generic_symbols_get_assumptions():

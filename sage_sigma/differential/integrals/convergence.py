@@ -46,10 +46,20 @@ def _is_plain(term: Integrand) -> bool:
     return not term.ranges and all(is_logarithm)
 
 
-def _verdict(is_proved: bool, text: str, *parts: object) -> Refusal:
-    if is_proved:
-        return Refusal(f"diverges {text}", *parts, kind=DivergentSumError)
-    return Refusal(f"has terms that diverge {text}, and are not seen to cancel", *parts)
+def _may_vanish(term: Integrand) -> bool:
+    """Whether the term has a factor that may be zero for the integers of the domain."""
+    forms = (term.scale, *(base for base in term.powers if base not in term.bases))
+    return not _is_plain(term) or any(
+        min(x.slots, default=INDEX_SLOTS) < INDEX_SLOTS for x in forms
+    )
+
+
+def _verdict(witnesses: Sequence[Integrand], text: str, *parts: object) -> Refusal:
+    """The ``witnesses`` are singular terms that cannot cancel."""
+    if not witnesses:
+        return Refusal(f"has terms that diverge {text}, and are not seen to cancel", *parts)
+    proviso = ", if its coefficient there is not zero" * any(map(_may_vanish, witnesses))
+    return Refusal(f"diverges {text}{proviso}", *parts, kind=DivergentSumError)
 
 
 class PowerCounting:
@@ -107,7 +117,7 @@ class PowerCounting:
                 continue
             is_pole = (exponent.as_integer() or 0) < 0 and not (term.ranges or term.logs)
             if is_alone and is_pole and changes_sign(base, term.cube):
-                raise _verdict(True, "where {} vanishes", base)
+                raise _verdict([term], "where {} vanishes", base)
             self._keep_near_one(base, term.cube)
         for base in term.logs:
             if not sign_on(base, term.cube):
@@ -126,15 +136,17 @@ class PowerCounting:
         where = "at {}" if len(ray) == 1 else "in absolute value at {}"
         if any(numeric_part(degree).slots for degree in degrees):
             is_proved = len(terms) == 1 and not terms[0].ranges
-            raise _verdict(is_proved, where + " unless {} is positive", ray, degrees[0])
+            raise _verdict(
+                terms if is_proved else [], where + " unless {} is positive", ray, degrees[0]
+            )
         if len(ray) > 1 or len(terms) == 1:
             rests = [terms]
         else:
             rests = [rest for rest in self._singular_parts(ray, terms) if rest]
         if rests:
-            alone = any(len(rest) == 1 and not rest[0].ranges for rest in rests)
-            plain = len(ray) == 1 and any(all(map(_is_plain, rest)) for rest in rests)
-            raise _verdict(alone or plain, where, ray)
+            alone = [rest for rest in rests if len(rest) == 1 and not rest[0].ranges]
+            plain = [rest for rest in rests if len(ray) == 1 and all(map(_is_plain, rest))]
+            raise _verdict([*alone, *plain, []][0], where, ray)
 
     def _singular_parts(self, ray: Ray, terms: Sequence[Integrand]) -> Iterator[list[Integrand]]:
         """The coefficients of the powers of the distance, and of its logarithm, that diverge."""

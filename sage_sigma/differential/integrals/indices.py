@@ -84,10 +84,10 @@ class IndexScope:
         if self.least(form, term) >= 0:
             return True
         worst = self.worst(form, term)
-        if worst is None or all(slope(worst, slot) <= 0 for slot in worst.slots):
+        if worst is None or self._least(-worst) > 0:
             return False
-        if self._least(-worst) > 0:
-            return False
+        if self._least(worst) == -inf and all(slope(worst, slot) < 0 for slot in worst.slots):
+            return False  # it would fail at all but a few points
         self.required.append(worst)
         return True
 
