@@ -80,7 +80,7 @@ def expansion_texts(expand_in: Any, domain: list[Triple]) -> Triple | None:
     """The argument ``expand_in``, checked and as text."""
     if expand_in is None:
         return None
-    texts = tuple(map(str, as_expansion(expand_in)))
+    texts = tuple(map(str, as_expansion(expand_in)[:3]))
     if any(texts[0] == triple[0] for triple in domain):
         raise UnsupportedError(f"{texts[0]} is an integer parameter, so it cannot be small")
     return texts
