@@ -220,6 +220,7 @@ def spread(*terms):
         ["Sum(S(1, j)*S(2, n - j), j, 0, n)", "Sum(S(1, j + 1)*S(2, n - j), j, 1, n)"],
         ["Sum(1/(j + 1), j, n, 2*n)", "Sum(binomial(n, 2*j), j, 0, n)", "1/(n - 2)"],
         ["Sum(1/j, j, 1, n)", "Sum(x/j, j, 1, m)", "Sum(1/j, j, 2, n)"],
+        ["Sum(f(j + 1)*j, j, 0, n)", "f(n)*Sum(f(j), j, 2, n - 1)", "Sum(f(j + 1), j, 2, n)"],
     ],
 )
 def test_segments_with_different_symbols_and_numbers(tmp_path, in_segments, terms):

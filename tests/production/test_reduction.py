@@ -110,7 +110,7 @@ def test_merging_by_range():
         "Sum(1/(n^2 - j^2 + j + 1), j, 0, n)",
         "Sum(j, j, 0, floor(n/2))",
         "Sum(1/S(1, j), j, 1, n)",
-        "Sum(f(n), n, 1, n)",
+        "Sum(f(n^2), n, 1, n)",
         "Sum(binomial(n, j), j, 0, n)^2",
     ],
 )
