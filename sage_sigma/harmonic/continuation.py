@@ -114,7 +114,7 @@ class ContinuedSums:
         self.bases = {index.base for indices in self.sums for index in indices}
         self._expansions: dict[RealSum, _Expansion] = {(): {Fraction(1): [arb_poly([1])]}}
         with ctx.workprec(bits + 2 * GUARD_BITS):
-            at_integers = {(): [arb(1)] * self.distance}
+            at_integers: dict[RealSum, list[Any]] = {(): [arb(1)] * self.distance}
             for indices in self.sums:
                 at_integers[indices] = _partial_sums(indices[0], at_integers[indices[1:]])
                 self._expansions[indices] = self._expansion(indices, at_integers[indices][-1])

@@ -26,7 +26,6 @@ from ..arithmetic.number_field import field_cache
 from ..arithmetic.rational_functions import ONE, ZERO, RationalFunction
 from ..rings.constants import algebraic, constant_power, named
 from ..rings.elements import Element
-from ..rings.monomials import Constant
 from .arguments import composed, value_at
 from .atoms import as_coefficient
 from .hyperlogarithms import added, in_lyndon_words, plain_combination, scaled
@@ -40,7 +39,7 @@ EITHER = (2, 2)  # the cover on which each of the two roots is rational
 CIRCLE = (3, 3)  # the cover of ``BOTH``, with the variable exp(2*I*arcsin(sqrt(z)))
 
 _T = RationalFunction.variable(0)
-_MOST_WORDS = 3000
+_MOST_WORDS, _MOST_WIDE_WORDS = 3000, 100  # the second with further poles
 _HALF = Fraction(1, 2)
 _S, _C = 2 * Z / (1 + Z**2), (1 - Z**2) / (1 + Z**2)
 COVERS: dict[Root, tuple[Any, dict[Root, Any]]] = {  # z and its roots as functions of t
@@ -96,7 +95,10 @@ class DiscPoint:
 
     @cached_property
     def cosine(self) -> Element:
-        return _principal_root(ONE - self.z)
+        square = ONE - self.z  # its real part is positive, so the root commutes with inversion
+        if RationalFunction(square.numerator).value is not None:
+            return _principal_root(square.inverse()) * square
+        return _principal_root(square)
 
     @cached_property
     def modulus(self) -> Element:
@@ -159,7 +161,7 @@ class DiscPoint:
             return (half_log - mean + self._odd("arctanh", "arctan") * slope) * _HALF
         return (self._odd("arcsin", "arcsinh") * slope - mean) * _HALF
 
-    def _constant(self, atom: Constant, cover: Root) -> Element:
+    def _constant(self, atom: Any, cover: Root) -> Element:
         """A constant in ``t`` at this point."""
         if atom.name == "log" and cover == CIRCLE:
             if atom.arguments[0] == _T:
@@ -246,7 +248,8 @@ def function_value(function: Function, z: RationalFunction) -> Element | None:
     roots = (root for word, own in function for root in (own, *(form.root for form in word)))
     point, cover, terms = DiscPoint(z), smallest_cover(roots), []
     sizes = (prod(len(_pulled_forms(form, cover)) for form in word) for word, _ in function)
-    if sum(sizes) > _MOST_WORDS or any(len(w) > 3 and not _is_plain(w) for w, _ in function):
+    is_wide = any(len(word) > 3 and not _is_plain(word) for word, _ in function)
+    if sum(sizes) > (_MOST_WIDE_WORDS if is_wide else _MOST_WORDS):
         return None
     for (word, root), fraction in function.items():
         above, below = (

@@ -164,7 +164,7 @@ def sum_as_integrals(indices: Sequence[Index], roots: Sequence[PointWord]) -> Co
 
 
 def plain_integral(word: PointWord) -> Element:
-    """A Lyndon word in a form that holds wherever its letters lie."""
+    """A convergent word in a form that holds wherever its letters lie."""
     return named("gpl", *word) if any(word[:-1]) else -polylog(len(word), word[-1].inverse())
 
 

@@ -214,7 +214,10 @@ def _rational_power(base: RationalFunction, exponent: Fraction) -> Term:
         return result
     if (number := as_algebraic(base)) is not None:
         return result * Term(algebraic(number ** QQ((rest.numerator, rest.denominator))))
-    if (scale := _positive_factor(base)) != 1:
+    scale, size = _positive_factor(base), abs(content(base.numerator))
+    if rest.denominator == 2 and size.p.is_square() and size.q.is_square():
+        scale = to_fraction(size)  # Sage writes sqrt(x/4 + 1) as sqrt(x + 4)/2
+    if scale != 1:
         return result * _rational_power(ONE * scale, rest) * _rational_power(base / scale, rest)
     if base.numerator.is_one() and [*base.denominator.values()] == [1]:
         raise UnsupportedError("Sage takes a root of 1/x for x^(-1/m), which differs at x < 0")

@@ -25,7 +25,8 @@ from ..arithmetic.rational_functions import ONE, RationalFunction
 from .constants import PI, algebraic, constant_power, gamma_value
 from .constants import constant_term as constant
 from .elements import Accumulator, Element
-from .monomials import Constant, Exponent, Monomial
+from .exponentials import radicand
+from .monomials import UNIT, Constant, Exponent, Monomial
 from .products import Term
 
 _HIGHEST_LEVEL = 60
@@ -135,8 +136,22 @@ def _value_of(excess: Any, level: int, weights: Any, values: list[tuple[Any, Any
     return Term(algebraic(number), Monomial.of(fractions))
 
 
+def _whole_powers(monomial: Monomial) -> Term:
+    """The factor that moves the whole powers among its roots of symbols into the coefficient."""
+    factor = Term(ONE)
+    for atom, exponent in monomial.powers.items():
+        if (base := radicand(atom)) is not None and (whole := exponent // 1):
+            factor *= Term(base**whole, Monomial.of({atom: -whole}))
+    return factor
+
+
 def relate_gammas(element: Element) -> Element:
-    """The element with the relations among its Gamma values applied, where terms then merge."""
+    """The element with the relations among its roots, and its Gamma values where terms merge."""
+    factors = {monomial: _whole_powers(monomial) for monomial in {m for m, _ in element.terms}}
+    if any(factor.monomial is not UNIT for factor in factors.values()):
+        element = Element.sum(
+            Element({key: c}) * factors[key[0]] for key, c in element.terms.items()
+        )
     if not any(_gammas(monomial) for monomial, _ in element.terms):
         return element
     element = _merge_rational(element)

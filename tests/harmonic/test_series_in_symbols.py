@@ -20,6 +20,10 @@ def at(expr, point):
         ("(-x)^k*S(1, 2*k)/(k^2*binomial(2*k, k))", ["1", "-1", "I - 1/2"]),
         ("(x/(2 - x))^k*S(1, k)/(k*binomial(2*k, k))", ["1", "5", "-I"]),
         ("(-(1 - x)^2/x)^k*S(1, k)/(k^2*binomial(2*k, k))", ["1/2", "2", "1 + I"]),
+        ("(-x)^k*S(1, k)/binomial(2*k, k)", ["1", "-1"]),
+        ("(x/(1 + x))^k/(k*binomial(2*k, k))", ["1", "-1/3"]),
+        ("(-x)^k*S(-1, k)*S(1, 2*k)/(2*k + 1)", ["1/4", "-1/4"]),
+        ("x^k*S(2, 1, -1, 2, k)/k^2", ["1/3"]),
         ("x^k*S(2, k)*binomial(2*k, k)/k", ["1/12", "-1/12"]),
         ("x^(2*k)*S(1, k)*binomial(2*k, k)/(2*k + 1)", ["1/4", "-1/4", "-I/4"]),
         ("x^k*S((1,), (1/3,), k)*binomial(2*k, k)/k", ["1/13"]),
@@ -42,6 +46,11 @@ def test_an_answer_is_recognized_when_it_comes_back():
     answer = evaluate_multi_sum(series)
     assert answer.verify()
     assert prove_identity(series, parse(str(answer.expression)))
+
+
+def test_roots_multiply():
+    series = "Sum(x^k/(k*binomial(2*k, k)), k, 1, oo)"
+    assert str(evaluate_multi_sum(f"{series}^2*(4 - x)/x").expression) == "4*arcsin(1/2*sqrt(x))^2"
 
 
 def test_a_polylogarithm_in_the_input_cancels():

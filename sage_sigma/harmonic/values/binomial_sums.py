@@ -45,7 +45,6 @@ from ...rings.constants import as_algebraic
 from ...rings.elements import Element
 from ...rings.letters import Letter, Word
 from ...rings.monomials import Rising
-from .nested_sums import names_in
 
 _HIGHEST_WEIGHT = 10
 _ROOTS_OF_UNITY = [QQ((k, 4)) for k in (1, 2, 3)]  # bases whose conformal variable is one
@@ -161,6 +160,8 @@ def binomial_sum(word: Word) -> Element | None:
         return None
     products = list(accumulate(letters, mul))
     bases = {product.base for product in products if product.power}
+    if is_generic and not bases:  # odd denominators alone bring the root of the base
+        bases = {products[0].base}
     if len(bases) != 1 or any(abs(product.power) > 1 for product in products):
         return None
     if products[-1].fraction.denominator().degree() > _HIGHEST_WEIGHT:
@@ -171,9 +172,8 @@ def binomial_sum(word: Word) -> Element | None:
         return function_value(function, scale * as_coefficient(x))
     value = _constant_term(function, x)
     is_special = x in _ROOTS_OF_UNITY and all(abs(product.base) < 1 for product in products)
-    if is_special and (value is None or has_nested_sums(value)):
-        # The conformal variable may lead to a table of lower level, with shorter constants.
-        other = function_value(function, as_coefficient(x))
-        if value is None or (other is not None and "gpl" not in names_in(other)):
-            return other
+    # The conformal variable leads to tables of lower level, whose constants are shorter.
+    is_long = is_special and (value is None or has_nested_sums(value))
+    if is_long and (other := function_value(function, as_coefficient(x))) is not None:
+        return other
     return None if value is None else period_element(value)

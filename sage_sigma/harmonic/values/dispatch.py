@@ -38,7 +38,8 @@ def constant_at_infinity(word: Word) -> Element | None:
     indices = [index for index in map(index_of, word) if index is not None]
     if len(indices) == len(word) and (value := _reduced(indices)) is not None:
         return value
-    if (value := _through_psi(word)) is not None:
+    is_generic = as_algebraic(_base(word[0])) is None
+    if (value := binomial_sum(word) if is_generic else _through_psi(word)) is not None:
         return value
     if len(indices) < len(word) or _stuffle_cut(word) < len(word):
         return _by_stuffle(word)

@@ -16,7 +16,13 @@ from ...polylogs.hurwitz import hurwitz
 from ...polylogs.integrals import at_roots_of_unity, common_slope, constant_term_parts, level_of
 from ...polylogs.names import named_value
 from ...polylogs.periods import Period
-from ...polylogs.polylogarithms import PointWord, combination_element, exact_root, sum_as_integrals
+from ...polylogs.polylogarithms import (
+    PointWord,
+    combination_element,
+    exact_root,
+    plain_integral,
+    sum_as_integrals,
+)
 from ...polylogs.relations import UNITY
 from ...polylogs.tables import HIGHEST_WEIGHT
 from ...rings.constants import algebraic, as_algebraic
@@ -27,6 +33,7 @@ from ...rings.s_sums import Index
 # The Lyndon form of a longer word has hundreds of terms; the more letters, the sooner.
 _HIGHEST_NARROW_WEIGHT = 7
 _HIGHEST_WIDE_WEIGHT = 5
+_HIGHEST_WEIGHT = 10  # up to here a generic word is written as it is
 _LARGEST_SLOPE = 12
 _TURNS = [Fraction(k, 12) for k in (0, 6, 3, 9, 4, 8, 2, 10)]
 
@@ -89,9 +96,9 @@ def through_polylogarithms(indices: Sequence[Index]) -> Element | None:
     weight = sum(index.weight for index in indices)
     products = list(accumulate((index.base for index in indices), mul))
     is_narrow = slope == 1 and len(set(products)) <= 2
-    if len(indices) > 1 and weight > (
-        _HIGHEST_NARROW_WEIGHT if is_narrow else _HIGHEST_WIDE_WEIGHT
-    ):
+    highest = _HIGHEST_NARROW_WEIGHT if is_narrow else _HIGHEST_WIDE_WEIGHT
+    is_long = len(indices) > 1 and weight > highest
+    if is_long and (slope > 1 or as_algebraic(products[0]) is not None or weight > _HIGHEST_WEIGHT):
         return None
     roots = []
     for product in products:
@@ -99,6 +106,9 @@ def through_polylogarithms(indices: Sequence[Index]) -> Element | None:
         if letters is None:
             return None
         roots.append(letters)
-    parts = constant_term_parts(sum_as_integrals(indices, roots), ONE, slope)
+    integrals = sum_as_integrals(indices, roots)
+    if is_long:
+        return Element.sum(plain_integral(word) * c for word, c in integrals.items())
+    parts = constant_term_parts(integrals, ONE, slope)
     result = Element.sum(to_element(factor) * combination_element(words) for factor, words in parts)
     return None if slope > 1 and names_in(result) & {"S", "gpl"} else result
