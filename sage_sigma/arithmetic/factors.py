@@ -29,6 +29,8 @@ from .polynomials import (
     translate,
 )
 
+_MANY_TERMS, _HIGH_DEGREE = 30, 60
+
 _factors: WeakValueDictionary[str, Factor] = WeakValueDictionary()
 
 
@@ -142,10 +144,33 @@ def prime_powers(number: Fraction) -> dict[int, int]:
     return {int(p): sign * int(e) for part, sign in parts for p, e in ZZ(part).factor()}
 
 
+def _split_off_binomials(polynomial: Polynomial) -> list[Polynomial]:
+    """
+    Factors whose product is the polynomial; FLINT is slow on a product of many q-factors.
+
+    In a product of binomials, the ratio of the first two terms is that in one of them.
+    """
+    pieces = []
+    while len(polynomial) > _MANY_TERMS and polynomial.total_degree() > _HIGH_DEGREE:
+        for places in ((0, 1), (len(polynomial) - 1, len(polynomial) - 2)):
+            first, second = (CONTEXT.term(exp_vec=polynomial.monomial(i)) for i in places)
+            sign = polynomial.coefficient(places[0]) * polynomial.coefficient(places[1]) > 0
+            binomial = (first + second if sign else first - second) / first.gcd(second)
+            quotient, rest = divmod(polynomial, binomial)
+            if rest.is_zero():
+                break
+        else:
+            break
+        polynomial = quotient
+        pieces.append(binomial)
+    return [*pieces, polynomial]
+
+
 def _irreducible_parts(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
     if polynomial.total_degree() == 1:
         return [] if slots_of(polynomial) == {ALGEBRAIC_SLOT} else [(polynomial, 1)]
-    parts = [(part, int(exponent)) for part, exponent in polynomial.factor()[1]]
+    pieces = _split_off_binomials(polynomial)
+    parts = [(part, int(exponent)) for piece in pieces for part, exponent in piece.factor()[1]]
     if active.field.modulus is None:
         return parts
     if [exponent for _, exponent in parts] != [1]:

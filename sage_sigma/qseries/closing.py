@@ -18,9 +18,12 @@ from .limits import decay
 from .powers import Powers, cached, nonzero
 from .series import classical_sum
 from .telescoping import (
+    AnySum,
     QRelation,
     QSum,
+    Recurrent,
     germ_at,
+    is_infinite,
     leading_slot,
     pending,
     region_of,
@@ -52,15 +55,17 @@ def _merged(ring: Powers, sums: list[QSum]) -> Germ:
 
 def collected(ring: Powers, germ: Germ) -> Germ:
     """The same value, with the coefficients inside the sums and similar sums merged."""
-    entries = [(total, term) for total, c in sums_of(germ).items() for term, _ in c]
+    sums = {total: c for total, c in sums_of(germ).items() if isinstance(total, QSum)}
+    entries = [(total, term) for total, c in sums.items() for term, _ in c]
+    others = {total: c for total, c in germ.pending.items() if isinstance(total, Recurrent)}
     outside = [s for _, term in entries for s in slots_in(ring, term)]
     slot = max([0, *(total.slot for total, _ in entries), *(s + 1 for s in outside)])
     groups: dict[Hashable, list[QSum]] = defaultdict(list)
     for (term, own, first, last), factor in entries:
         term = substitute(ring, term, own, Form.variable(slot)) * factor
         groups[term.monomial, last and last.homogeneous].append(QSum(term, slot, first, last))
-    parts = [_merged(ring, sums) for sums in groups.values()]
-    return Germ.sum([Germ(germ.element, germ.region), *parts])
+    parts = [_merged(ring, group) for group in groups.values()]
+    return Germ.sum([Germ(germ.element, germ.region, others), *parts])
 
 
 def settled(ring: Powers, germ: Germ) -> Germ:
@@ -70,13 +75,15 @@ def settled(ring: Powers, germ: Germ) -> Germ:
     germ = collected(ring, germ)
     parts = [_closed(ring, total).times(c) for total, c in sums_of(germ).items()]
     germ = Germ.sum([Germ(germ.element, germ.region), *parts])
-    if any(total.last is None for total in sums_of(germ)):
+    if any(map(is_infinite, sums_of(germ))):
         return collected(ring, with_theta_functions(ring, collected(ring, germ), settled))
     return germ
 
 
-def sum_at(ring: Powers, total: QSum, slot: int, point: int) -> Germ:
+def sum_at(ring: Powers, total: AnySum, slot: int, point: int) -> Germ:
     """A sum at a value of its leading variable."""
+    if isinstance(total, Recurrent):
+        return settled(ring, total.value_at(point))
     image, (term, index, first, last) = Form((), point), total
     last = last and last.substitute(slot, image)
     if last is not None and not last.slopes:  # the index goes in first, as it is the smaller
@@ -90,7 +97,9 @@ def sum_at(ring: Powers, total: QSum, slot: int, point: int) -> Germ:
 
 
 @cached
-def _closed(ring: Powers, total: QSum) -> Germ:
+def _closed(ring: Powers, total: AnySum) -> Germ:
+    if isinstance(total, Recurrent):
+        return _by_relation(ring, total, total.relation)
     term, slot, first, last = total
     if last is not None and not last.slopes:
         limits.check("evaluated_terms", last.constant - first, "the number of terms")
@@ -107,7 +116,7 @@ def _closed(ring: Powers, total: QSum) -> Germ:
     return value.within(region)
 
 
-def _by_relation(ring: Powers, total: QSum, relation: QRelation) -> Germ:
+def _by_relation(ring: Powers, total: AnySum, relation: QRelation) -> Germ:
     slot, weights, rhs = relation
     if len(weights) == 1:
         value = rhs.times(Element.of(weights[0].inverse()))

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from ..arithmetic.linear_forms import Form, NeedsResidues
 from ..arithmetic.rational_functions import ONE
-from ..errors import UnsupportedError
+from ..errors import LimitError, PoleError, UnsupportedError
 from ..limits import limits
 from ..multisums import special_functions as special
 from ..multisums.definite.closing import OpenSum
@@ -13,14 +15,16 @@ from ..multisums.germs import Germ
 from ..multisums.powers import OutsideTheRing, as_coefficient, general_power
 from ..multisums.ranges import Head, Span, last_allowed
 from ..multisums.regions import Region
-from ..multisums.tree import Add, Call, Iteration, Multiply, Node, Power
+from ..multisums.tree import Add, Call, Iteration, Multiply, Node, Power, Summation
 from ..rings.elements import Element
 from ..rings.monomials import Monomial
 from ..rings.products import Term
+from .classes import operator_for, with_recurrence
 from .closing import collected, settled
 from .functions import Q_GERMS, inverse
 from .limits import decay, limit
 from .powers import Powers, cached, nonzero
+from .support import whole_support
 from .telescoping import QSum, pending, terms_from
 from .terms import (
     Quadratic,
@@ -29,6 +33,7 @@ from .terms import (
     lifted,
     quadratic_parts,
     regular,
+    slots_in,
     term_with,
 )
 
@@ -119,6 +124,55 @@ class TermEvaluator(Evaluator):
             raise NeedsResidues(slots[1], 2)
         atoms = {Quadratic(root, slots): exponent for root, exponent in powers.items()}
         return Element.of(Term(ONE, Monomial.of(atoms)))
+
+    def _quantifier(self, node: Iteration, chart: Chart) -> Germ:
+        """Many lines or residue classes are avoided where an operator needs no border terms."""
+        slots = {s for name in node.variables for s, x in enumerate(chart[name].slopes) if x}
+        if not isinstance(node, Summation) or not node.is_finite or not slots:
+            return super()._quantifier(node, chart)
+        with suppress(UnsupportedError, NeedsResidues, PoleError):
+            if len(slots) > 1:
+                return self._by_operator(node, chart, max(slots), needs_support=True)
+        try:
+            return super()._quantifier(node, chart)
+        except NeedsResidues as signal:
+            if signal.slot == max(slots):
+                with suppress(UnsupportedError, PoleError, LimitError):
+                    return self._by_operator(node, chart, max(slots), needs_support=False)
+            raise
+
+    def _by_operator(self, node: Summation, chart: Chart, outer: int, needs_support: bool) -> Germ:
+        def sum_at(place: Form) -> Germ:
+            there = {name: form.substitute(outer, place) for name, form in chart.items()}
+            find = Evaluator._quantifier if place.slopes else TermEvaluator.germ
+            return find(self, node, there)
+
+        slot = special.fresh_slot(Form.variable(outer))
+        typical, width = self._typical_term(node, chart, slot, 1)
+        term = typical.as_term()
+        if term is None or not term.coefficient or outer not in slots_in(self.ring, term):
+            raise UnsupportedError("the summand is not one term with the parameter")
+        try:
+            support: Region | None = whole_support(self.ring, self, node, chart, slot, width)
+        except (UnsupportedError, NeedsResidues):
+            if needs_support:
+                raise
+            support = None
+        step = operator_for(self.ring, term, slot, outer)
+        return with_recurrence(self.ring, step, sum_at, support, str(node))
+
+    def _typical_term(
+        self, node: Summation, chart: Chart, slot: int, width: int
+    ) -> tuple[Element, int]:
+        """The sum of the terms at small indices, one of each residue class, and their number."""
+        charts = ({**chart, node.index: Form.variable(slot) * width + i} for i in range(width))
+        try:
+            return Element.sum(self.closed(node.body, there).element for there in charts), width
+        except NeedsResidues as signal:
+            if signal.slot != slot:
+                raise
+            limits.check("residue_classes", width * signal.modulus, "the number of classes")
+            return self._typical_term(node, chart, slot, width * signal.modulus)
 
     def _long_sum(self, node: Iteration, chart: Chart, span: Span, last: int) -> None:
         return None

@@ -61,7 +61,7 @@ def inverse(ring: Powers, germ: Germ) -> Germ:
     return Germ(Element.of(term**-1), germ.region).within(invertible(ring, term))
 
 
-def _single_base(ring: Powers, base: RationalFunction) -> tuple[int, RationalFunction, int]:
+def single_base(ring: Powers, base: RationalFunction) -> tuple[int, RationalFunction, int]:
     """The sign, the base of the call and the exponent that make up the base of a q-product."""
     takes_numbers, ring.takes_numbers = ring.takes_numbers, True
     try:
@@ -73,7 +73,7 @@ def _single_base(ring: Powers, base: RationalFunction) -> tuple[int, RationalFun
     return sign, *powers.popitem()
 
 
-def _split_start(
+def split_start(
     ring: Powers, start: RationalFunction, base: RationalFunction
 ) -> tuple[RationalFunction, Form]:
     """A constant and a form, such that the start is the constant times the base to that power."""
@@ -110,7 +110,7 @@ def pochhammer(ring: Powers, start: Element, base: RationalFunction, length: For
     """``(start; base)`` at a length of either sign."""
     if not start:
         return of_term(Term(ONE))
-    sign, root, step = _single_base(ring, base)
+    sign, root, step = single_base(ring, base)
     if sign < 0:
         even = pochhammer(ring, start, base**2, (length + 1).floor_divide(2))
         return multiply(even, pochhammer(ring, start * base, base**2, length.floor_divide(2)))
@@ -119,7 +119,7 @@ def pochhammer(ring: Powers, start: Element, base: RationalFunction, length: For
         count = _fixed_length(RationalFunction.of_form(length))
         value = of_term(Term(multiply_all(_factors(fraction, base, count)), UNIT))
         return inverse(ring, value) if count < 0 else value
-    constant, offset = _split_start(ring, fraction, root)
+    constant, offset = split_start(ring, fraction, root)
     first = offset.floor_divide(abs(step)) * (1 if step > 0 else -1)
     exponent = exact_logarithm(constant, root)
     if exponent is not None and exponent % step == 0:

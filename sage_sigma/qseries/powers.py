@@ -27,7 +27,7 @@ from ..multisums.journal import Replay, journal
 from ..multisums.powers import OutsideTheRing
 from ..multisums.regions import Region
 from ..multisums.symbols import NewSymbol, Symbols
-from ..rings.monomials import UNIT
+from ..rings.exponentials import radicand
 from ..rings.products import multiply_all
 
 
@@ -91,9 +91,8 @@ class Powers:
         return sign, found
 
     def require_independent_symbols(self) -> None:
-        for atom in self.symbols.root_orders.keys() - getattr(self.symbols, "replaced", ()):
-            if atom.name == "power" and atom.arguments[0] and atom.arguments[1:] == (UNIT, ONE):
-                raise UnsupportedError("a root of a symbol occurs; name the root instead")
+        if any(map(radicand, self.symbols.root_orders.keys() - self.symbols.replaced.keys())):
+            raise UnsupportedError("a root occurs that no change of a symbol makes rational")
 
     def _admit(self, base: RationalFunction) -> None:
         is_free = self.takes_numbers and all(other.slots for other in self.bases)

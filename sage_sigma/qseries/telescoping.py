@@ -7,7 +7,7 @@ after that part are added one by one.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -47,6 +47,17 @@ class QRelation(NamedTuple):
     rhs: Germ
 
 
+@dataclass(frozen=True, eq=False)
+class Recurrent:
+    """A finite sum that is known by its recurrence, and at each value of that one's variable."""
+
+    relation: QRelation
+    value_at: Callable[[int], Germ]
+
+
+AnySum = QSum | Recurrent
+
+
 @dataclass
 class TermTelescoperStep(Step):
     """``sum(weights[i] * term(y+i, x)) = G(x+1) - G(x)``, with ``y`` in ``outer``."""
@@ -68,8 +79,10 @@ class TermSummationStep(Step):
     rhs: Element
 
 
-def leading_slot(ring: Powers, total: QSum) -> int:
+def leading_slot(ring: Powers, total: AnySum) -> int:
     """The innermost variable that a sum depends on, or -1."""
+    if isinstance(total, Recurrent):
+        return total.relation.slot
     in_bound = -1 if total.last is None else total.last.innermost
     return max([in_bound, *(slots_in(ring, total.term) - {total.slot})])
 
@@ -80,12 +93,16 @@ def along(region: Region, slot: int, first: int, last: Form | None) -> Region:
     return region.along(slot, first, last)
 
 
-def pending(total: QSum) -> Germ:
+def pending(total: AnySum) -> Germ:
     return Germ.of_pending(total)  # type: ignore[arg-type]
 
 
-def sums_of(germ: Germ) -> dict[QSum, Element]:
+def sums_of(germ: Germ) -> dict[AnySum, Element]:
     return germ.pending  # type: ignore[return-value]
+
+
+def is_infinite(total: AnySum) -> bool:
+    return isinstance(total, QSum) and total.last is None
 
 
 def region_of(ring: Powers, total: QSum) -> Region:
@@ -180,23 +197,33 @@ def summed(ring: Powers, total: QSum, step: TermTelescoperStep) -> QRelation:
     return QRelation(outer, step.weights, rhs)
 
 
-def _symmetrized(ring: Powers, total: QSum) -> Iterator[QSum]:
-    """The mean of the sum and its reversal, whose recurrence is often shorter (Paule, 1994)."""
-    term, slot, first, last = total
+def means(ring: Powers, term: Term, slot: int, middle: Form) -> Iterator[Term]:
+    """The mean of the terms at ``x`` and at ``middle - x``, if the two are similar."""
     lengths = [atom.length for atom in term.monomial.powers if isinstance(atom, QProduct)]
-    if last is not None and any(length.slope(slot) < 0 for length in lengths):
-        mirrored = substitute(ring, term, slot, last + first - Form.variable(slot))
+    if any(length.slope(slot) < 0 for length in lengths):
+        try:
+            mirrored = substitute(ring, term, slot, middle - Form.variable(slot))
+        except ZeroDivisionError:  # the term has no values there
+            return
         mean = (term.coefficient + mirrored.coefficient) / 2
         if mirrored.monomial is term.monomial and mean != term.coefficient:
-            yield total._replace(term=Term(mean, term.monomial))
+            yield Term(mean, term.monomial)
+
+
+def symmetrized(ring: Powers, total: QSum) -> list[QSum]:
+    """The mean of the sum and its reversal, whose recurrence is often shorter."""
+    term, slot, first, last = total
+    return [total._replace(term=x) for x in means(ring, term, slot, last + first)] if last else []
 
 
 @cached
-def relation_of(ring: Powers, total: QSum) -> QRelation:
+def relation_of(ring: Powers, total: AnySum) -> QRelation:
     """A recurrence in the leading variable, of the least order that telescoping gives."""
-    outer = leading_slot(ring, total)
+    if isinstance(total, Recurrent):
+        return total.relation
+    outer, variants = leading_slot(ring, total), [*symmetrized(ring, total), total]
     for order in range(MOST_ORDER + 1):
-        for variant in (*_symmetrized(ring, total), total):
+        for variant in variants:
             if step := telescoper(ring, variant.term, total.slot, outer, order):
                 found = summed(ring, variant, step)
                 return found._replace(rhs=found.rhs.within(region_of(ring, total)))

@@ -81,8 +81,8 @@ def with_theta_functions(ring: Powers, germ: Germ, settle: Settle) -> Germ:
     """The same value, in which the two halves of a theta series cancel when they are collected."""
     parts = [Germ(germ.element, germ.region)]
     for total, coefficient in sums_of(germ).items():
-        pieces = by_powers(ring, total)
-        if all(_nome(ring, piece) for piece in pieces):
+        pieces = by_powers(ring, total) if isinstance(total, QSum) else []
+        if pieces and all(_nome(ring, piece) for piece in pieces):
             parts += [_by_reflection(ring, piece, settle).times(coefficient) for piece in pieces]
         else:
             parts.append(pending(total).times(coefficient))

@@ -148,7 +148,7 @@ class _TermLayout:
         """Two symbols as one that starts further on, if that has a simpler length."""
         for (a, sign), (b, other) in permutations(self._finite, 2):
             gap, most = a.last - b.last, max(map(_variables_in, (a.last, b.last)))
-            if sign != other and a[:4] == b[:4] and gap.sign > 0 < _variables_in(gap) < most:
+            if sign != other and a[:4] == b[:4] and gap.sign > 0 and _variables_in(gap) == 1 < most:
                 self._finite.remove((a, sign))
                 self._finite.remove((b, other))
                 return self._pochhammer(a, b.last + 1, self._pen.form(gap)) ** sign

@@ -48,14 +48,16 @@ def spelled(text):
         ("Sum(q^(k^2-k)*[n,k]*[n,k-1],k,0,oo)", "[2*n,n+1]"),
         ("Sum((-1)^k*[n,k],k,0,n)", "(1+(-1)^n)/2*qpochhammer(q,q^2,floor(n/2))"),
         ("Sum(q^k*qbinomial(n,k,q^2),k,0,n)", "P(-q;n)"),
+        ("Sum(q^(k/2)*[n,k],k,0,n)", "qpochhammer(-sqrt(q),sqrt(q),n)"),
+        ("Sum((-1)^k*q^(k*(3*k+1)/2)*[n,floor((n-3*k)/2)],k,-n,n)", "1"),
         ("Product(1-a*q^(2*k),k,1,n)", "qpochhammer(a*q^2,q^2,n)"),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_published_closed_forms(total, closed):
     result = evaluate_multi_sum(spelled(total), domain=[(n, 0, "oo")])
     assert str(result) == str(parse(spelled(closed)))
-    assert_right(result, spelled(total).replace("oo", "n"), up_to(4), **GENERIC)
+    assert_right(result, spelled(total).replace(",oo", ",n"), up_to(4), **GENERIC)
     assert result.verify()
 
 
@@ -114,8 +116,9 @@ def test_sums_in_denominators_on_residue_classes_and_beyond_a_diagonal():
     [
         ("Sum(q^(k^2)/P(q;k)/P(q;n-k),k,0,n)", "(-1)^k*q^(k*(5*k-1)/2)/P(q;n-k)/P(q;n+k)"),
         ("Sum(q^(k^2)*[n,k],k,0,n)", "(-1)^k*q^(k*(5*k+1)/2)*[2*n,n+2*k]"),
+        ("Sum(q^(k^2)*[n-k,k],k,0,floor(n/2))", "(-1)^k*q^(k*(5*k+1)/2)*[n,floor((n-5*k)/2)]"),
     ],
-    ids=range(2),
+    ids=range(3),
 )
 def test_finite_rogers_ramanujan_identities(left, right):
     left, right = parse(spelled(left)), parse(spelled(f"Sum({right},k,-n,n)"))
@@ -124,7 +127,9 @@ def test_finite_rogers_ramanujan_identities(left, right):
     assert prove_identity(left, right + parse("q^n-1")).counterexample == {"n": 1}
 
 
-@pytest.mark.parametrize("text", ["Sum([n,k]*a^k,k,0,n)", "q^n+Sum([n-k,k]*q^(k^2),k,0,n)"][:1])
+@pytest.mark.parametrize(
+    "text", ["Sum([n,k]*a^k,k,0,n)", "q^n+2*Sum([n-k,k]*q^(k^2),k,0,floor(n/2))"]
+)
 def test_recurrences(text):
     recurrence = generate_recurrence(spelled(text), n)
     assert recurrence.order <= 3

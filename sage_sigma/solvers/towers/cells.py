@@ -10,6 +10,7 @@ from contextlib import suppress
 from typing import Any
 
 from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
 
 from ...arithmetic.linear_forms import Form, NeedsResidues
 from ...errors import NoClosedFormError, PoleError, UnsupportedError
@@ -31,7 +32,7 @@ from ...translation.workspace import Workspace
 from ..coverage import Comparison
 from ..words.cells import InputOnCells
 from ..words.read_back import ReadBack
-from .level import Known, read_constants
+from .level import Known
 from .q_terms import known_of
 from .recurrences import recurrence_of
 from .relations import Unclosed
@@ -59,7 +60,6 @@ class TowerCells(InputOnCells):
     """Finds the values of an expression, and remembers them. Its formulas are expressions."""
 
     def __init__(self, expression: Expression, workspace: Workspace) -> None:
-        read_constants(workspace, expression)
         super().__init__(expression, None, workspace)
         self.ring = Powers(workspace.symbols)
         self._sessions: dict[tuple[Form, ...], Session] = {}
@@ -106,6 +106,8 @@ class TowerCells(InputOnCells):
         else:
             if isinstance(value, Known):
                 return self.session(cell).write(value.value)
+            if is_zero(self.ring, value.element):
+                return SR(0)
             return TermWriter(self.workspace.writer, self.ring, variables).write(value.element)
         parts = [self.written(part) for part in cell.residue_classes(slot, modulus)]
         if all(parts[0].is_trivially_equal(part) for part in parts):

@@ -20,7 +20,6 @@ from ..words.problem import Problem
 from .cells import TowerCells, TowerReadBack
 from .claims import MOST_CELLS, TowerSequence
 from .generic import in_one_parameter, on_whole_domain
-from .level import read_constants
 
 
 class ExpressionClaim(TowerSequence):
@@ -45,7 +44,6 @@ class ExpressionClaim(TowerSequence):
     def _conditions(
         self, given: TowerCells, expression: Expression, main: Cell | None = None
     ) -> Conditions:
-        read_constants(given.workspace, expression)
         read_back = TowerReadBack(given, {0: expression})
         if main is not None:
             read_back.confirm(main)

@@ -7,14 +7,11 @@ outer variables are constants here, and so is a symbol that stands for the sign 
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 from itertools import count
 from typing import Any, NamedTuple
 
-from sage.symbolic.constants import pi
 from sage.symbolic.expression import Expression
 
 from ...arithmetic.linear_forms import Form
@@ -26,13 +23,8 @@ from ...karr.pairs import ONE_PAIR, Pair
 from ...karr.tower import Extension, Tower
 from ...multisums.domains import Cell
 from ...multisums.regions import Region
-from ...multisums.tree import Node
-from ...notation.construction import as_rational
 from ...qseries.powers import Powers
-from ...rings.constants import PI
 from ...rings.elements import Element
-from ...rings.monomials import UNIT, Constant, Monomial
-from ...rings.products import Term
 from ...translation.workspace import Workspace
 
 MOST_LEVELS = 3
@@ -77,22 +69,6 @@ class _Borrowed:
     place: int
 
 
-def _roots_of_pi(expression: Expression) -> Iterator[tuple[str, Element]]:
-    """Once ``pi`` has become a symbol, its roots cannot be found from their base any more."""
-    operands = expression.operands()
-    if expression.operator() is operator.pow and str(operands[0]) == "pi":
-        if (exponent := as_rational(operands[1])) is not None and exponent.denominator() > 1:
-            fraction = Fraction(int(exponent.numerator()), int(exponent.denominator()))
-            yield str(expression), Element.of(Term(ONE, Monomial.of({PI: fraction})))
-    elif expression.has(pi):
-        for operand in operands:
-            yield from _roots_of_pi(operand)
-
-
-def read_constants(workspace: Workspace, expression: Expression) -> None:
-    workspace.reader.known.update(_roots_of_pi(expression))
-
-
 class Setting:
     """
     What the levels on one cell share. ``assumed`` has what is taken not to vanish, and where.
@@ -120,10 +96,6 @@ class Setting:
         slots = self.workspace.symbols.slots
         return {s for name, s in slots.items() if not isinstance(name, _Borrowed)}
 
-    def read(self, expression: Expression) -> Node:
-        read_constants(self.workspace, expression)
-        return self.workspace.reader.read(expression)
-
     def new_slot(self) -> int:
         if self.free_slots:
             self.free_slots.sort()  # so that the check of a certificate makes the same choice
@@ -135,13 +107,9 @@ class Setting:
             raise LimitError("too many different sums, products and symbols occur") from None
 
     def with_constants_as_symbols(self, element: Element) -> Element:
-        for monomial, _ in element.terms:
-            for atom in monomial.constant_part.powers:
-                assert isinstance(atom, Constant)
-                if atom.name == "power" and atom.arguments[0] and atom.arguments[1:] == (UNIT, ONE):
-                    raise UnsupportedError("a root of a symbol occurs; name the root instead")
+        element = self.workspace.symbols.absorb(element)
         self.workspace.symbols.promote(element)
-        return self.workspace.symbols.absorb(element)
+        return element
 
     def constant(self, element: Element) -> Pair:
         fraction = self.with_constants_as_symbols(element).as_rational()

@@ -12,6 +12,7 @@ from ...multisums.steps import Step
 from ...notation.functions import Sum
 from ...notation.vocabulary import CONSTANTS
 from ...proofs.text import Paragraph, Teller
+from ...qseries.classes import OperatorStep
 from ...qseries.powers import Powers
 from ...qseries.series import FamilyStep
 from ...qseries.telescoping import QSum, TermSummationStep, TermTelescoperStep
@@ -100,6 +101,16 @@ class TermTeller(Teller):
             left = self._combination("A", step.outer, len(step.weights))
             middle = "Summing that identity, with the border terms, gives"
             return ["Let", ("A", self._sum(step.total)), middle, (left, self.show(step.rhs))]
+        if isinstance(step, OperatorStep):
+            weights = [(f"c_{i}", self.show(c)) for i, c in enumerate(step.weights)]
+            left = self._combination("A", step.outer, len(weights))
+            reason = (
+                "It runs over the whole support"
+                if step.by_support
+                else "The steps cover its residue classes"
+            )
+            opening = f"Let A be {step.source}. {reason}, and so"
+            return [opening, (left, "0"), "with", *weights]
         if isinstance(step, FamilyStep):
             return [
                 *("As ", self.variables[step.family.slot - 1], " grows, the terms of"),

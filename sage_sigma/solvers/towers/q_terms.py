@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from ...arithmetic.linear_forms import Form
 from ...arithmetic.rational_functions import ONE, RationalFunction
 from ...errors import UnsupportedError
@@ -9,19 +11,22 @@ from ...karr.dalembertian import image_of
 from ...karr.pairs import ONE_PAIR, Pair
 from ...multisums.germs import Germ
 from ...multisums.regions import Region
+from ...multisums.special_functions import multiply
 from ...multisums.tree import Node
 from ...qseries import terms
 from ...qseries.closing import sum_at
-from ...qseries.telescoping import QSum, leading_slot, relation_of, sums_of
+from ...qseries.telescoping import AnySum, germ_at, is_infinite, leading_slot, relation_of, sums_of
 from ...rings.elements import Element
 from ...rings.monomials import Monomial
 from ...rings.products import Term, power
 from .guards import anchored, nonzero, regular
 from .level import Known, Level
 from .products import product_with
-from .relations import TowerRelation, Unclosed, Unresolved, added, solution_with_values
+from .relations import TowerRelation, Unclosed, Unresolved, added, scaled, solution_with_values
 from .steps import proved_product
 from .words import constant_of, from_words, product_of_all, sum_of_all
+
+_ONE = Element.of(1)
 
 
 def _fraction(level: Level, fraction: RationalFunction) -> Known:
@@ -68,7 +73,7 @@ def _without_sums(level: Level, germ: Germ) -> Known:
     return Known(value, Region(region, germ.region))
 
 
-def _relation(level: Level, total: QSum) -> TowerRelation:
+def _relation(level: Level, total: AnySum) -> TowerRelation:
     _, weights, rhs = relation_of(level.setting.ring, total)
     parts = [*(_fraction(level, weight) for weight in weights), _without_sums(level, rhs)]
     *coefficients, side = (part.value for part in parts)
@@ -82,25 +87,39 @@ def _with_known(level: Level, relation: TowerRelation, known: Known) -> TowerRel
     return TowerRelation(coefficients, rhs, Region(region, known.region))
 
 
-def _total(level: Level, sums: list[QSum]) -> Known | TowerRelation:
-    """The total of some sums in the level's variable, or else its recurrence."""
-    relations = [_relation(level, total) for total in sums]
+def _multiple(level: Level, total: AnySum, coefficient: Element) -> TowerRelation:
+    """The recurrence of a sum times one term."""
+    relation = _relation(level, total)
+    if coefficient == _ONE:
+        return relation
+    return scaled(level, relation, _without_sums(level, Germ(coefficient)))
+
+
+def _total(level: Level, sums: dict[AnySum, Element]) -> Known | TowerRelation:
+    """A combination of sums in the level's variable, or else its recurrence."""
+    ring, relations = level.setting.ring, [_multiple(level, *entry) for entry in sums.items()]
     relation = added(level, relations) if len(sums) > 1 else relations[0]
 
     def value_at(point: int) -> Known:
-        values = (sum_at(level.setting.ring, total, level.slot, point) for total in sums)
+        values = (
+            multiply(
+                sum_at(ring, x, level.slot, point),
+                germ_at(ring, Germ(c), level.slot, Form((), point)),
+            )
+            for x, c in sums.items()
+        )
         return known_of(level, Germ.sum(values))
 
     return solution_with_values(level, relation, value_at) or relation
 
 
-def _sum(level: Level, total: QSum) -> Known:
+def _sum(level: Level, total: AnySum) -> Known:
     if leading_slot(level.setting.ring, total) == level.slot:
-        if isinstance(found := _total(level, [total]), Known):
+        if isinstance(found := _total(level, {total: _ONE}), Known):
             return found
     elif level.outer is not None:
         return level.lifted(_sum(level.outer, total))
-    if total.last is None:
+    if is_infinite(total):
         raise UnsupportedError("no closed form of an infinite q-series was found")
     raise Unresolved("a definite sum has no closed form")
 
@@ -116,14 +135,14 @@ def known_of(level: Level, germ: Germ) -> Known:
 def from_germ(level: Level, germ: Germ, cause: Node) -> Known | Unclosed:
     """A settled germ. Its sums of higher order may cancel, and so are solved together."""
     ring, sums = level.setting.ring, sums_of(germ)
-    hard = [
-        total
-        for total in sums
+    hard = {
+        total: coefficient
+        for total, coefficient in sums.items()
         if leading_slot(ring, total) == level.slot
-        and sums[total] == Element.of(1)
+        and coefficient.as_term() is not None
         and len(relation_of(ring, total).weights) > 2
-    ]
-    rest = {total: coefficient for total, coefficient in germ.pending.items() if total not in hard}  # type: ignore[comparison-overlap]
+    }
+    rest: Any = {total: coefficient for total, coefficient in sums.items() if total not in hard}
     known = known_of(level, Germ(germ.element, germ.region, rest))
     if not hard:
         return known
@@ -136,7 +155,8 @@ def relation_for(level: Level, germ: Germ) -> TowerRelation:
     """A recurrence for a collected germ in the variable of an outermost level."""
     if any(leading_slot(level.setting.ring, total) < 0 for total in sums_of(germ)):
         raise UnsupportedError("an infinite q-series does not depend on the variable")
-    relations = [_relation(level, total) for total in sums_of(germ)]
+    multiples = [(x, Element.of(term)) for x, c in sums_of(germ).items() for term, _ in c]
+    relations = [_multiple(level, *entry) for entry in multiples]
     parts = [_without_sums(level, germ)]
     for (weight,), rhs, region in (x for x in relations if len(x.coefficients) == 1):
         parts.append(Known(rhs / weight, Region(region, nonzero(level, weight))))

@@ -38,7 +38,7 @@ class Session:
         self.level = levels_of(Setting(workspace, cell, self.ring))
         self.reading = LevelReader(self.level, closed_form, workspace.evaluator)
         self.strict = LevelReader(self.level, closed_form, workspace.strict)
-        self.read = self.level.setting.read
+        self.read = workspace.reader.read
 
     def convert(self, node: Node) -> Known:
         return self.reading.convert(node, self.chart)

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from functools import partial
 
 from ...arithmetic.linear_forms import NeedsResidues
-from ...arithmetic.polynomials import content
 from ...arithmetic.rational_functions import ONE, ZERO, RationalFunction
 from ...errors import UnsupportedError, VerificationError
 from ...karr.fields import laurent_coefficient
@@ -95,7 +94,14 @@ def _new_sum(level: Level, body: Pair) -> Pair:
     """A ``g`` with ``g(k) - g(k-1) = body``, with at most one new generator."""
     if (found := antidifference(level.tower, level.tower.shift(body))) is not None:
         return found
-    scale = Pair.of(RationalFunction.number(content((body.even or body.odd).numerator)))
+    unit, factors = (body.even or body.odd).factored()
+    fixed = {f: e for f, e in factors.items() if f.slots.isdisjoint(level.tower.generators)}
+    scale = Pair.of(
+        unit
+        * RationalFunction.of_factors(
+            {f: e for f, e in fixed.items() if not any(map(level.owner, f.slots))}
+        )
+    )
     return scale * adjoin_sum(level, body / scale)
 
 

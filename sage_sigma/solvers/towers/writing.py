@@ -70,6 +70,11 @@ class Scribe:
         ordered = [s for level in levels for s in (*reversed(level.meanings), level.sign_slot)]
         return [s for s in ordered if s is not None and s in slots and s > self._level.slot]
 
+    def _is_sum(self, slot: int) -> bool:
+        owner = self._level.owner(slot)
+        generator = owner and owner.tower.generators.get(slot)
+        return generator is not None and generator.alpha == ONE_PAIR
+
     def _is_in_words(self, slot: int) -> bool:
         meaning = self._level.meaning(slot)
         return meaning is not None and meaning.element is not None
@@ -85,6 +90,12 @@ class Scribe:
         inverted = {s for f in fraction.denominator if len(f.polynomial) > 1 for s in f.slots}
         for slot in sorted(self._generators(fraction.slots - inverted), key=self._is_in_words):
             lowest, t = order_at_zero(fraction, slot), RationalFunction.variable(slot)
+            if (
+                self._is_sum(slot)
+                and self._level.setting.ring.bases
+                and fraction.degree(slot) == lowest
+            ):
+                return self._generator(slot) ** lowest * self.fraction(fraction * t**-lowest)
             if self._level.power(slot) is None and fraction.degree(slot) > lowest:
                 parts = enumerate((fraction * t**-lowest).coefficients(slot), lowest)
                 return add_all([self.fraction(c * t**i) for i, c in parts if c])
@@ -96,9 +107,8 @@ class Scribe:
         """A sum of q-hypergeometric terms, in q-Pochhammer symbols."""
         level, generators = self._level, self._generators(fraction.slots)
         ring, words = level.setting.ring, level.setting.workspace.evaluator
-        owners = [(slot, owner) for slot in generators if (owner := level.owner(slot))]
-        steps = [x.tower.generators[s].alpha for s, x in owners if s != x.sign_slot]
-        if ONE_PAIR in steps or (not ring.bases and all(map(self._is_in_words, generators))):
+        is_plain = not ring.bases and all(map(self._is_in_words, generators))
+        if is_plain or any(map(self._is_sum, generators)):
             return None
         chart = chart_of(*map(Form.variable, range(level.slot + 1)))
         with suppress(NeedsResidues, PoleError):
