@@ -13,13 +13,13 @@ from sage.structure.sage_object import SageObject
 from sage.symbolic.expression import Expression
 
 from ..errors import PoleError, UnsupportedError
-from ..harmonic.continuation import ContinuedSums, RealSum, array_power, ball_power
+from ..harmonic.continuation import ContinuedSums, RealSum, array_power, ball_power, long_float
 from ..notation.construction import as_integer, to_expression
 from ..notation.floats import ball_of, float_precision
 from ..polylogs.numerics import UNIT_BALL, to_precision
 
-_DOUBLE = 53
-_MOST_CANCELLATION = 2.0**11  # past this, a double has fewer than 12 digits left
+_DOUBLE, _LONG_DOUBLE = 53, 66
+_TOLERANCE = 2.0**-42  # for the estimate of a relative error
 _BLOCK = 20_000  # points that are evaluated together
 
 
@@ -88,10 +88,12 @@ class ContinuedFunction(SageObject):
         number = to_expression(point.item() if isinstance(point, np.generic) else point)
         if number.variables() or number.is_infinity() or number.is_relational():
             raise UnsupportedError(f"{point} is no complex number")
-        if bits or (float_precision([number]) or 0) > _DOUBLE:
-            return self._precisely(number, bits or float_precision([number]) or _DOUBLE)
-        values, is_sure = self._in_doubles(_as_array([complex(number)]))
-        return complex(values[0] if is_sure[0] else self._precisely(number, _DOUBLE))
+        own = float_precision([number])
+        if bits or (own or 0) > _DOUBLE:
+            return self._precisely(number, bits or own or _DOUBLE)
+        if own:  # an exact number near a pole must not be rounded
+            values, is_sure = self._in_floats(_as_array([complex(number)]))
+        return complex(values[0] if own and is_sure[0] else self._precisely(number, _DOUBLE))
 
     def _at_precision(self, bits: int) -> tuple[ContinuedSums, list[Any], list[Any]]:
         """The sums, and for each summand its pole and its coefficients, as balls."""
@@ -125,40 +127,46 @@ class ContinuedFunction(SageObject):
         return to_precision(lambda precision: _constant(exact, precision), bits)
 
     @cached_property
-    def _doubles(self) -> tuple[ContinuedSums, list[complex], Any]:
-        sums, poles, coefficients = self._at_precision(_DOUBLE + 4)
-        matrix = np.zeros((len(poles), len(sums.places)), complex)
+    def _floats(self) -> tuple[ContinuedSums, Any, Any]:
+        sums, poles, coefficients = self._at_precision(_LONG_DOUBLE)
+        matrix = np.zeros((len(poles), len(sums.places)), np.clongdouble)
         for line, row in zip(matrix, coefficients):
-            line[[*row]] = [*map(complex, row.values())]
-        return sums, [*map(complex, poles)], matrix
+            line[[*row]] = [*map(_long_complex, row.values())]
+        return sums, np.array([*map(_long_complex, poles)], np.clongdouble), matrix
 
-    def _in_doubles(self, z: Any) -> tuple[Any, Any]:
-        """The values, and where they can be trusted."""
-        sums, poles, matrix = self._doubles
-        total, size = np.zeros(len(z), complex), np.zeros(len(z))
+    def _in_floats(self, z: Any) -> tuple[Any, Any]:
+        """The values in the precision of the points, and where they have 12 digits."""
+        sums, (poles, matrix) = self._floats[0], (x.astype(z.dtype) for x in self._floats[1:])
+        total, size = np.zeros_like(z), np.zeros(len(z))
         with np.errstate(all="ignore"):
             values = sums.on_array(z, self._parity)
-            rows = zip(
-                self._summands, poles, matrix @ values, abs(matrix) @ np.maximum(abs(values), 1)
-            )
-            for (base, _, exponent, _), pole, row, bound in rows:
-                factor = array_power(base, z, self._parity) * (z - pole) ** exponent
+            bounds = abs(matrix) @ np.maximum(abs(values), 1)
+            for term, pole, row, bound in zip(self._summands, poles, matrix @ values, bounds):
+                factor = array_power(term.base, z, self._parity) * (z - pole) ** term.exponent
                 total += factor * row
                 size += abs(factor) * bound
-            return total, np.isfinite(size) & (size <= _MOST_CANCELLATION * abs(total))
+            error = size * max(np.finfo(z.dtype).eps, 2.0**-_LONG_DOUBLE)
+            return total, np.isfinite(size) & (error <= _TOLERANCE * abs(total))
 
     def _on_array(self, points: Any) -> Any:
+        """Points where too much cancels are taken again, in a longer type and then in balls."""
         flat = points.ravel()
-        result = np.empty_like(flat)
-        for start in range(0, len(flat), _BLOCK):
-            block = slice(start, start + _BLOCK)
-            result[block], is_sure = self._in_doubles(flat[block])
-            for place in start + np.flatnonzero(~is_sure):
-                try:
-                    result[place] = self._precisely(to_expression(complex(flat[place])), _DOUBLE)
-                except PoleError:
-                    result[place] = np.nan
+        result, is_sure = np.empty_like(flat), np.zeros(len(flat), bool)
+        for kind in (complex, np.clongdouble):
+            doubtful = np.flatnonzero(~is_sure)
+            for start in range(0, len(doubtful), _BLOCK):
+                block = doubtful[start : start + _BLOCK]
+                result[block], is_sure[block] = self._in_floats(flat[block].astype(kind))
+        for place in np.flatnonzero(~is_sure):
+            try:
+                result[place] = self._precisely(to_expression(complex(flat[place])), _DOUBLE)
+            except PoleError:
+                result[place] = np.nan
         return result.reshape(points.shape)
+
+
+def _long_complex(ball: Any) -> Any:
+    return long_float(ball.real) + long_float(ball.imag) * np.clongdouble(1j)
 
 
 def _as_array(points: Any) -> Any:

@@ -8,6 +8,7 @@ recurrence then leads back to any other point. For a negative base, ``(-1)^z`` i
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache, partial
@@ -176,29 +177,27 @@ class ContinuedSums:
     @cached_property
     def _matrices(self) -> dict[tuple[Fraction, int], Any]:
         """For each base and power of the logarithm, the coefficients of all sums."""
-        matrices: dict[tuple[Fraction, int], Any] = {}
+        empty = partial(np.zeros, (len(self.places), self.order), np.longdouble)
+        matrices: dict[tuple[Fraction, int], Any] = defaultdict(empty)
         for indices, place in self.places.items():
             for base, series in self._expansions[indices].items():
                 for logs, polynomial in enumerate(series):
-                    matrix = matrices.setdefault(
-                        (base, logs), np.zeros((len(self.places), self.order))
-                    )
-                    matrix[place, : polynomial.length()] = [*map(float, polynomial.coeffs())]
+                    row = [*map(long_float, polynomial.coeffs())]
+                    matrices[base, logs][place, : len(row)] = row
         return matrices
 
     def on_array(self, z: Any, parity: int) -> Any:
-        """The values in double precision, a row for each sum, at a flat array of finite points."""
+        """A row for each sum at a flat array of finite points, in the precision of that."""
         steps = self._steps(z.real, z.imag)
         order = np.argsort(-steps)  # so that the points that take a step come first
         z, steps = z[order], steps[order]
         far, signs = z + steps, parity * (1 - 2 * (steps % 2))
         powers = np.vander(1 / far, self.order, increasing=True).T
-        values = np.zeros((len(self.places), len(z)), complex)
+        values = np.zeros((len(self.places), len(z)), z.dtype)
         for (base, logs), matrix in self._matrices.items():
             rows = matrix.any(axis=1)
-            values[rows] += matrix[rows] @ (
-                powers * (array_power(base, far, signs) * np.log(far) ** logs)
-            )
+            factor = array_power(base, far, signs) * np.log(far) ** logs
+            values[rows] += matrix[rows].astype(z.dtype) @ (powers * factor)
         for k in range(steps.max(initial=0), 0, -1):
             near = z[: np.count_nonzero(steps >= k)] + k
             power = partial(array_power, z=near, parity=parity * (-1) ** k)
@@ -213,7 +212,14 @@ def ball_power(base: Fraction, z: Any, parity: int) -> Any:
 
 def array_power(base: Fraction, z: Any, parity: Any) -> Any:
     sign = parity if base < 0 else 1
-    return sign if abs(base) == 1 else sign * np.exp(z * log(abs(base)))
+    rate = np.log(abs(np.longdouble(base.numerator) / base.denominator))
+    return sign * np.exp(z * z.dtype.type(rate)) if rate else sign
+
+
+def long_float(ball: Any) -> Any:
+    """A real ball in NumPy's longest floating-point type."""
+    head = float(ball)
+    return np.longdouble(head) + float(ball - head)
 
 
 def _partial_sums(index: RealIndex, inner: Sequence[Any]) -> list[Any]:
