@@ -221,6 +221,8 @@ def test_generic_symbols_get_assumptions():
     assert str(massive.assumptions) == "[abs(a) < 1]"
     value = massive.at(n=2, a=parse("-1/2"))
     assert number(value) == close_to(quadrature("x^2/(1+x/2)"))
+    ratio = evaluate_multi_sum(integral("x^n*log(x+a*(1-x))"), domain=NATURAL)
+    assert number(ratio.at(n=2, a=parse("3/2"))) == close_to(quadrature("x^2*log(1.5-x/2)"))
 
 
 @pytest.mark.parametrize(

@@ -64,7 +64,7 @@ class Integrand:
     ``ranges``, of which the outermost comes first.
 
     A base that depends on the cube is an irreducible polynomial. It is positive there if it has a
-    known sign, and else 1 at the origin if it has other symbols and does not vanish there.
+    known sign, and 1 at a vertex if it has other symbols.
     """
 
     cube: Cube
@@ -150,7 +150,8 @@ def _oriented(
         if not factor.slots.isdisjoint(cube):
             divisor = ONE * (sign_on(polynomial, cube) or 1)
             if not is_numeric(polynomial, cube) and min(factor.slots) >= INDEX_SLOTS:
-                divisor = vertex_values(polynomial, cube)[0] or ONE
+                values = filter(None, vertex_values(polynomial, cube))
+                divisor = min(values, key=lambda value: bool(value.slots), default=ONE)
             bases[polynomial / divisor] = exponent
         unit *= divisor**exponent
     return unit, bases
@@ -166,9 +167,7 @@ def _require_positive(fraction: RationalFunction, cube: Cube) -> None:
     """Powers and logarithms go over to the factors, if at most one of these is not positive."""
     unit, bases = _oriented(fraction, cube)
     doubtful = [base for base in bases if not sign_on(base, cube)]
-    is_near_one = all(
-        vertex_values(b, cube)[0] == ONE and not is_numeric(b, cube) for b in doubtful
-    )
+    is_near_one = all(ONE in vertex_values(b, cube) and not is_numeric(b, cube) for b in doubtful)
     if doubtful and not (is_near_one and (unit.as_fraction() or 0) > 0):
         raise Refusal("{} is not known to be positive on the range of integration", fraction)
 
