@@ -40,6 +40,7 @@ from ..multisums.powers import OutsideTheRing
 from ..notation.integrals import has_integral
 from ..recurrences.hypergeometric import NeedsSplittingField, RootOfSymbolsError, sparing_roots
 from ..solvers.integrals import recurrence_for_integrals, solve_integrals
+from ..solvers.rewritten import rewritten
 from ..solvers.towers import evaluation as tower_sums
 from ..solvers.towers import solving as tower_solving
 from ..solvers.towers.recurrences import recurrence_in_tower
@@ -125,7 +126,7 @@ def _in_given_order(problem: Problem) -> dict[int, ClosedForm]:
             raise _no_closed_form(solver, workspace.parameters[signal.slot]) from None
 
     def in_towers() -> dict[int, ClosedForm]:
-        return {0: tower_sums.evaluate_in_tower(problem)}
+        return {0: rewritten(tower_sums.evaluate_in_tower(problem))}
 
     def in_new_variable(change: NewVariable) -> dict[int, ClosedForm]:
         inner = solve_problem(replace(problem, expression=change.forward(problem.expression)))

@@ -26,7 +26,7 @@ CLOSED = {
     "Sum(binomial(n,k)^2*S(1,k),k,0,n)": "-(S(1, 2*n) - 2*S(1, n))*binomial(2*n, n)",
     "Sum((-1)^k*binomial(n,k),k,0,n)": "0 for n >= 1",
     "Sum((-1)^k*k*binomial(n,k)*S(1,k),k,0,n)": "1/(n - 1) for n >= 2",
-    "Sum(binomial(n,2*k)*binomial(2*k,k)/4^k,k,0,n)": "(1/2)^n*binomial(2*n, n)",
+    "Sum(binomial(n,2*k)*binomial(2*k,k)/4^k,k,0,n)": "binomial(2*n, n)/2^n",
     "Sum(binomial(n,k)^3,k,0,n)-Sum(binomial(n,k)^3,k,1,n+3)": "1",
 }
 

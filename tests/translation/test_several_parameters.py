@@ -35,12 +35,12 @@ ANSWERS = [
     (
         "Sum((-1)^k*binomial(n,k)*binomial(2*k,m),k,0,n)",
         M_LEADS,
-        "(1/2)^m*(-4)^n*binomial(n, m - n)",
+        "(-4)^n*binomial(n, m - n)/2^m",
     ),
     (
         "Sum(binomial(n+1,2*k+1)*binomial(k,m),k,0,n)",
         N_LEADS,
-        "2^n*(1/4)^m*binomial(-m + n, m) for n >= m",
+        "2^(-2*m + n)*binomial(-m + n, m) for n >= m",
     ),
     (
         "Sum((-1)^k*binomial(n+k,2*k)*binomial(2*k,k)/(k+m+1),k,0,n)",

@@ -16,7 +16,7 @@ from ...answers.conditions import Conditions
 from ...answers.contradictions import Contradiction, are_contradictory
 from ...answers.remarks import remarks_of
 from ...arithmetic.linear_forms import NeedsResidues
-from ...errors import DivergentSumError, SigmaError, UnsupportedError
+from ...errors import DivergentSumError, SigmaError, UnsupportedError, VerificationError
 from ...multisums.definite.closing import OpenSum
 from ...multisums.domains import Cell
 from ...multisums.tree import is_cheap_at
@@ -33,6 +33,7 @@ from ...translation.formulas import Formula, write_formula
 from ...translation.parameters import Domain, Expansion
 from ...translation.plain_answers import Answers, plainer
 from ...translation.workspace import Workspace, in_workspace
+from ...translation.written_form import written_form
 from ..coverage import Coverage
 from ..integral_sums import integrals_as_sums
 from .cells import InputOnCells
@@ -186,13 +187,27 @@ class Solver(InputOnCells):
         cell, formulas = self.main_cell(self.problem.domain)
         answers = self.write(cell, formulas)
         other = self.problem.rewrites and plainer(answers, cell, self.workspace, self.formulas)
-        results = self.closed_forms(other or answers, cell)
+        results = self._in_written_form(other or answers, cell)
         # An empty Sum is zero, and a difference of S-sums is not.
         if other and cell.is_dense and any(x.conditions.exceptions for x in results.values()):
-            first = self.closed_forms(answers, cell)
+            first = self._in_written_form(answers, cell)
             if not all(first[i].validity.implies(results[i].validity) for i in answers):
                 return first
         return results
+
+    def _in_written_form(self, answers: Answers, cell: Cell) -> dict[int, ClosedForm]:
+        """The answers as people write them, if that reads back and holds at as many points."""
+        written = {order: written_form(answer) for order, answer in answers.items()}
+        results = None
+        if self.problem.rewrites and any(written[i] is not answers[i] for i in answers):
+            with suppress(UnsupportedError, VerificationError):
+                results = self.closed_forms(written, cell)
+        if results and all(x.conditions.is_everywhere for x in results.values()):
+            return results
+        plain = self.closed_forms(answers, cell)
+        if results and all(plain[i].validity.implies(results[i].validity) for i in answers):
+            return results
+        return plain
 
     def closed_forms(self, answers: Answers, main: Cell | None = None) -> dict[int, ClosedForm]:
         """Check the expressions on the cell that they come from, and find where else they hold."""
