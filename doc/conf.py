@@ -12,10 +12,18 @@ _PROMPTS = ("sage: ", "....: ")
 project = "sage_sigma"
 release = tomllib.loads(_PYPROJECT.read_text(encoding="utf-8"))["project"]["version"]
 
-extensions = ["myst_parser", "sphinx.ext.autodoc"]
+extensions = ["myst_nb", "sphinx.ext.autodoc"]
 exclude_patterns = [".ipynb_checkpoints"]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
+
+# The notebooks are stored without outputs, and run when the manual is built.
+nb_execution_mode = "force"
+nb_execution_in_temp = True
+nb_execution_raise_on_error = True
+nb_execution_timeout = 300
+nb_output_stderr = "remove"  # progress bars
+nb_render_markdown_format = "myst"
 
 default_role = "math"  # as in Sage's docstrings
 highlight_language = "python"
@@ -24,7 +32,7 @@ autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 
 html_title = f"{project} {release}"
-html_theme_options = {"page_width": "1150px", "body_max_width": "auto"}
+html_theme = "furo"
 html_show_copyright = False
 
 
