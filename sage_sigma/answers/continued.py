@@ -86,7 +86,8 @@ class ContinuedFunction(SageObject):
                 return np.frompyfunc(lambda z: self(z, bits), 1, 1)(np.asarray(point, object))
             return self._on_array(_as_array(point))
         number = to_expression(point.item() if isinstance(point, np.generic) else point)
-        if number.variables() or number.is_infinity() or number.is_relational():
+        is_endless = number.is_infinity() or "nan" in str(number).lower()
+        if number.variables() or is_endless or number.is_relational():
             raise UnsupportedError(f"{point} is no complex number")
         own = float_precision([number])
         if bits or (own or 0) > _DOUBLE:

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from sage.functions.other import abs_symbolic
-from sage.rings.qqbar import AA
 from sage.rings.rational_field import QQ
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
@@ -61,11 +60,15 @@ def _throughout(relation: Expression, x: Expression) -> Expression | bool:
             )
         left, right = inside**2, right**2
     try:
-        parts = [part.polynomial(QQ) for part in (left - right).numerator_denominator()]
-        roots = [root for part in parts for root, _ in QQ[str(x)](part).roots(AA)]
+        above, below = (
+            QQ[str(x)](p.polynomial(QQ)) for p in (left - right).numerator_denominator()
+        )
     except (TypeError, ValueError):
         return False
-    return not any(0 < root < 1 for root in roots) and decide(relation, {str(x): SR.one() / 2})
+    changes = (f for f, _ in (above * below).factor() if f(0) and f(1)) if above else ()
+    if any(factor.number_of_roots_in_interval(0, 1) for factor in changes):
+        return False
+    return decide(relation, {str(x): SR.one() / 2})
 
 
 def on_unit_interval(conditions: Conditions, x: Expression) -> Conditions:

@@ -152,7 +152,8 @@ def _scaled(letter: Any, argument: Any, noise: Any) -> Any:
     quotient = (letter / argument).mid()
     if abs(quotient - 1) < noise:
         return acb(1)
-    return acb(quotient.real) if abs(quotient.imag) < noise * abs(quotient) else quotient
+    cross = letter.imag * argument.real, letter.real * argument.imag
+    return acb(quotient.real) if abs(cross[0] - cross[1]) < noise * abs(cross[0]) else quotient
 
 
 def without_logarithms(word: Letters, zero: Any) -> Iterator[tuple[int, Letters, Any]]:
@@ -174,16 +175,17 @@ def goncharov(numbers: Callable[[int], Sequence[Any]], bits: int) -> Any:
     """
 
     def compute(precision: int) -> Any:
-        # A letter close to an end of the path must keep the digits of its distance.
+        # A letter close to the path must keep the digits of its distance.
         with ctx.workprec(2 * precision):
             *letters, argument = numbers(2 * precision)
             noise = arb(2) ** (8 - 2 * precision)
             points = [acb(0), *(_scaled(a, argument, noise) for a in letters)]
             word = tuple(map(points.index, points[1:]))
             gaps = [abs(points[a] - 1) for a in word if points[a] != 1]
+            gaps += [abs(a.imag) for a in points if a.imag != 0 and 0 < a.real < 1]
             extra = max([0, *(int(-float(gap.log()) * 1.5) for gap in gaps)])
         if points[word[0]] == 1 and (any(word[1:]) or len(word) == 1 or argument != 1):
-            raise PoleError("a polylogarithm diverges where its argument is its first letter")
+            return acb("nan")  # more precision may tell the argument from the first letter
         with ctx.workprec(precision + extra + GUARD_BITS):
             total = acb(0)
             for power, rest, c in without_logarithms(word, 0):

@@ -2,9 +2,9 @@
 
 import random
 
-import mpmath
 import numpy as np
 import pytest
+from brute_force import mp
 
 from sage_sigma import (
     PoleError,
@@ -23,13 +23,10 @@ POINTS = np.array([0.5, 2.5 + 3j, -7.25 + 0.5j, -300 + 40j, 1e6 - 1e5j, -0.999, 
 
 
 def test_single_sums_are_polygamma_functions():
-    with mpmath.workdps(40):
-        points = [mpmath.mpc(z) for z in POINTS]
-        third = [complex(mpmath.zeta(3) + mpmath.psi(2, z + 1) / 2) for z in points]
-        odd = [
-            -mpmath.log(2) - (mpmath.psi(0, z / 2 + 1) - mpmath.psi(0, (z + 1) / 2)) / 2
-            for z in points
-        ]
+    with mp.workdps(40):
+        points = [mp.mpc(z) for z in POINTS]
+        third = [complex(mp.zeta(3) + mp.psi(2, z + 1) / 2) for z in points]
+        odd = [-mp.log(2) - (mp.psi(0, z / 2 + 1) - mp.psi(0, (z + 1) / 2)) / 2 for z in points]
     assert analytic_continuation(S(3, N), N)(POINTS) == pytest.approx(third, rel=1e-12, abs=0)
     assert analytic_continuation(S(-1, N), N, -1)(POINTS) == pytest.approx(
         [*map(complex, odd)], rel=1e-12
@@ -51,7 +48,7 @@ def test_weight_eight_at_integers_and_in_both_precisions(seed):
 def test_a_mellin_transform_is_its_integral():
     function = analytic_continuation(mellin_transform("log(x)*log(1 - x)/(1 + x)", "x", N), N)
     z = 2.5 + 1j
-    true = mpmath.quad(lambda t: t ** (z - 1) * mpmath.log(t) * mpmath.log(1 - t) / (1 + t), [0, 1])
+    true = mp.quad(lambda t: t ** (z - 1) * mp.log(t) * mp.log(1 - t) / (1 + t), [0, 1])
     assert function(z) == pytest.approx(complex(true), rel=1e-12)
 
 
@@ -73,6 +70,8 @@ def test_poles_and_removable_ones():
     assert function(1) == pytest.approx(np.pi**2 / 6)
     with pytest.raises(PoleError):
         function(0)
+    with pytest.raises(UnsupportedError):
+        function(float("nan"))
     assert np.isnan(function(np.array([[0, 2.0]]))).tolist() == [[True, False]]
 
 
@@ -98,11 +97,11 @@ def test_refusals(text):
 
 def test_numerical_values_of_s():
     assert complex(S(2, parse("5/2 + I")).n()) == pytest.approx(
-        complex(mpmath.zeta(2) - mpmath.psi(1, 3.5 + 1j))
+        complex(mp.zeta(2) - mp.psi(1, 3.5 + 1j))
     )
     step = S(-2, 1, 10**9 + 1).n(200) - S(-2, 1, 10**9).n(200)
     assert float(step) == pytest.approx(
-        -float(mpmath.harmonic(10**9 + 1)) / (10**9 + 1) ** 2, rel=1e-14, abs=0
+        -float(mp.harmonic(10**9 + 1)) / (10**9 + 1) ** 2, rel=1e-14, abs=0
     )
     with pytest.raises(UnsupportedError, match="parity"):
         S(-1, parse("1/2")).n()

@@ -2,8 +2,8 @@
 
 import random
 
-import mpmath
 import pytest
+from brute_force import mp
 
 from sage_sigma import (
     DivergentSumError,
@@ -21,7 +21,7 @@ from sage_sigma import (
 )
 
 x, N = parse("x"), parse("N")
-log = mpmath.log
+log = mp.log
 
 
 def at(expr, **values):
@@ -35,16 +35,16 @@ def at(expr, **values):
         ("log(1 - x)^2/(1 - x)", lambda t: (t**3 - 1) * log(1 - t) ** 2 / (1 - t)),
         ("log(1 + x)/(1 - x)", lambda t: (t**3 * log(1 + t) - log(2)) / (1 - t)),
         ("log(x)/(1 - x)^2", lambda t: (t**3 * log(t) / (1 - t) + 1) / (1 - t)),
-        ("polylog(2, 1 - x)/x^2", lambda t: t * mpmath.polylog(2, 1 - t)),
+        ("polylog(2, 1 - x)/x^2", lambda t: t * mp.polylog(2, 1 - t)),
         ("log(2 - x)/(3 + x)", lambda t: t**3 * log(2 - t) / (3 + t)),
         ("log(1 + 2*x)/(1 + x^2)", lambda t: t**3 * log(1 + 2 * t) / (1 + t**2)),
-        ("x^(1/3)*log(x)", lambda t: t**3 * mpmath.cbrt(t) * log(t)),
+        ("x^(1/3)*log(x)", lambda t: t**3 * mp.cbrt(t) * log(t)),
         ("unit_step(x - 1/2)*log(1 - x)", lambda t: t**3 * log(1 - t) * (t > 0.5)),
     ],
 )
 def test_fourth_moment_by_quadrature(text, integrand):
-    with mpmath.workdps(20):
-        true = complex(mpmath.quad(integrand, [0, 0.5, 1]))
+    with mp.workdps(20):
+        true = complex(mp.quad(integrand, [0, 0.5, 1]))
     assert at(mellin_transform(text, x, N).expression, N=4) == pytest.approx(true, rel=1e-11)
 
 
@@ -105,12 +105,12 @@ def test_conditions_travel():
 
 def test_convolution_by_quadrature():
     result = mellin_convolution("1/(1 - x)", "log(x)/(1 + x)", x).expression
-    point = mpmath.mpf(1) / 3
+    point = mp.mpf(1) / 3
 
     def g(t):
         return log(t) / (1 + t)
 
-    inside = mpmath.quad(lambda y: (g(point / y) / y - g(point)) / (1 - y), [point, 1])
+    inside = mp.quad(lambda y: (g(point / y) / y - g(point)) / (1 - y), [point, 1])
     assert at(result, x="1/3") == pytest.approx(complex(inside + g(point) * log(1 - point)))
 
 

@@ -1,6 +1,7 @@
 """Series in symbols as polylogarithms, against their partial sums."""
 
 import pytest
+from brute_force import mp
 
 from sage_sigma import Sum, evaluate_multi_sum, parse, prove_identity
 
@@ -64,4 +65,5 @@ def test_weight_five_at_a_sixth_root_of_unity():
     result = evaluate_multi_sum("Sum(1/(k^5*binomial(2*k, k)), k, 1, oo)")
     true = sum(at(parse(f"1/({i}^5*binomial(2*{i}, {i}))"), {}) for i in range(1, 30))
     assert "Infinity" not in str(result)
-    assert complex(result.n()) == pytest.approx(true, rel=1e-13)
+    polygamma = {parse("psi(3, 1/3)"): float(mp.psi(3, mp.mpf(1) / 3))}
+    assert complex(result.expression.subs(polygamma)) == pytest.approx(true, rel=1e-13)

@@ -4,8 +4,8 @@ import random
 import shutil
 import subprocess
 
-import mpmath
 import pytest
+from brute_force import mp
 
 from sage_sigma import (
     DivergentSumError,
@@ -50,10 +50,15 @@ def random_indices(rng, weight):
 def test_classical_functions_with_their_branches(point):
     assert_close(number(f"gpl((1,), {point})"), number(f"log(1 - ({point}))", 300))
     assert_close(number(f"hpl((0, 0), {point})"), number(f"log({point})^2/2", 300))
-    with mpmath.workdps(60):
+    with mp.workdps(60):
         z = number(point, 200)
-        z = mpmath.mpc(str(z.real()), str(z.imag())) - mpmath.mpc(0, "1e-55")
-        assert_close(complex(number(f"hpl((3,), {point})")), complex(mpmath.polylog(3, z)), 14)
+        z = mp.mpc(str(z.real()), str(z.imag())) - mp.mpc(0, "1e-55")
+        assert_close(complex(number(f"hpl((3,), {point})")), complex(mp.polylog(3, z)), 14)
+
+
+def test_the_side_of_a_cut_is_kept_at_any_distance():
+    assert_close(number("gpl((1,), 3 + I/10^90)", 53), number("log(2) - I*pi"), 14)
+    assert_close(number("gpl((1,), 1 - 10^-300)", 53), number("-300*log(10)"), 14)
 
 
 def test_small_values_keep_their_digits():
@@ -158,8 +163,8 @@ def test_antiderivatives(text):
 
 
 def test_definite_integrals():
-    with mpmath.workdps(25):
-        true = mpmath.quad(lambda t: mpmath.log(t) * mpmath.log(1 + t) / (2 + t) ** 2, [1, 3])
+    with mp.workdps(25):
+        true = mp.quad(lambda t: mp.log(t) * mp.log(1 + t) / (2 + t) ** 2, [1, 3])
     ours = polylog_integral("log(x)*log(1 + x)/(2 + x)^2", x, 1, 3)
     assert_close(complex(ours.n()), complex(true), 14)
     assert str(polylog_integral("log(1 + x)/(1 + x^2)", x, 0, 1)) == "1/8*pi*log(2)"
