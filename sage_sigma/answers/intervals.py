@@ -13,6 +13,7 @@ from sage.symbolic.ring import SR
 from ..arithmetic.rational_functions import RationalFunction
 from ..errors import UnsupportedError
 from ..multisums.regions import Assumption, Region
+from ..notation.construction import as_rational
 from ..notation.functions import free_symbols, substitute
 from ..notation.syntax import function_name
 from ..polylogs.arguments import real_value
@@ -53,8 +54,8 @@ def _throughout(relation: Expression, x: Expression) -> Expression | bool:
     left, right = relation.operands()
     if function_name(left) == "abs":
         [inside] = left.operands()
-        degree = (inside.diff(x) * x / inside).normalize()
-        if degree.is_numeric() and degree > 0 and len(free_symbols(inside)) > 1:
+        degree = as_rational((inside.diff(x) * x / inside).normalize()) or 0
+        if degree > 0 and len(free_symbols(inside)) > 1:
             return relation.operator()(
                 abs_symbolic(substitute(inside, {x: SR.one()}), hold=True), right
             )

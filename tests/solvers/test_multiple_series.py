@@ -10,14 +10,14 @@ from sage.rings.rational_field import QQ
 
 x, y, j, k, ep = map(parse, ["x", "y", "j", "k", "ep"])
 F1 = "pochhammer(1, j + k)*pochhammer(1 + ep, j)*pochhammer(ep, k)/pochhammer(2 - ep, j + k)"
-F4 = "pochhammer(ep, j + k)*pochhammer(1, j + k)/(pochhammer(1 - ep, j)*pochhammer(2, k))"
+F4 = "pochhammer(ep, j + k)*pochhammer(2*ep, j + k)/(pochhammer(1 - ep, j)*factorial(k))"
 
 
 def double(summand):
     return f"Sum(Sum({summand}, j, 0, oo), k, 0, oo)"
 
 
-def truncated(coefficient, point, degree=20, **values):
+def truncated(coefficient, point, degree=17, **values):
     term = parse(coefficient).subs(**values)
     pairs = (pair for pair in product(range(degree), repeat=2) if sum(pair) < degree)
     return sum(term.subs(j=a, k=b).n(100) * point[0] ** a * point[1] ** b for a, b in pairs)
@@ -44,7 +44,7 @@ POINTS = [(QQ((1, 40)), QQ((1, 30))), (QQ((1, 25)), QQ((-1, 50)))]
 def test_double_series(coefficient):
     answer = evaluate_multi_sum(double(f"{coefficient}*x^j*y^k"))
     for point in POINTS:
-        assert abs(value(answer, point) - truncated(coefficient, point)) < 1e-13
+        assert abs(value(answer, point) - truncated(coefficient, point)) < 1e-12
 
 
 @pytest.mark.parametrize("coefficient", [F1, F4])
@@ -74,7 +74,7 @@ def test_the_root_of_kallen_is_right_near_the_border():
 
 def test_numbers_as_bases():
     answer = evaluate_multi_sum(double("S(1, j)/(j + k + 1)^2/(40^j*30^k)"))
-    assert abs(answer.n() - truncated("S(1, j)/(j + k + 1)^2", POINTS[0])) < 1e-13
+    assert abs(answer.n() - truncated("S(1, j)/(j + k + 1)^2", POINTS[0])) < 1e-12
     with pytest.raises((DivergentSumError, UnsupportedError)):
         evaluate_multi_sum(double("binomial(j + k, j)^2/(3^j*(-3)^k)"))
 

@@ -49,16 +49,16 @@ def _singular_parts(call: Expression) -> Iterator[Expression]:
 class KallenVariables:
     """The change from the bases ``x`` and ``y`` to ``u`` and ``v``, and back."""
 
-    def __init__(self, bailey: Sequence[Expression], taken: Expression) -> None:
+    def __init__(self, bailey: Sequence[Expression], taken: Sequence[Expression]) -> None:
         self.x, self.y, self.a, self.b = bailey
-        names = (unused_variant(SR.symbol(name), [taken]) for name in ("u", "v", "p", "q", "r"))
+        names = (unused_variant(SR.symbol(name), taken) for name in ("u", "v", "p", "q", "r"))
         self.u, self.v, self._x, self._y, self._root = names
         self._taken = taken
 
     def forward(self, body: Expression, indices: Sequence[Expression]) -> Expression:
         """The series; the powers in front make the finite sums of F4 two of Vandermonde's."""
         (j, k), u, v, a, b = indices, self.u, self.v, self.a, self.b
-        m, n = (unused_variant(SR.symbol(name), [self._taken]) for name in ("m", "l"))
+        m, n = (unused_variant(SR.symbol(name), self._taken) for name in ("m", "l"))
         factors = [body, (-1) ** (j + k) / (self.x**j * self.y**k)]
         for start, length in ((a, m - j), (b, n - k)):
             factors.append(call_named("pochhammer", [start + j + k, length]))

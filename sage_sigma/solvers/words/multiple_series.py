@@ -137,6 +137,13 @@ def _regions(problem: Problem) -> list[Convergence]:
     return found
 
 
+def _fails(relation: Expression, point: dict[str, Expression]) -> bool:
+    try:
+        return decide(relation, point) is False
+    except UnsupportedError:  # it holds a function without numerical values
+        return False
+
+
 def _leaves_out(claimed: Conditions, region: Conditions) -> bool:
     """Whether a point near the origin, with symbols of unlike size, lies in the region alone."""
     discs = [x for x in claimed.assumptions if function_name(x.lhs()) == "abs"]
@@ -144,8 +151,8 @@ def _leaves_out(claimed: Conditions, region: Conditions) -> bool:
     for larger in names:
         sizes = (SR(1) / 10 ** (3 if name == larger else 9) for name in names)
         point = {name: size / (7 + i) for i, (name, size) in enumerate(zip(names, sizes))}
-        is_inside = all(decide(x, point) is not False for x in region.assumptions)
-        if is_inside and any(decide(x, point) is False for x in discs):
+        is_inside = not any(_fails(x, point) for x in region.assumptions)
+        if is_inside and any(_fails(x, point) for x in discs):
             return True
     return False
 
@@ -164,9 +171,9 @@ class _Rearranger:
     def attempts(self) -> Iterator[Callable[[], Answers]]:
         """The ways to sum, the most promising first."""
         if len(self._regions) == 1 and (bailey := self._regions[0].bailey):
-            yield partial(
-                self._in_kallen_variables, KallenVariables(bailey, self._problem.expression)
-            )
+            taken = [self._problem.expression, *self._problem.domain.parameters]
+            taken += self._problem.expansion[:1] if self._problem.expansion else ()
+            yield partial(self._in_kallen_variables, KallenVariables(bailey, taken))
         yield partial(self._in_order, MultipleSeries.by_degree)
         for turns in range(max(region.dimension for region in self._regions)):
             yield partial(self._in_order, partial(MultipleSeries.iterated, turns=turns + 1))
