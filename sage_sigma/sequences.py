@@ -44,7 +44,7 @@ from .notation.families.named_sequences import (
     stirling_number2,
 )
 from .notation.vocabulary import check_name, reserved_functions
-from .rings.recurrent import Declaration, Recurrent
+from .rings.recurrent import Declaration, RecurrentSequence
 from .translation.workspace import as_expression, as_symbol
 
 __all__ = [
@@ -136,5 +136,5 @@ def declare_sequence(
     generic = [*map(RationalFunction.variable, GENERIC_SLOTS[: len(names)])]
     if any(0 in f.slots for c in declaration.row(_INDEX, *generic) for f in c.denominator):
         raise UnsupportedError(f"the coefficients of {name} must be polynomials in the index")
-    Recurrent.of(declaration, generic).require_regular()
+    RecurrentSequence.of(declaration, generic).require_regular()
     return define_recurrent(declaration)

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from sage.functions.other import abs_symbolic, imag_part, real_part
+from sage.rings.rational_field import QQ
 from sage.symbolic.expression import Expression
 
-from ..arithmetic.polynomials import constant_term, content, to_fraction
+from ..arithmetic.polynomials import SPARE_SLOT, constant_term, content, to_fraction
+from ..arithmetic.rational_functions import RationalFunction
 from ..errors import UnsupportedError
 from ..multisums.regions import Assumption, Region
 from ..multisums.sizes import angle_of, is_met
@@ -43,9 +45,23 @@ def _relation(assumption: Assumption, writer: Writer, variables: Variables) -> E
     return side < bound if sign > 0 else side > bound
 
 
+def _on_roots(assumption: Assumption, writer: Writer) -> Iterator[Expression]:
+    constant, middle, leading = assumption.value.coefficients(SPARE_SLOT)
+    centre = middle / (leading * -2)
+    unit, factors = (centre * centre - constant / leading).factored()
+    outside = RationalFunction.of_factors({f: e // 2 for f, e in factors.items()})
+    inside = unit * RationalFunction.of_factors({f: e % 2 for f, e in factors.items()})
+    root = writer.fraction(outside, {}) * writer.expanded(inside, {}) ** QQ((1, 2))
+    for sign in (1, -1):
+        yield abs_symbolic(writer.fraction(centre, {}) + sign * root, hold=True) < 1
+
+
 def _open_relations(region: Region, writer: Writer, variables: Variables) -> Iterator[Expression]:
     """The assumptions that hold a symbol; those on numbers are decided."""
     for assumption in (x for x in region.assumptions if not x.is_trusted):
+        if assumption.kind == "roots":
+            yield from _on_roots(assumption, writer)
+            continue
         verdict = is_met(assumption, writer.reader.symbols)
         if verdict is None:
             yield _relation(assumption, writer, variables)

@@ -36,6 +36,7 @@ from ..answers.recurrence import Recurrence
 from ..answers.solutions import RecurrenceSolutions
 from ..errors import DivergentSumError, NoClosedFormError, PoleError, SigmaError, UnsupportedError
 from ..multisums.definite.closing import OpenSum
+from ..multisums.definite.word_systems import NoRecurrence
 from ..multisums.powers import OutsideTheRing
 from ..notation.integrals import has_integral
 from ..recurrences.hypergeometric import NeedsSplittingField, RootOfSymbolsError, sparing_roots
@@ -50,6 +51,7 @@ from ..solvers.words.bounded import best_within_bounds
 from ..solvers.words.conjugates import NoConjugateBasis, SumOverRoots, conjugate_solutions
 from ..solvers.words.equation import Equation
 from ..solvers.words.far_offsets import solve_with_far_offset
+from ..solvers.words.induction import by_double_induction
 from ..solvers.words.multiple_series import in_best_order
 from ..solvers.words.problem import Problem, Solver
 from ..solvers.words.rationalizing import NewVariable, rationalizing
@@ -113,7 +115,12 @@ def solve_problem(problem: Problem) -> dict[int, ClosedForm]:
 
 
 def _for_large_parameters(problem: Problem) -> dict[int, ClosedForm]:
-    return in_best_order(problem, _in_given_order)
+    try:
+        return in_best_order(problem, _in_given_order)
+    except NoRecurrence:
+        if (answer := by_double_induction(problem, _in_given_order)) is None:
+            raise
+        return {0: answer}
 
 
 def _in_given_order(problem: Problem) -> dict[int, ClosedForm]:

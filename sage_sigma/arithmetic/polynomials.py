@@ -22,6 +22,7 @@ Polynomial = Any  # flint.fmpq_mpoly, whose stubs lack most of its operators
 
 INDEX_SLOTS = 12
 GENERIC_SLOTS = range(INDEX_SLOTS, 31)
+SPARE_SLOT = GENERIC_SLOTS[-1]  # for an unknown that is gone before the step ends
 ALGEBRAIC_SLOT = 31
 SLOTS = 32
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from hashlib import blake2b
+from math import prod
 from typing import Any
 
 from ..arithmetic.flint_types import fmpq, fmpz, nmod, nmod_poly
@@ -14,7 +15,7 @@ from ..errors import VerificationError
 from ..rings.elements import Element
 from ..rings.letters import Letter, Word
 from ..rings.monomials import Constant, Exponent, Member, Monomial, Rising
-from .germs import DefiniteWord, Germ, Pending
+from .germs import DefiniteWord, Germ, Pending, ProductOfSums
 from .regions import Region
 
 _MARGINS = (3, 4)  # both parities, and past the initial values of small orders
@@ -142,6 +143,8 @@ class ModularEvaluator:
         return total
 
     def _pending(self, part: Pending, point: Point) -> Any:
+        if isinstance(part, ProductOfSums):
+            return prod(self._cached(self._pending, x, point) for x in part.factors)
         if part.top is None:
             raise ZeroDivisionError  # a limit has no value modulo a prime
         if isinstance(part, DefiniteWord):

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from math import prod
 from typing import Any
 
 from ..arithmetic.linear_forms import Form, NeedsResidues
@@ -21,7 +22,7 @@ from ..rings.products import is_constant
 from ..rings.s_sums import Index
 from . import special_functions as special
 from .blame import blaming
-from .definite.closing import OpenSum, resolve, resolve_if_possible
+from .definite.closing import OpenSum, resolve, resolve_if_possible, resolve_words
 from .definite.convolutions import Slots
 from .definite.holonomic import holonomic_head
 from .differences import through_difference
@@ -31,6 +32,7 @@ from .numerical_checks import check_series
 from .powers import as_coefficient, general_power, reciprocal
 from .progress import working_on
 from .ranges import Head, Span, convolution_head, convolution_slot, limit, product_head, sum_head
+from .sequences.members import reciprocal_member
 from .sizes import is_met, require_convergence
 from .symbols import Symbols
 from .tree import (
@@ -173,9 +175,15 @@ class Evaluator:
             argument = self.closed(base.children[0], chart)
             value = special.reciprocal_gamma(self._rational(argument)).within(argument.region)
         elif whole < 0:
-            value = reciprocal(self.closed(base, chart), self.symbols)
-        else:
             value = self.closed(base, chart)
+            value = reciprocal_member(value) or reciprocal(value, self.symbols)
+        else:
+            try:
+                value = self.closed(base, chart)
+            except OpenSum:
+                with self._resolving_sums():
+                    factors = [resolve_words(self.germ(base, chart))] * whole
+                return prod(factors, start=_ONE_GERM).within(degree.region)
         return Germ(value.element ** abs(whole), value.region).within(degree.region)
 
     def _bound(self, node: Node, chart: Chart) -> Germ:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import NamedTuple
 
 from ..arithmetic.linear_forms import Form
-from ..rings.elements import Accumulator, Element
+from ..rings.elements import Accumulator, Element, normalized
 from ..rings.letters import Word, word_slots
 from ..rings.monomials import Monomial
 from .regions import Region
@@ -59,7 +60,25 @@ class SumOfGerms:
         raise NotImplementedError
 
 
-Pending = DefiniteWord | SumOfGerms
+class ProductOfSums:
+    """A product of two or more definite sums that have no closed form."""
+
+    word: Word = ()
+
+    def __init__(self, *parts: Pending) -> None:
+        nested = (p.factors if isinstance(p, ProductOfSums) else (p,) for p in parts)
+        self.factors: tuple[DefiniteWord | SumOfGerms, ...] = tuple(chain.from_iterable(nested))
+        self.slots: frozenset[int] = frozenset().union(*(part.slots for part in parts))
+        self._key = frozenset(Counter(self.factors).items())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ProductOfSums) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+
+Pending = DefiniteWord | SumOfGerms | ProductOfSums
 
 
 @dataclass(slots=True)
@@ -91,6 +110,15 @@ class Germ:
 
     def times(self, factor: Element) -> Germ:
         return self.map(lambda element: element * factor)
+
+    def __mul__(self, other: Germ) -> Germ:
+        total = GermAccumulator()
+        total.add(self.within(other.region), other.element)
+        for part, coefficient in other.pending.items():
+            total.pending[part].add_product(self.element, coefficient)
+            for own, c in self.pending.items():
+                total.pending[ProductOfSums(own, part)].add_product(c, coefficient)
+        return total.result()
 
     def map(self, linear: Callable[[Element], Element]) -> Germ:
         images = {part: linear(c) for part, c in self.pending.items()}
@@ -143,7 +171,7 @@ def settled(germ: Germ) -> Germ:
                 monomial *= Monomial.of({member: -exponent})
                 total.region.include(border.region)
         total.element.add_product(Element({(monomial, words): coefficient}), value)
-    return total.result()
+    return total.result().map(normalized)
 
 
 ZERO_GERM = Germ(Element.of(0))

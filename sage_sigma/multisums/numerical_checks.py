@@ -90,6 +90,8 @@ class _BallEvaluator(ModularEvaluator):
 
     def satisfies(self, region: Region, point: Point) -> bool:
         """Whether the assumptions hold with a margin."""
+        if any(assumption.kind == "roots" for assumption in region.assumptions):
+            return False
         values = (
             (x.kind, self.fraction(x.value, point)) for x in region.assumptions if not x.is_trusted
         )

@@ -27,6 +27,8 @@ from .journal import journal
 from .numerical_checks import is_numerically_zero
 from .powers import OutsideTheRing
 from .regions import Assumption, Region, factorial_arguments, letter_region
+from .sequences.series import has_recurrent_members, without_members
+from .sequences.triangles import telescoping_form
 from .special_functions import invert_term, multiply
 from .steps import BorderStep, TelescopingStep
 from .tree import Iteration, Node
@@ -136,6 +138,9 @@ def _series_limit(summand: Element, primitive: Element, slot: int) -> Germ:
     The limit of the primitive. Single terms of it may need more of a generic exponent than the
     summand does; the limit is analytic in that exponent, so the summand's condition suffices.
     """
+    if has_recurrent_members(summand, slot):
+        rest = without_members(primitive, slot)
+        return limit(rest.element, slot).within(rest.region)
     value = limit(primitive, slot)
     if any(assumption.kind == "negative" for assumption in value.region.assumptions):
         parts, region = lasting_parts(summand, slot, summed_growth)
@@ -147,6 +152,7 @@ def _series_limit(summand: Element, primitive: Element, slot: int) -> Germ:
 
 def sum_head(body: Germ, slot: int, first: int, last: Form | None, resolving: bool) -> Head:
     """The sum over as much of ``first..last`` as one formula covers, and that part's two ends."""
+    body = telescoping_form(body, slot)
     summand, first = body.element, max(first, body.region.least(slot))
     last = last_allowed(sorted(body.region.forms), slot, last)
     step = _with_borders(summand, slot, first, last, _primitive(summand, slot))

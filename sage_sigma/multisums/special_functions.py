@@ -27,7 +27,7 @@ from ..rings.elements import Element, sum_from_one
 from ..rings.products import Term, factorial, power, rising
 from ..rings.s_sums import Index, s_sum
 from .borders import at_bound
-from .definite.closing import resolve
+from .definite.closing import OpenSum, resolve, resolve_if_possible, resolve_words
 from .germs import ZERO_GERM, Germ
 from .regions import Region
 
@@ -69,7 +69,10 @@ def of_term(term: Term) -> Germ:
 
 def multiply(left: Germ, right: Germ) -> Germ:
     if left.pending and right.pending:
-        right = resolve(right)
+        try:
+            right = resolve(right)
+        except OpenSum:
+            return resolve_if_possible(left) * resolve_words(right)
     if right.pending:
         left, right = right, left
     return left.times(right.element).within(right.region)

@@ -7,6 +7,7 @@ Their values are elements of the ring of words or of a tower, and ``x`` is the v
 from __future__ import annotations
 
 import operator
+from collections import Counter
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, fields
 from functools import reduce
@@ -15,7 +16,7 @@ from typing import Any
 from ..arithmetic.linear_forms import Form
 from ..arithmetic.rational_functions import RationalFunction
 from ..errors import VerificationError
-from .germs import DefiniteWord, Germ, Pending
+from .germs import DefiniteWord, Germ, Pending, ProductOfSums
 from .regions import Region
 
 Shift = Callable[[Any, int], Any]
@@ -36,6 +37,8 @@ def fingerprint(value: Any) -> Hashable:
 def name_of(part: Pending) -> Hashable:
     if isinstance(part, DefiniteWord):
         return part
+    if isinstance(part, ProductOfSums):
+        return frozenset(Counter(map(name_of, part.factors)).items())
     return fingerprint(part.summand), part.slot, part.first, part.top
 
 

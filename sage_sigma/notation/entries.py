@@ -54,6 +54,7 @@ class FunctionEntry:
     # In a ring.
     germ: Callable[..., Germ] | None = None
     node: Callable[[Reading, Expression], Node | None] | None = None
+    indices: slice = field(default_factory=lambda: slice(0))
     kind: Literal["guard", "piecewise_linear", "shifted"] | None = None
 
     def names_in(self, notation: str) -> list[str]:

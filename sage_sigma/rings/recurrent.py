@@ -62,14 +62,14 @@ class Declaration:
 
 
 @dataclass(frozen=True)
-class Recurrent(Indexed):
+class RecurrentSequence(Indexed):
     """Its normal form are the members at a homogeneous form plus ``start``, and the next ones."""
 
     declaration: Declaration = field(kw_only=True)
 
     @staticmethod
-    def of(declaration: Declaration, arguments: Sequence[RationalFunction]) -> Recurrent:
-        return Recurrent(declaration.name, tuple(arguments), declaration=declaration)
+    def of(declaration: Declaration, arguments: Sequence[RationalFunction]) -> RecurrentSequence:
+        return RecurrentSequence(declaration.name, tuple(arguments), declaration=declaration)
 
     def row(self, index: RationalFunction) -> Sequence[RationalFunction]:
         return self.declaration.row(index, *self.arguments)
@@ -83,8 +83,10 @@ class Recurrent(Indexed):
         return len(self.declaration.initial(ONE, *self.arguments)) - self.order
 
     @property
-    def relatives(self) -> list[Recurrent]:
-        return [Recurrent.of(x, self.arguments) for x in self.declaration.relatives] or [self]
+    def relatives(self) -> list[RecurrentSequence]:
+        return [RecurrentSequence.of(x, self.arguments) for x in self.declaration.relatives] or [
+            self
+        ]
 
     def require_regular(self) -> None:
         """Raise an error unless the recurrence can be run both ways from its start on."""
@@ -167,13 +169,13 @@ def _square_root(number: Any) -> RationalFunction:
 
 
 @field_cache
-def _values(sequence: Recurrent) -> list[RationalFunction]:
+def _values(sequence: RecurrentSequence) -> list[RationalFunction]:
     """The values from 0 on that are known so far."""
     return []
 
 
 @field_cache
-def _weights(sequence: Recurrent, main: Form) -> dict[int, list[RationalFunction]]:
+def _weights(sequence: RecurrentSequence, main: Form) -> dict[int, list[RationalFunction]]:
     """The shifts of a member that are known so far in the normal form."""
     places = range(sequence.order)
     return {sequence.start + i: [ONE * int(i == j) for j in places] for i in places}

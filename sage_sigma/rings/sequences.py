@@ -55,6 +55,13 @@ class Indexed:
         """A member through others that are nearer to the normal form, unless it has that."""
         return None
 
+    def related(self, member: Member, monomial: Monomial) -> list[Term] | None:
+        """A monomial with the member as a sum of terms nearer to the normal form, if any are."""
+        if (combination := self.rewritten(member.indices)) is None:
+            return None
+        rest = monomial * Monomial.of({member: -1})
+        return [Term(c, rest) * self.term(indices) for c, indices in combination]
+
     def domain(self, indices: Indices) -> list[Form]:
         """The forms that must not be negative for a member in normal form to have a value."""
         return []
@@ -159,11 +166,9 @@ def _collected(terms: list[Term]) -> list[Term]:
 def normal_terms(monomial: Monomial) -> list[Term]:
     """The monomial as a sum of terms whose members have the normal form."""
     for member, exponent in monomial.members.items():
-        if (combination := member.sequence.rewritten(member.indices)) is not None:
+        if (terms := member.sequence.related(member, monomial)) is not None:
             if exponent < 0:
                 raise UnsupportedError(f"{member.sequence.name} stands in a denominator")
-            rest = monomial * Monomial.of({member: -1})
-            terms = (Term(c, rest) * member.sequence.term(at) for c, at in combination)
             return _collected([part for term in terms for part in normal_form(term)])
     return [Term(ONE, monomial)]
 

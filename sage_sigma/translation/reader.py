@@ -19,7 +19,7 @@ from ..arithmetic.number_field import field_cache, flint_rational
 from ..arithmetic.rational_functions import RationalFunction
 from ..errors import UnsupportedError
 from ..limits import limits
-from ..multisums.sequence_germs import formal_call
+from ..multisums.sequences.members import formal_call
 from ..multisums.symbols import NewSymbol, Symbols
 from ..multisums.tree import (
     Add,

@@ -2,25 +2,30 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Collection, Hashable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import chain, product
 from math import prod
 
 from ..arithmetic.linear_forms import Form
 from ..arithmetic.polynomials import ALGEBRAIC_SLOT
 from ..arithmetic.rational_functions import ONE, RationalFunction
-from ..multisums.triangles import Triangle
+from ..multisums.sequences.triangles import Triangle
 from ..notation.families.named_sequences import DECLARATIONS
-from ..rings.elements import Element, Key, sum_from_one
+from ..rings.elements import Accumulator, Element, Key, Words, normalized, sum_from_one
 from ..rings.letters import Word
 from ..rings.monomials import Member, Monomial, Rising
 from ..rings.products import Term, factorial, power
-from ..rings.recurrent import Recurrent
+from ..rings.reciprocals import Reciprocal, binomial_reciprocal
+from ..rings.recurrent import RecurrentSequence
 from ..rings.sequences import Indexed
+from ..rings.shifts import evaluate
 
 _EXPONENTS = sorted(range(-40, 41), key=abs)
-_MOST_TERMS = 60
+_MOST_TERMS, _POINTS = 60, 3
 _CATALAN = "catalan_number"
 _HALF = ONE * Fraction(1, 2)
 
@@ -40,10 +45,11 @@ def _algebraic_parts(element: Element) -> int:
     letters = [letter.term for _, words in element.terms for word in words for letter in word]
     terms = [*(term for term, _ in element), *letters]
     fractions = (x for c, monomial in terms for x in (c, *monomial.bases.values()))
-    return sum(not is_over_rationals(fraction) for fraction in fractions)
+    inverses = (m for _, x in terms for m in x.members if isinstance(m.sequence, Reciprocal))
+    return sum(not is_over_rationals(fraction) for fraction in fractions) + len([*inverses])
 
 
-def _without_roots(term: Term, sequence: Recurrent) -> Element:
+def _without_roots(term: Term, sequence: RecurrentSequence) -> Element:
     """A term, with the powers of the sequence's roots in its bases as members of the sequence."""
     root, other = sequence.roots() or (ONE, ONE)
     index = Form()
@@ -60,15 +66,93 @@ def _without_roots(term: Term, sequence: Recurrent) -> Element:
     return (then - now * other) * (second - first * other).inverse() * term
 
 
-def _undo_binet(element: Element, sequence: Recurrent) -> Element:
+@dataclass(frozen=True)
+class _Denominator(Indexed):
+    """A named sequence whose members are only written, and so are not rewritten."""
+
+    sequence: RecurrentSequence = field(kw_only=True)
+
+    is_invertible = True
+
+    def value(self, point: tuple[int, ...]) -> Term:
+        return self.sequence.value(point)
+
+
+def _denominator(member: Member, sequence: RecurrentSequence) -> tuple[Element, Term]:
+    """The named member of which a ``Reciprocal`` is a part, by Binet's formula and by name."""
+    root, other = sequence.roots() or (ONE, ONE)
+    ratio, [index] = member.sequence.arguments[1], member.indices
+    slope = abs(next((e for e in _EXPONENTS if (other / root) ** e == ratio), 0))
+    for step, relative in product(_EXPONENTS, sequence.relatives) if slope else ():
+        value = relative.element(at := index * slope + step)
+        if (inverse := binomial_reciprocal(value)) and inverse.monomial.members == {member: 1}:
+            return value, _Denominator(relative.name, sequence=relative).term((at,))
+    return Element.of(1), Term(ONE)
+
+
+def _over_one_denominator(element: Element, sequence: RecurrentSequence) -> Element:
+    exponents = Counter[Member]()
+    for monomial, _ in element.terms:
+        exponents |= {
+            m: e for m, e in monomial.members.items() if isinstance(m.sequence, Reciprocal)
+        }
+    below = Term(ONE)
+    for member in exponents.elements():
+        value, name = _denominator(member, sequence)
+        element, below = normalized(element * value), below * name
+    above = Element.sum(_without_roots(term, sequence) for term, _ in element)
+    cancelling = {
+        Member(sequence, member.indices): Element.of(member.sequence.term(member.indices))
+        for member in below.monomial.members
+        if member.sequence.sequence == sequence and len(exponents) == 1
+    }
+    return _replaced(above, cancelling) * below**-1
+
+
+def _is_rational_multiple(element: Element) -> bool:
+    scale = next(iter(element.terms.values()), ONE).factored()[0]
+    return not _algebraic_parts(element * scale.inverse())
+
+
+def _with_constant(fractions: Element, sequence: RecurrentSequence) -> tuple[Element, Element]:
+    """Terms with denominators, less a constant that lets the roots cancel; and that constant."""
+    plain = _over_one_denominator(fractions, sequence)
+    apart = Element.sum(_over_one_denominator(Element.of(x), sequence) for x, _ in fractions)
+    if good := [x for x in (plain, apart) if _is_rational_multiple(x)]:
+        return min(good, key=lambda x: _cost(x, ())), Element.of(0)
+    for point in range(_POINTS):
+        with suppress(ZeroDivisionError):
+            value = fractions
+            for slot in sorted(fractions.slots, reverse=True):
+                value = evaluate(value, slot, point)
+            return _over_one_denominator(fractions - value, sequence), value
+    return plain, Element.of(0)
+
+
+def _without_sums(element: Element, sequence: RecurrentSequence) -> Element:
+    groups: dict[Hashable, Accumulator] = defaultdict(Accumulator)
+    for term, _ in element:
+        members = (m for m in term.monomial.members if isinstance(m.sequence, Reciprocal))
+        key = frozenset((m.sequence.arguments[1], m.indices[0].slopes) for m in members)
+        groups[key].add(Element.of(term))
+    whole = _over_one_denominator(groups.pop(frozenset(), Accumulator()).result(), sequence)
+    parts = (_with_constant(group.result(), sequence) for group in groups.values())
+    return Element.sum([whole, *chain.from_iterable(parts)])
+
+
+def _undo_binet(element: Element, sequence: RecurrentSequence) -> Element:
     def of_word(word: Word) -> Element:
         if not word:
             return Element.of(1)
-        summand = _without_roots(word[0].term, sequence) * of_word(word[1:])
+        summand = _without_sums(Element.of(word[0].term), sequence) * of_word(word[1:])
         return sum_from_one(summand, word[0].slot)
 
+    groups: dict[Words, Accumulator] = defaultdict(Accumulator)
+    for term, words in element:
+        groups[words].add(Element.of(term))
     return Element.sum(
-        prod(map(of_word, words), start=_without_roots(term, sequence)) for term, words in element
+        prod(map(of_word, words), start=_without_sums(group.result(), sequence))
+        for words, group in groups.items()
     )
 
 
@@ -77,7 +161,7 @@ def in_named_sequences(element: Element, names: Collection[str]) -> Element:
     for declaration in (DECLARATIONS[name] for name in names if name in DECLARATIONS):
         if declaration.argument_count or not _algebraic_parts(element):
             continue
-        sequence = Recurrent.of(declaration, ()).relatives[0]
+        sequence = RecurrentSequence.of(declaration, ()).relatives[0]
         if sequence.roots() and not _algebraic_parts(other := _undo_binet(element, sequence)):
             return other
     return element
@@ -106,7 +190,7 @@ def _replaced(element: Element, images: Images) -> Element:
     return Element.sum(image(term) for term, _ in element)
 
 
-def _other_bases(sequence: Recurrent, main: Form) -> Iterator[Images]:
+def _other_bases(sequence: RecurrentSequence, main: Form) -> Iterator[Images]:
     """The two members of the normal form through other pairs of members, of relatives too."""
     steps = range(-3, 9) if sequence.roots() else range(sequence.start, 5)
     family = sequence.relatives
@@ -114,7 +198,7 @@ def _other_bases(sequence: Recurrent, main: Form) -> Iterator[Images]:
     pairs += [((sequence, i), (x, i)) for x in family[1:] for i in steps]
     normal = [Member(sequence, (main + sequence.start + i,)) for i in range(2)]
 
-    def weights(relative: Recurrent, step: int) -> list[RationalFunction]:
+    def weights(relative: RecurrentSequence, step: int) -> list[RationalFunction]:
         now, then = (sequence.weights(main, step + i) for i in range(2))
         if relative == sequence:
             return now
@@ -154,7 +238,7 @@ def _plainest_group(element: Element, names: Collection[str]) -> Element:
     members = {member: None for monomial, _ in element.terms for member in monomial.members}
     families = {(m.sequence, m.indices[0].homogeneous): None for m in members}
     for sequence, main in families:
-        if isinstance(sequence, Recurrent) and sequence.order == 2:
+        if isinstance(sequence, RecurrentSequence) and sequence.order == 2:
             others = (_replaced(element, images) for images in _other_bases(sequence, main))
             element = min(element, *others, key=cost)
     for member in (m for m in members if isinstance(m.sequence, Triangle)):

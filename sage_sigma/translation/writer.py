@@ -25,7 +25,7 @@ from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..arithmetic.shapes import Shape
 from ..errors import UnsupportedError
 from ..harmonic.asymptotics import harmonic_part, tail_growth
-from ..multisums.germs import DefiniteWord, Germ
+from ..multisums.germs import DefiniteWord, Germ, ProductOfSums
 from ..multisums.infinity import vanishing
 from ..notation.construction import add_all, as_integer, multiply_all
 from ..notation.entries import ENTRIES
@@ -41,6 +41,7 @@ from ..rings.letters import Word
 from ..rings.monomials import Constant, Exponent, Monomial
 from ..rings.multiples import with_multiples
 from ..rings.products import Term
+from ..rings.reciprocals import Reciprocal
 from ..rings.s_sums import Index, index_of
 from ..rings.sequences import Cumulative, Indexed, Indices, Unspecified
 from .coordinates import multiplied_out, powers_of_parameters, simpler_side
@@ -112,6 +113,10 @@ class Writer:
         """Like ``write``, with the pending words as definite sums."""
         parts = [self.write(germ.element, variables)]
         for part, coefficient in germ.pending.items():
+            if isinstance(part, ProductOfSums):
+                factors = [self.write_germ(Germ.of_pending(x), variables) for x in part.factors]
+                parts.append(multiply_all([self.write(coefficient, variables), *factors]))
+                continue
             upper = CONSTANTS["oo"] if part.top is None else self.form(part.top, variables)
             if isinstance(part, DefiniteWord):
                 value = self._word(part.word, variables, upper)
@@ -184,6 +189,9 @@ class Writer:
             index = self.index(0)
             body = self._member(sequence.factor, (Form.variable(0),), {0: index})
             return SymbolicProduct(body, index, 1, self.form(indices[0], variables))
+        if isinstance(sequence, Reciprocal):
+            scale, ratio = (self.fraction(x, {}) for x in sequence.arguments)
+            return 1 / (1 - scale * ratio ** self.form(indices[0], variables))
         values = [self.expanded(operand, variables) for operand in sequence.operands(indices)]
         if isinstance(sequence, Unspecified):
             return self.reader.heads[sequence.name](*values)

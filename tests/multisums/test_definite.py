@@ -135,7 +135,7 @@ def test_no_closed_form_carries_the_recurrence_and_the_simplified_part():
         ("Sum(factorial(n-k),k,0,n+1)", PoleError, "Gamma function is at a pole"),
         ("Sum(k,k,1,n^2)", UnsupportedError, r"bound n\^2 is not integer-linear"),
         ("Sum(k,k,1,n/2)", UnsupportedError, "not integer-linear"),
-        ("Sum(f(k),k,1,n)", UnsupportedError, r"f\(k\) is not a supported function of k"),
+        ("Sum(erf(k),k,1,n)", UnsupportedError, r"erf\(k\) is not a supported function of k"),
         ("Sum(1/(k^2+n^2),k,1,n)", UnsupportedError, "satisfies no recurrence"),
         ("Sum(0.5^k,k,1,n)", ParseError, "fraction"),
         ("Sum(k,k,1,n", ParseError, "line 1"),

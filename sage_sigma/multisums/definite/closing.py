@@ -11,8 +11,10 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
+from itertools import chain
 from math import prod
+from operator import mul
 from typing import NamedTuple
 
 from ...arithmetic.linear_algebra import RelationFinder, express
@@ -32,7 +34,7 @@ from ...rings.monomials import Rising
 from ...rings.products import Term, product_of
 from ...rings.shifts import evaluate, last_integer_pole, shift
 from ..checks import check_equal
-from ..germs import DefiniteWord, Germ, GermAccumulator, Pending, settled
+from ..germs import DefiniteWord, Germ, GermAccumulator, Pending, ProductOfSums, settled
 from ..infinity import closed_constant
 from ..journal import MissingStep, journal
 from ..progress import tick
@@ -76,8 +78,10 @@ class OpenSum(Exception):
 
     def interlacing(self) -> int | None:
         """A modulus on whose residue classes the simplest open sums may have closed forms."""
-        shortest = min((len(part.word) for part in self.parts), default=0)
-        simplest = [Germ.of_pending(part) for part in self.parts if len(part.word) == shortest]
+        nested = (p.factors if isinstance(p, ProductOfSums) else (p,) for p in self.parts)
+        parts = dict.fromkeys(chain.from_iterable(nested))
+        shortest = min((len(part.word) for part in parts), default=0)
+        simplest = [Germ.of_pending(part) for part in parts if len(part.word) == shortest]
         operators = (find_relation(germ, self.slot, is_open).operator for germ in simplest)
         return max(filter(None, map(interlacing_modulus, operators)), default=None)
 
@@ -122,7 +126,10 @@ def resolve_words(germ: Germ, keep: Keep | None = None) -> Germ:
     total.add(Germ(germ.element, germ.region))
     for part, coefficient in germ.pending.items():
         is_kept = keep is not None and keep(part)
-        if is_kept or not isinstance(part, DefiniteWord) or (closed := closed_word(part)) is None:
+        if isinstance(part, ProductOfSums):
+            factors = (resolve_words(Germ.of_pending(factor)) for factor in part.factors)
+            total.add(reduce(mul, factors), coefficient)
+        elif is_kept or not isinstance(part, DefiniteWord) or (closed := closed_word(part)) is None:
             total.pending[part].add(coefficient)
         else:
             total.add(closed, coefficient)

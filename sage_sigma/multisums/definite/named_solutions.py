@@ -8,7 +8,7 @@ from contextlib import suppress
 from itertools import combinations_with_replacement, islice, product
 
 from ...arithmetic.linear_forms import Form
-from ...arithmetic.polynomials import GENERIC_SLOTS
+from ...arithmetic.polynomials import SPARE_SLOT
 from ...arithmetic.rational_functions import ZERO, RationalFunction
 from ...arithmetic.residues import root
 from ...errors import UnsupportedError
@@ -16,10 +16,9 @@ from ...recurrences.operators import Operator
 from ...rings.elements import Element, Key, normalized
 from ...rings.monomials import Monomial
 from ...rings.products import is_constant, product_of
-from ...rings.recurrent import Recurrent
+from ...rings.recurrent import RecurrentSequence
 from ..germs import Germ
 
-_UNKNOWN = GENERIC_SLOTS[-1]
 _SHIFTS = (0, 1)
 _MOST_CANDIDATES = 30
 
@@ -40,7 +39,7 @@ def _invariant(row: list[RationalFunction], slot: int) -> RationalFunction:
     return row[1] * row[1].shift(slot, -1) / (row[0] * row[2].shift(slot, -1))
 
 
-def _candidates(sequences: Collection[Recurrent]) -> Iterator[Recurrent]:
+def _candidates(sequences: Collection[RecurrentSequence]) -> Iterator[RecurrentSequence]:
     """
     The sequences and their kin, with an unknown as the last argument. The other arguments are
     the given ones, or sums of them as in a convolution.
@@ -51,10 +50,14 @@ def _candidates(sequences: Collection[Recurrent]) -> Iterator[Recurrent]:
     for declaration in {x: None for s in sequences for x in (s.declaration, *s.declaration.kin)}:
         count = declaration.argument_count
         for others in islice(product(pool, repeat=max(count - 1, 0)), _MOST_CANDIDATES):
-            yield Recurrent.of(declaration, [*others, RationalFunction.variable(_UNKNOWN)][:count])
+            yield RecurrentSequence.of(
+                declaration, [*others, RationalFunction.variable(SPARE_SLOT)][:count]
+            )
 
 
-def _matches(sequence: Recurrent, operator: Operator, index: Form) -> Iterator[Recurrent]:
+def _matches(
+    sequence: RecurrentSequence, operator: Operator, index: Form
+) -> Iterator[RecurrentSequence]:
     """The sequence at those values of the unknown that give it the operator's invariant."""
     slot, row = operator.slot, [*sequence.row(RationalFunction.of_form(index))]
     if len(row) != 3 or not all(row):
@@ -63,16 +66,16 @@ def _matches(sequence: Recurrent, operator: Operator, index: Form) -> Iterator[R
     if not gap and not sequence.arguments:
         yield sequence
     for factor, exponent in gap.factored()[1].items() if gap else ():
-        is_linear = exponent > 0 and factor.degrees[_UNKNOWN] == 1
-        if is_linear and is_constant(value := root(factor, _UNKNOWN)):
-            yield Recurrent.of(sequence.declaration, [*sequence.arguments[:-1], value])
+        is_linear = exponent > 0 and factor.degrees[SPARE_SLOT] == 1
+        if is_linear and is_constant(value := root(factor, SPARE_SLOT)):
+            yield RecurrentSequence.of(sequence.declaration, [*sequence.arguments[:-1], value])
 
 
 def named_solutions(operator: Operator, germ: Germ) -> Iterator[Element]:
     """Products times a sequence like those in the germ's letters, that the operator kills."""
     slot, coefficients = operator.slot, operator.coefficients
     members = (m for part in germ.pending for a in part.word for m in a.term.monomial.members)
-    found = {m.sequence: None for m in members if isinstance(m.sequence, Recurrent)}
+    found = {m.sequence: None for m in members if isinstance(m.sequence, RecurrentSequence)}
     if len(coefficients) != 3 or not all(coefficients):
         return
     for step, candidate in product(_SHIFTS, _candidates(found)):

@@ -8,7 +8,10 @@ definite words satisfy a block-triangular system in ``y``.
 from __future__ import annotations
 
 from collections.abc import Sized
+from functools import reduce
 from math import prod
+from operator import mul
+from typing import Any
 
 from ...arithmetic.factors import Factor
 from ...arithmetic.linear_forms import Form
@@ -21,17 +24,23 @@ from ...rings.letters import Letter
 from ...rings.products import substitute_monomial
 from ...rings.shifts import shift, substitute_form, word_value
 from ..borders import at_bound
-from ..germs import DefiniteWord, Germ, Images, Pending, SumOfGerms
+from ..germs import DefiniteWord, Germ, Images, Pending, ProductOfSums, SumOfGerms
 from ..infinity import constant_term
 from ..regions import Region, word_region
 
 _MOST_SHIFTS, _HIGHEST_ORDER = 8, 4
 
 
+class NoRecurrence(UnsupportedError):
+    """The shifts of a sum in one variable seem to be independent."""
+
+
 def step(part: Pending, slot: int) -> Germ:
     """The sum at ``y + 1`` in terms of sums at ``y``."""
     if slot not in part.slots:  # its own index may even share this slot
         return Germ.of_pending(part).within(defined(part))
+    if isinstance(part, ProductOfSums):
+        return reduce(mul, (step(factor, slot) for factor in part.factors))
     return _word_step(part, slot) if isinstance(part, DefiniteWord) else part.step(slot)
 
 
@@ -52,6 +61,8 @@ def _word_step(definite: DefiniteWord, slot: int) -> Germ:
 
 def defined(part: Pending) -> Region:
     """Where the sum has a value."""
+    if isinstance(part, ProductOfSums):
+        return Region(*map(defined, part.factors))
     return _word_defined(part) if isinstance(part, DefiniteWord) else part.region
 
 
@@ -79,6 +90,8 @@ def substituted_form(form: Form, images: Images) -> Form:
 
 def place(part: Pending, images: Images) -> Germ:
     """The sum with forms, at which it is defined, put in for some parameters."""
+    if isinstance(part, ProductOfSums):
+        return reduce(mul, (place(factor, images) for factor in part.factors))
     own = part.word[0].slot if isinstance(part, DefiniteWord) else part.slot
     images = tuple((slot, image) for slot, image in images if slot < own)
     if not any(slot in part.slots for slot, _ in images):
@@ -98,7 +111,7 @@ def place(part: Pending, images: Images) -> Germ:
 
 
 @field_cache
-def _packed(definite: Pending) -> DefiniteWord:
+def _packed(definite: Any) -> DefiniteWord:
     """The word with its index in the first free slot, where other routes to it put it too."""
     old, new = definite.word[0].slot, max(definite.slots, default=-1) + 1
     letters = []
@@ -156,10 +169,12 @@ def check_order(germ: Germ, order: int) -> None:
     for part in germ.pending if order > _HIGHEST_ORDER else ():
         if isinstance(part, SumOfGerms):
             check_order(part.summand, order)
-        elements = [] if isinstance(part, DefiniteWord) else part.summand.pending.values()
+        for factor in part.factors if isinstance(part, ProductOfSums) else ():
+            check_order(Germ.of_pending(factor), order)
+        elements = part.summand.pending.values() if isinstance(part, SumOfGerms) else []
         monomials = [monomial for element in elements for monomial, _ in element.terms]
         for monomial in monomials + [letter.term.monomial for letter in part.word]:
             for name in (m.sequence.name for m in monomial.members if not m.sequence.order):
-                raise UnsupportedError(
+                raise NoRecurrence(
                     f"no recurrence of order up to {_HIGHEST_ORDER} was found for a sum over {name}"
                 )

@@ -17,12 +17,12 @@ from sage.symbolic.ring import SR
 
 from ...arithmetic.rational_functions import ZERO, RationalFunction
 from ...limits import limits
-from ...multisums.bernoulli import bernoulli_germ
 from ...multisums.germs import Germ
-from ...multisums.sequence_germs import member_germ, recurrent_germ
+from ...multisums.sequences.bernoulli import bernoulli_germ
+from ...multisums.sequences.members import member_germ, recurrent_germ
+from ...multisums.sequences.triangles import Triangle
 from ...multisums.special_functions import integer_form
 from ...multisums.tree import Node
-from ...multisums.triangles import Triangle
 from ...rings.recurrent import Declaration
 from ..construction import add_all, as_integer, as_rational
 from ..defining import define
@@ -30,6 +30,7 @@ from ..entries import Reading
 from ..vocabulary import call_named, read_as
 
 DECLARATIONS: dict[str, Declaration] = {}
+TRIANGLES: list[Triangle] = []
 
 
 def _node(name: str, places: slice, reading: Reading, call: Expression) -> Node | None:
@@ -44,6 +45,10 @@ def _node(name: str, places: slice, reading: Reading, call: Expression) -> Node 
     if any(map(reading.integers, indices)) and any(map(reading.integers, others)):
         return None
     return reading.call(name, call, *operands)
+
+
+def _indexed(name: str, places: slice) -> dict[str, Any]:
+    return {"node": partial(_node, name, places), "indices": places}
 
 
 def _unrolled(declaration: Declaration, index: Expression, *arguments: Expression) -> Any:
@@ -80,6 +85,7 @@ def define_recurrent(declaration: Declaration, head: Any = None, **fields: Any) 
         exact=partial(_unrolled, declaration),
         germ=partial(recurrent_germ, declaration),
         node=partial(_node, name, slice(0, 1)),
+        indices=slice(0 if head else 1),  # Sage's polynomials may have any degree
         **fields,
     )
 
@@ -188,7 +194,7 @@ DECLARATIONS["legendre_P"].kin = [_SECOND_KIND, DECLARATIONS["gegenbauer"]]
 
 
 def _triangle(name: str, weights: Callable[[Any, Any], tuple[Any, Any]], **fields: Any) -> Any:
-    triangle = Triangle(name, weights=weights)
+    TRIANGLES.append(triangle := Triangle(name, weights=weights))
 
     def exact(*indices: Expression) -> Expression | None:
         n, k = map(as_integer, indices)
@@ -199,7 +205,7 @@ def _triangle(name: str, weights: Callable[[Any, Any], tuple[Any, Any]], **field
         value = member_germ(triangle, (n, k))
         return value.requiring(k, n - k) if triangle.border((n, k)) is None and n.slopes else value
 
-    return define(name, 2, exact=exact, germ=germ, node=partial(_node, name, slice(0, 2)), **fields)
+    return define(name, 2, exact=exact, germ=germ, **_indexed(name, slice(0, 2)), **fields)
 
 
 def _stacked(left: str, right: str) -> Callable[..., str]:
@@ -248,7 +254,7 @@ bernoulli = define(
     1,
     exact=partial(_bernoulli_value, SR(0)),
     germ=partial(bernoulli_germ, ZERO),
-    node=partial(_node, "bernoulli", slice(0, 1)),
+    **_indexed("bernoulli", slice(0, 1)),
     mathematica="BernoulliB",
     latex=_subscripted("B"),
 )
@@ -257,7 +263,7 @@ bernoulli_polynomial = define(
     2,
     exact=_bernoulli_value,
     germ=bernoulli_germ,
-    node=partial(_node, "bernoulli_polynomial", slice(1, 2)),
+    **_indexed("bernoulli_polynomial", slice(1, 2)),
     written={"mathematica": lambda x, n: ("BernoulliB", n, x)},
     latex=lambda x, n: rf"B_{{{n}}}\left({x}\right)",
 )

@@ -52,6 +52,17 @@ def _germ(workspace: Workspace, node: Node, cell: Cell) -> Germ:
         raise UnsupportedError(f"{node} is no indefinite nested sum") from None
 
 
+def _require_complete(elements: list[Element], slot: int) -> None:
+    """That nothing was found proves nothing for sequences with relations beyond the ring's."""
+    letters = (a.term for x in elements for _, words in x.terms for word in words for a in word)
+    for _, monomial in chain(letters, (term for x in elements for term, _ in x)):
+        for member in monomial.split(slot)[0].members:
+            if member.sequence.has_relations:
+                raise UnsupportedError(
+                    f"no certificate was found; over {member.sequence.name} that is no proof"
+                )
+
+
 def _on_cell(workspace: Workspace, trees: list[Node], cell: Cell, monic: bool) -> list[_Written]:
     def write(value: Element) -> Expression:
         return workspace.writer.write(value, workspace.variables_of(cell))
@@ -61,6 +72,8 @@ def _on_cell(workspace: Workspace, trees: list[Node], cell: Cell, monic: bool) -
     sums = [_germ(workspace, x, cell).element for tree in trees for x in _outermost_sums(tree)]
     spare = GENERIC_SLOTS[len(workspace.symbols.slots) :]
     found = telescopers(elements, slot, sums_of([*elements, *sums], slot), spare)
+    if not found:
+        _require_complete(elements, slot)
     for constants, g in found:
         combination = Element.sum(c * f for c, f in zip(constants, elements, strict=True))
         if shift(g, slot) - g != combination:

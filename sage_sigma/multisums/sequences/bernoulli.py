@@ -14,16 +14,16 @@ from math import comb
 
 from sage.arith.misc import bernoulli
 
-from ..arithmetic.linear_forms import Form
-from ..arithmetic.rational_functions import ONE, ZERO, RationalFunction
-from ..limits import limits
-from ..rings.elements import Element
-from ..rings.letters import Letter
-from ..rings.products import Term, factorial, multiply_all, power
-from ..rings.sequences import Indexed, Indices
-from .germs import ZERO_GERM, Germ
-from .sequence_germs import member_germ
-from .special_functions import integer_form
+from ...arithmetic.linear_forms import Form
+from ...arithmetic.rational_functions import ONE, ZERO, RationalFunction
+from ...limits import limits
+from ...rings.elements import Element
+from ...rings.letters import Letter
+from ...rings.products import Term, factorial, multiply_all, power
+from ...rings.sequences import Indexed, Indices
+from ..germs import ZERO_GERM, Germ
+from ..special_functions import integer_form
+from .members import member_germ
 
 
 @dataclass(frozen=True)

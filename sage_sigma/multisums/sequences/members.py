@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from functools import partial
 
-from ..arithmetic.linear_forms import Form
-from ..arithmetic.rational_functions import RationalFunction
-from ..errors import PoleError, UnsupportedError
-from ..rings.elements import Element, normalized
-from ..rings.recurrent import Declaration, Recurrent
-from ..rings.sequences import Indexed, Indices, Unspecified
-from .germs import Germ
-from .special_functions import FUNCTIONS, integer_form, split_linear
+from ...arithmetic.linear_forms import Form
+from ...arithmetic.rational_functions import RationalFunction
+from ...errors import PoleError, UnsupportedError
+from ...rings.elements import Element, normalized
+from ...rings.reciprocals import binomial_reciprocal
+from ...rings.recurrent import Declaration, RecurrentSequence
+from ...rings.sequences import Indexed, Indices, Unspecified
+from ..germs import Germ
+from ..special_functions import FUNCTIONS, integer_form, split_linear
 
 
 def member_germ(sequence: Indexed, indices: Indices) -> Germ:
@@ -31,7 +32,7 @@ def member_germ(sequence: Indexed, indices: Indices) -> Germ:
 def recurrent_germ(
     declaration: Declaration, index: RationalFunction, *arguments: RationalFunction
 ) -> Germ:
-    sequence, form = Recurrent.of(declaration, arguments), integer_form(index)
+    sequence, form = RecurrentSequence.of(declaration, arguments), integer_form(index)
     if form.sign < 0 and not declaration.is_bilateral:
         raise UnsupportedError(f"{sequence.name} is taken at a negative index")
     try:
@@ -42,6 +43,15 @@ def recurrent_germ(
         raise UnsupportedError(f"the recurrence of {sequence.name} is singular here") from None
     germ.region.require_regular(germ.element)
     return germ.requiring(*sequence.domain((form,)))
+
+
+def reciprocal_member(germ: Germ) -> Germ | None:
+    """The inverse of a germ that is like Binet's formula."""
+    if (term := binomial_reciprocal(germ.element)) is None:
+        return None
+    inverse = Germ(Element.of(term)).within(germ.region)
+    inverse.region.require_regular(inverse.element)
+    return inverse
 
 
 def _index_and_offset(argument: RationalFunction) -> tuple[Form, RationalFunction]:

@@ -13,17 +13,18 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from ..arithmetic.linear_forms import Form
-from ..arithmetic.number_field import field_cache
-from ..arithmetic.rational_functions import ONE, RationalFunction
-from ..limits import limits
-from ..rings.elements import Element
-from ..rings.products import Term
-from ..rings.sequences import Combination, Indexed, Indices
-from ..rings.shifts import evaluate, shift
-from .definite.closing import first_order_solutions
-from .germs import ZERO_GERM, Germ
-from .special_functions import nested_sum_at
+from ...arithmetic.linear_forms import Form
+from ...arithmetic.number_field import field_cache
+from ...arithmetic.rational_functions import ONE, RationalFunction
+from ...limits import limits
+from ...rings.elements import Element, antidifference, normalized
+from ...rings.monomials import Monomial
+from ...rings.products import Term
+from ...rings.sequences import Combination, Indexed, Indices
+from ...rings.shifts import evaluate, shift
+from ..definite.closing import first_order_solutions
+from ..germs import ZERO_GERM, Germ
+from ..special_functions import nested_sum_at
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,15 @@ class Triangle(Indexed):
         same, lower = self.weights_at(n + 1, k + 1)
         return [(ONE, (n + 1, k + 1)), (-same, (n, k + 1))] if lower == ONE else None
 
+    def in_next_line(self, indices: Indices, slot: int) -> Combination | None:
+        """Through two members of the next column or diagonal, if ``slot`` runs along one."""
+        n, k = indices
+        if not k.slope(slot):
+            return self.in_next_column(indices)
+        same, lower = self.weights_at(n + 1, k)
+        is_diagonal = k.slope(slot) == n.slope(slot) and same
+        return [(ONE / same, (n + 1, k)), (-lower / same, (n, k - 1))] if is_diagonal else None
+
     def domain(self, indices: Indices) -> list[Form]:
         n = indices[0]
         return [n.homogeneous + min(n.constant, 0)] if n.sign > 0 else []
@@ -96,3 +106,24 @@ def _line(triangle: Triangle, is_column: bool, place: int, slot: int) -> Element
     first = triangle.number(place + 1, place if is_column else 1)
     gap = Element.of(first) - evaluate(particular, slot, place + 1)
     return particular + gap * (homogeneous / homogeneous.substitute(slot, Form((), place + 1)))
+
+
+def telescoping_form(body: Germ, slot: int) -> Germ:
+    """The summand on the next line of its triangle, if it then telescopes; or else as it is."""
+    if not any(isinstance(m.sequence, Triangle) for x, _ in body.element.terms for m in x.members):
+        return body
+    parts = []
+    for (monomial, words), coefficient in body.element.terms.items():
+        members = [m for m in monomial.split(slot)[0].members if isinstance(m.sequence, Triangle)]
+        image = Element.of(1)
+        for member in members:
+            triangle = member.sequence
+            if (combination := triangle.in_next_line(member.indices, slot)) is None:
+                return body
+            image *= Element.sum(Element.of(triangle.term(at)) * c for c, at in combination)
+            monomial *= Monomial.of({member: -1})
+        parts.append(Element({(monomial, words): coefficient}) * image)
+    other = Germ(normalized(Element.sum(parts))).within(body.region)
+    other.region.require_regular(other.element)
+    sums = [len(antidifference(x.element, slot).by_word(slot).keys() - {()}) for x in (body, other)]
+    return other if sums[1] < sums[0] else body
