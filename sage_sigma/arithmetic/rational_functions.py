@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 from flint import fmpq
 
@@ -20,7 +20,6 @@ from .linear_forms import Form
 from .number_field import active, field_cache
 from .polynomials import (
     ALGEBRAIC_SLOT,
-    CONTEXT,
     GENERATORS,
     Polynomial,
     coefficients_in,
@@ -48,28 +47,23 @@ class RationalFunction:
     ``scale`` times a ``shape``. Both make their numerator only when it is asked for.
     """
 
-    __slots__ = ("_hash", "denominator", "numerator", "scale", "shape", "value")
+    __slots__ = ("_hash", "_numerator", "denominator", "scale", "shape", "value")
+    _hash: int
     scale: fmpq
 
     def __init__(self, numerator: Polynomial, denominator: dict[Factor, int] = _NO_FACTORS) -> None:
-        self.numerator = numerator
+        self._numerator = numerator
         self.denominator = denominator
         has_value = not denominator and is_number(numerator)
         self.value: fmpq | None = numerator.leading_coefficient() if has_value else None
         self.shape: Shape | None = None
 
-    if not TYPE_CHECKING:
-
-        def __getattr__(self, name: str) -> Any:
-            if name == "numerator" and self.value is not None:
-                self.numerator = CONTEXT.constant(self.value)
-            elif name == "numerator":
-                self.numerator = self.shape.numerator * self.scale
-            elif name == "_hash" and self.value is not None:
-                self._hash = hash((int(self.value.p), int(self.value.q)))
-            elif name == "_hash":
-                self._hash = hash((str(self.numerator), frozenset(self.denominator.items())))
-            return object.__getattribute__(self, name)
+    @property
+    def numerator(self) -> Polynomial:
+        if self._numerator is None:
+            shape, scale = (self.shape, self.scale) if self.shape else (NUMBER, self.value)
+            self._numerator = shape.numerator * scale
+        return self._numerator
 
     def find_shape(self) -> Shape | None:
         """The shape, if the fraction is small and no number; then ``scale`` is set too."""
@@ -170,7 +164,11 @@ class RationalFunction:
         return bool(self.numerator == other.numerator) and self.denominator == other.denominator
 
     def __hash__(self) -> int:
-        return self._hash  # type: ignore[attr-defined, no-any-return]
+        if self.value is not None:
+            return hash((int(self.value.p), int(self.value.q)))
+        if not hasattr(self, "_hash"):
+            self._hash = hash((str(self.numerator), frozenset(self.denominator.items())))
+        return self._hash
 
     def __neg__(self) -> RationalFunction:
         if self.value is not None:
@@ -288,7 +286,8 @@ class RationalFunction:
     def degree(self, slot: int) -> int:
         """The degree of the numerator less that of the denominator."""
         below = sum(factor.degrees[slot] * power for factor, power in self.denominator.items())
-        return int(self.numerator.degrees()[slot]) - below
+        degrees = self.shape.degrees if self.shape else self.numerator.degrees()
+        return int(degrees[slot]) - below
 
     def as_fraction(self) -> Fraction | None:
         """The value, if it is a rational number."""
@@ -362,6 +361,7 @@ class RationalFunction:
 def _number(value: fmpq) -> RationalFunction:
     number = object.__new__(RationalFunction)
     number.value, number.denominator, number.shape = value, _NO_FACTORS, None
+    number._numerator = None
     return number
 
 
@@ -370,7 +370,7 @@ def _multiple(shape: Shape, scale: fmpq) -> RationalFunction:
         return _number(scale)
     fraction = object.__new__(RationalFunction)
     fraction.value, fraction.denominator = None, shape.denominator
-    fraction.shape, fraction.scale = shape, scale
+    fraction.shape, fraction.scale, fraction._numerator = shape, scale, None
     return fraction
 
 

@@ -1,19 +1,24 @@
-"""Rational functions near an irreducible factor: residue classes and partial fractions."""
+"""
+Rational functions near an irreducible factor: residue classes and partial fractions.
+
+The series at a pole are kept free of denominators, so that each coefficient is cancelled once.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 from flint import fmpq_poly
 
-from .factors import Factor
+from .factors import Factor, factorize, invert_number
 from .modular import univariate
-from .number_field import field_cache
-from .polynomials import GENERATORS, substitute
+from .number_field import active, field_cache
+from .polynomials import ONE_POLYNOMIAL, ZERO_POLYNOMIAL, Polynomial, coefficients_in, product
 from .rational_functions import ONE, ZERO, RationalFunction
 
-Series = list[RationalFunction]
+Poles = frozenset[tuple[Factor, int]]
 
 
 def divide(
@@ -64,58 +69,93 @@ def residue(fraction: RationalFunction, modulus: Factor, slot: int) -> RationalF
 
 
 @field_cache
-def _local_series(
-    pole: Factor, order: int, others: frozenset[tuple[Factor, int]], slot: int
-) -> Series:
-    """The inverse of the other factors, as a series in the linear factor ``pole``."""
-    series = [ONE, *[ZERO] * (order - 1)]
-    for factor, exponent in others:
-        head, *tail = _in_powers_of(RationalFunction(factor.polynomial), pole, slot, order)
-        inverse = head.inverse()
-        for _ in range(exponent):
-            for i in range(order):
-                lower = (-c * series[i - j] for j, c in enumerate(tail[:i], 1) if c)
-                series[i] = RationalFunction.sum([series[i], *lower]) * inverse
+def _coefficients(factor: Factor, slot: int) -> list[Polynomial]:
+    return coefficients_in(factor.polynomial, slot)
+
+
+def _in_powers_of(
+    coefficients: list[Polynomial], pole: Factor, slot: int, count: int
+) -> list[Polynomial]:
+    """The first coefficients in powers of ``pole``, times its slope to the degree."""
+    constant, slope = _coefficients(pole, slot)
+    rest, series = coefficients[::-1], []
+    if not slope.is_one():
+        rest = [c * slope**i for i, c in enumerate(rest)]
+    for _ in range(min(count, len(rest))):
+        for i in range(1, 0 if constant.is_zero() else len(rest)):
+            rest[i] = rest[i] - rest[i - 1] * constant
+        series.append(active.field.reduce(rest.pop()))
     return series
 
 
 @field_cache
-def _inverse_slope(pole: Factor, slot: int) -> RationalFunction:
-    return RationalFunction(pole.polynomial.derivative(slot)).inverse()
+def _near(factor: Factor, pole: Factor, slot: int) -> tuple[list[Polynomial], RationalFunction]:
+    """A factor in powers of the pole, and the inverse of the first coefficient."""
+    coefficients = _coefficients(factor, slot)
+    series = _in_powers_of(coefficients, pole, slot, len(coefficients))
+    unit, factors = factorize(series[0])
+    return series, RationalFunction(invert_number(unit), factors)
 
 
-def _in_powers_of(polynomial: RationalFunction, pole: Factor, slot: int, count: int) -> Series:
-    """The first coefficients of a polynomial in ``slot``, written in powers of a linear factor."""
-    rest, series = polynomial.numerator, []
-    if (form := pole.form) is not None and (form.outermost == slot or abs(form.slope(slot)) == 1):
-        divisor = pole.polynomial
-        if form.outermost != slot:  # one substitution turns the factor into the variable
-            divisor = GENERATORS[slot]
-            rest = substitute(rest, slot, divisor + (divisor - pole.polynomial) * form.slope(slot))
-        for _ in range(count):
-            rest, coefficient = divmod(rest, divisor)
-            series.append(RationalFunction(coefficient))
-        return series
-    scale = ONE
-    for i in range(1, count + 1):
-        series.append(RationalFunction(rest).substitute(slot, root(pole, slot)) * scale)
-        rest, scale = rest.derivative(slot), scale * _inverse_slope(pole, slot) / i
-    return series
+class _LocalSeries(NamedTuple):
+    """The sum of ``numerators[i] * scales[i] * t^i``, where ``scales[i] = scales[0] / step^i``."""
+
+    numerators: list[Polynomial]
+    scales: list[RationalFunction]
+    step: Polynomial
 
 
-Poles = frozenset[tuple[Factor, int]]
+def _reciprocal(parts: list[tuple[RationalFunction, int]]) -> RationalFunction:
+    """The product of powers of fractions whose numerators are numbers."""
+    numerator, denominator = ONE_POLYNOMIAL, dict[Factor, int]()
+    for part, exponent in parts:
+        numerator = numerator * part.numerator**exponent
+        for factor, power in part.denominator.items() if exponent else ():
+            denominator[factor] = denominator.get(factor, 0) + power * exponent
+    return RationalFunction(active.field.reduce(numerator), denominator)
+
+
+@field_cache
+def _local_series(pole: Factor, order: int, others: Poles, slot: int) -> _LocalSeries:
+    """The inverse of the other factors, as ``_in_powers_of`` gives them."""
+    near = [(*_near(f, pole, slot), e) for f, e in sorted(others, key=lambda item: item[0].text)]
+    scales = [_reciprocal([(inverse, e + i) for _, inverse, e in near]) for i in range(order)]
+    numerators = [ONE_POLYNOMIAL, *[ZERO_POLYNOMIAL] * (order - 1)]
+    if order == 1:
+        return _LocalSeries(numerators, scales, ONE_POLYNOMIAL)
+    heads = [series[0] for series, *_ in near]
+    step = product(heads)
+    for head, (series, _, exponent) in zip(heads, near, strict=True):
+        cofactor = step / head
+        tail = [c * cofactor * step**j for j, c in enumerate(series[1:order])]
+        for _ in range(exponent):
+            for i in range(1, order):
+                for j, c in enumerate(tail[:i], 1):
+                    numerators[i] = numerators[i] - c * numerators[i - j]
+    return _LocalSeries([*map(active.field.reduce, numerators)], scales, step)
+
+
+@field_cache
+def _slope_power(pole: Factor, slot: int, exponent: int) -> RationalFunction:
+    return RationalFunction(_coefficients(pole, slot)[1]) ** exponent
 
 
 def _polar_coefficients(
-    numerator: RationalFunction, pole: Factor, order: int, others: Poles, slot: int
-) -> Series:
+    numerator: list[Polynomial], pole: Factor, order: int, others: Poles, slot: int
+) -> list[RationalFunction]:
     """The coefficients of the powers of ``1/pole`` in a fraction, the highest first."""
-    below = _local_series(pole, order, others, slot)
+    below, scales, step = _local_series(pole, order, others, slot)
     above = _in_powers_of(numerator, pole, slot, order)
-    return [
-        RationalFunction.sum([a * below[i - j] for j, a in enumerate(above[: i + 1]) if a])
-        for i in range(order)
-    ]
+    above[1:] = [a * step**j for j, a in enumerate(above[1:], 1)]
+    excess = sum(f.degrees[slot] * e for f, e in others) - len(numerator) + 1
+    result = []
+    for i, scale in enumerate(scales):
+        total = above[0] * below[i]
+        for j, a in enumerate(above[1 : i + 1], 1):
+            total = total + a * below[i - j]
+        fraction = RationalFunction.cancelled(total * scale.numerator, scale.denominator)
+        result.append(fraction * _slope_power(pole, slot, excess))
+    return result
 
 
 @field_cache
@@ -124,15 +164,29 @@ def _rational_series(
 ) -> tuple[fmpq_poly, fmpq_poly]:
     """The variable, and the inverse of the other factors, in powers of a linear factor over Q."""
     constant, slope = univariate(pole.polynomial, slot).coeffs()
-    below = [c.value for c in _local_series(pole, order, others, slot)]
+    below = [c.value for c in _polar_coefficients([ONE_POLYNOMIAL], pole, order, others, slot)]
     return fmpq_poly([-constant, 1]) / slope, fmpq_poly(below)
 
 
 def _rational_polar_coefficients(
     numerator: fmpq_poly, pole: Factor, order: int, others: Poles, slot: int
-) -> Series:
+) -> list[RationalFunction]:
     variable, below = _rational_series(pole, order, others, slot)
     return [*map(RationalFunction.number, (numerator(variable) * below).coeffs()[:order])]
+
+
+def _polynomial_part(
+    numerator: Polynomial, poles: dict[Factor, int], slot: int
+) -> RationalFunction:
+    divisor = RationalFunction.of_factors(poles)
+    leading, *lower = reversed(divisor.coefficients(slot))
+    rest = RationalFunction(numerator).coefficients(slot)[len(lower) :][::-1]
+    inverse, quotient = leading.inverse(), list[RationalFunction]()
+    for coefficient in rest:
+        for c, q in zip(lower, reversed(quotient)):
+            coefficient -= c * q
+        quotient.append(coefficient * inverse)
+    return RationalFunction.from_coefficients(reversed(quotient), slot)
 
 
 def linear_pole_parts(
@@ -140,25 +194,25 @@ def linear_pole_parts(
 ) -> tuple[list[tuple[RationalFunction, RationalFunction]], RationalFunction]:
     """Pairs of ``1/p^e`` for linear ``p`` and a coefficient free of ``x``, and what remains."""
     poles = {f: e for f, e in fraction.denominator.items() if slot in f.slots}
-    outside = RationalFunction.of_factors(
-        {f: -e for f, e in fraction.denominator.items() if f not in poles}
-    )
-    polar: Callable[[Factor, int, Poles, int], Series]
+    if not poles:
+        return [], fraction
+    fixed = {f: e for f, e in fraction.denominator.items() if f not in poles}
+    outside = RationalFunction(ONE.numerator, fixed)
+    polar: Callable[[Factor, int, Poles, int], list[RationalFunction]]
     if fraction.slots == {slot}:
         polar = partial(_rational_polar_coefficients, univariate(fraction.numerator, slot))
     else:
-        polar = partial(_polar_coefficients, RationalFunction(fraction.numerator))
-    parts, is_complete = [], fraction.degree(slot) < 0
-    for pole, order in poles.items():
-        if pole.degrees[slot] > 1:
-            is_complete = False
-            continue
-        others = frozenset(item for item in poles.items() if item[0] is not pole)
-        series = enumerate(polar(pole, order, others, slot))
+        polar = partial(_polar_coefficients, coefficients_in(fraction.numerator, slot))
+    parts, linear = [], {f: e for f, e in poles.items() if f.degrees[slot] == 1}
+    everything = frozenset(poles.items())
+    for pole, order in linear.items():
+        series = enumerate(polar(pole, order, everything - {(pole, order)}, slot))
         parts += [(_pole_power(pole, order - i), c * outside) for i, c in series if c]
-    if is_complete:
+    if len(linear) < len(poles):
+        return parts, fraction - RationalFunction.sum([power * c for power, c in parts])
+    if fraction.degree(slot) < 0:
         return parts, ZERO
-    return parts, fraction - RationalFunction.sum([power * c for power, c in parts])
+    return parts, _polynomial_part(fraction.numerator, poles, slot) * outside
 
 
 @field_cache

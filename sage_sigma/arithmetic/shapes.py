@@ -29,8 +29,29 @@ class Shape:
         self.denominator = denominator
 
     @cached_property
+    def degrees(self) -> tuple[int, ...]:
+        """Those of the numerator."""
+        return tuple(map(int, self.numerator.degrees()))
+
+    @cached_property
     def slots(self) -> frozenset[int]:
         return slots_of(self.numerator).union(*(factor.slots for factor in self.denominator))
+
+
+class _Keyed:
+    """A polynomial as a part of a key. Its hash tells few apart, but its text is slow."""
+
+    __slots__ = ("_hash", "polynomial")
+
+    def __init__(self, polynomial: Polynomial) -> None:
+        self.polynomial = polynomial
+        self._hash = hash((len(polynomial), int(sum(polynomial.coeffs()).p)))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Keyed) and self.polynomial == other.polynomial
 
 
 NUMBER = Shape(ONE_POLYNOMIAL, {})
@@ -42,7 +63,8 @@ def split_shape(numerator: Polynomial, denominator: dict[Factor, int]) -> tuple[
         return None
     scale = numerator.leading_coefficient()
     monic = numerator if scale == 1 else numerator / scale
-    key = "" if monic.is_one() else str(monic), frozenset(denominator.items())
+    above = "" if monic.is_one() else _Keyed(monic) if denominator else str(monic)
+    key = above, frozenset(denominator.items())
     shape = _shapes.get(key)
     if shape is None:
         ordered = dict(sorted(denominator.items(), key=lambda item: item[0].text))
