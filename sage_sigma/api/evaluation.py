@@ -35,6 +35,7 @@ def evaluate_multi_sum(
     *,
     timeout: float | None = None,
     progress: bool | None = None,
+    regularize: bool = False,
 ) -> Any:
     """
     Turn a definite multi-sum into indefinite nested sums and products.
@@ -48,6 +49,8 @@ def evaluate_multi_sum(
     - ``expand_in`` -- ``(symbol, lowest, highest)`` to get a Laurent expansion at zero
     - ``timeout`` -- seconds after which ``LimitError`` is raised
     - ``progress`` -- whether to show a progress bar; by default in a terminal or notebook
+    - ``regularize`` -- continue an expansion analytically from where the sum converges, as in
+      dimensional regularization
 
     OUTPUT: a ``ClosedForm``, or with ``expand_in`` a ``LaurentExpansion``
 
@@ -80,6 +83,10 @@ def evaluate_multi_sum(
     expansion = None if expand_in is None else as_expansion(expand_in)
     if expansion is not None and str(expansion.symbol) in map(str, problem.domain.parameters):
         raise UnsupportedError(f"{expansion.symbol} is an integer parameter, so it cannot be small")
+    if regularize:
+        if expansion is None:
+            raise UnsupportedError("regularize needs expand_in, which names the regulator")
+        expansion = expansion._replace(is_continued=True)
     answers = _solved(replace(problem, expansion=expansion), progress)
     return answers[0] if expansion is None else LaurentExpansion(expansion.symbol, answers)
 

@@ -21,6 +21,7 @@ from ..answers.logarithms import with_split_logarithms
 from ..errors import NoClosedFormError, UnsupportedError
 from ..karr.right_factors import NeedsAlgebraicNumbers
 from ..multisums.domains import Condition
+from ..notation.integrals import has_integral
 from ..proofs.text import Proof
 from ..solvers.towers.relations import Unresolved
 from ..solvers.words.problem import Problem, Solver
@@ -145,7 +146,8 @@ def _difference(problem: Problem) -> ClosedForm:
             sides = with_split_logarithms(problem.expression, answer.assumptions)
             given = problem.given & answer.conditions.provisos
             answer = solve_problem(replace(problem, expression=sides, given=given))[0]
-    if problem.domain.upper_bounds and not answer.expression.is_trivial_zero():
+    is_bounded_sum = problem.domain.upper_bounds and not has_integral(problem.expression)
+    if is_bounded_sum and not answer.expression.is_trivial_zero():
         zero = in_workspace(lambda w: Solver(problem, w).closed_forms({0: SR(0)}), *problem.scope())
         return zero[0] if problem.given.implies(zero[0].validity) else answer
     return answer

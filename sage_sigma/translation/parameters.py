@@ -81,6 +81,7 @@ class Expansion(NamedTuple):
     lowest: int
     highest: int
     is_uniform: bool = False  # whether all series are known to converge uniformly in the symbol
+    is_continued: bool = False  # whether it may be continued from where the sums converge
 
 
 def as_expansion(expand_in: Any) -> Expansion:

@@ -221,3 +221,7 @@ def test_values_with_gaps(seed):
 def test_a_solution_that_vanishes_has_a_proof():
     answer = solve_recurrence(Recurrence([-n, 1], 0, n), initial_values=[1])
     assert (str(answer), answer.verify()) == ("0 for n >= 1", True)
+
+
+def test_a_false_identity_with_an_integral_on_a_bounded_domain():
+    assert prove_identity("Integral(x^n,x,0,1)", "1/(n+2)", [(n, 0, 3)]).counterexample == {"n": 0}

@@ -253,7 +253,8 @@ def test_the_multi_sum_of_an_integral():
 def test_regularization_continues_from_where_the_integral_converges():
     continued = integral_to_sums(integral("x^(ep-2)*(1-x)"), small="ep", regularize=True)
     series = evaluate_multi_sum(continued, expand_in=("ep", -1, 0))
-    assert [str(answer) for answer in series] == ["-1", "-1"]
+    assert [str(answer.expression) for answer in series] == ["-1", "-1"]
+    assert "continued" in series.caveats[0]
     with pytest.raises(DivergentSumError):
         integral_to_sums(integral("x^(ep-2)*(1-x)^(-1-ep)"), small="ep", regularize=True)
 

@@ -58,14 +58,21 @@ def hoist(node: Node) -> Node:
 class Expander(Evaluator):
     """An evaluator whose germs are series in the symbol in ``slot``, to the order ``highest``."""
 
-    def __init__(self, symbols: Symbols, slot: int, highest: int, is_uniform: bool = False) -> None:
+    def __init__(
+        self,
+        symbols: Symbols,
+        slot: int,
+        highest: int,
+        is_uniform: bool = False,
+        is_continued: bool = False,
+    ) -> None:
         super().__init__(symbols)
         self.exact = Evaluator(symbols)
         self.slot = slot
         self.highest = highest
         self._series: dict[Any, tuple[int, Germ]] = {}
         self._mentioning: dict[Node, bool] = {}
-        self._checked = 0
+        self._checked, self._is_continued = 0, is_continued
         self._is_uniform = is_uniform  # whether the convergence is known to be so
 
     @contextmanager
@@ -180,7 +187,7 @@ class Expander(Evaluator):
         body = self._summand(node, chart, span, slot).within(exact.region)
         if _is_cut(body, slot):
             return body, Element.of(0)
-        primitive, conditions = slow_part(exact.element, slot, self.slot)
+        primitive, conditions = slow_part(exact.element, slot, self.slot, self._is_continued)
         slow = self._expand(Germ(shift(primitive, slot, -1) - primitive, conditions), self.highest)
         return Germ.sum([body, slow]), primitive
 

@@ -4,6 +4,7 @@ Whether a summand may be expanded under an infinite sum.
 It may if its sum converges for all small values of the expansion parameter, which the
 asymptotic expansion of the exact summand shows. Terms like ``x^(-1-ep)`` converge on one side
 of zero only; they are taken out as the difference of an element that tends to zero.
+In a continuation, so are terms like ``x^(2-ep)``, whose sums converge only farther out.
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ from ...rings.products import factorial, rising
 from ...rings.s_sums import Index, s_sum
 from ...rings.shifts import shift
 from ..definite.closing import resolve
-from ..infinity import lasting_parts
+from ..infinity import Scale, lasting_parts
 from ..regions import Assumption, Region
 from .laurent import fraction_taylor
 
@@ -51,7 +52,9 @@ def _at_zero(growth: Growth, symbol: int) -> Growth:
     return summed_growth(Growth(base, growth.factorials, exponent))
 
 
-def slow_part(summand: Element, slot: int, symbol: int) -> tuple[Element, Region]:
+def slow_part(
+    summand: Element, slot: int, symbol: int, is_continued: bool = False
+) -> tuple[Element, Region]:
     """
     An element ``T`` that tends to zero, such that ``summand - (T(x) - T(x-1))`` has a sum that
     converges uniformly, and the conditions for both.
@@ -69,10 +72,10 @@ def slow_part(summand: Element, slot: int, symbol: int) -> tuple[Element, Region
             return primitive, region
         if any(map(is_unreduced, lasting.values())):
             raise UnsupportedError(_REFUSAL)
-        directions |= {_direction(key.growth, key.is_exact, symbol) for key in lasting}
+        directions |= {_direction(key, symbol, is_continued) for key in lasting}
         if len(directions) > 1:
             raise DivergentSumError("the sum diverges on both sides of the expansion point")
-        key = max(lasting, key=lambda key: key.logs)
+        key = max(lasting, key=lambda key: (_power(key, symbol)[0].as_fraction() or 0, key.logs))
         exponent = key.growth.exponent + 1
         region.assumptions[Assumption("negative", exponent)] = None
         leading = gamma_value(exponent + 1) * rising(exponent + 1, x) / factorial(x)
@@ -80,11 +83,22 @@ def slow_part(summand: Element, slot: int, symbol: int) -> tuple[Element, Region
         primitive += lasting[key] * logs * leading * exponent.inverse()
 
 
-def _direction(growth: Growth, is_exact: bool, symbol: int) -> bool:
+def _power(scale: Scale, symbol: int) -> list[RationalFunction]:
+    """The exponent of the partial sums at zero, and its slope."""
+    return fraction_taylor(summed_growth(scale.growth).exponent, symbol, 2)
+
+
+def _direction(scale: Scale, symbol: int, is_continued: bool) -> bool:
     """On which side of zero a lasting term has a convergent sum."""
-    value, slope = fraction_taylor(summed_growth(growth).exponent, symbol, 2)
-    if is_exact or value or not growth.exponent.depends_on(symbol):
+    growth, (value, slope) = scale.growth, _power(scale, symbol)
+    if is_continued and scale.is_exact:
+        raise UnsupportedError("a sum is continued only if its terms grow like fixed powers")
+    if scale.is_exact or not growth.exponent.depends_on(symbol):
         raise DivergentSumError("the sum diverges near the expansion point")
+    if value and not is_continued:
+        raise DivergentSumError(
+            "the sum diverges near the expansion point; regularize=True would continue it there"
+        )
     rate = slope.as_fraction()
     if not growth.is_power or not rate:
         raise UnsupportedError(_REFUSAL)

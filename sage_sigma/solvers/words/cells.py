@@ -39,7 +39,11 @@ class InputOnCells:
         if expansion is not None:
             slot = workspace.reader.generic_slot(expansion.symbol)
             self._evaluator = Expander(
-                workspace.symbols, slot, expansion.highest, expansion.is_uniform
+                workspace.symbols,
+                slot,
+                expansion.highest,
+                expansion.is_uniform,
+                expansion.is_continued,
             )
             self.tree = hoist(self.tree)
             workspace.writer.named[ORDER.name] = expansion.symbol

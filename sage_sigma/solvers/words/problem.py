@@ -20,8 +20,9 @@ from ...errors import DivergentSumError, SigmaError, UnsupportedError, Verificat
 from ...multisums.definite.closing import OpenSum
 from ...multisums.domains import Cell
 from ...multisums.tree import is_cheap_at
-from ...notation.functions import substitute
+from ...notation.functions import free_symbols, substitute
 from ...notation.integrals import has_integral, with_own_integrals
+from ...notation.syntax import function_name
 from ...proofs.certificates import Provable
 from ...proofs.text import Paragraph
 from ...rings.elements import Element
@@ -85,12 +86,28 @@ class Problem(Provable):
     def order(self) -> int:
         return self.expansion.highest if self.expansion else 0
 
+    def finished(self, conditions: Conditions) -> Conditions:
+        """With what is given. A continuation turns bounds on its symbol into a caveat."""
+        if self.expansion is not None and self.expansion.is_continued:
+            name, relations = str(self.expansion.symbol), conditions.assumptions
+            bounds = [x for x in relations if function_name(x.lhs()) == "real_part"]
+            if bounds := [str(x) for x in bounds if name in map(str, free_symbols(x))]:
+                caveat = f"continued analytically from {' and '.join(bounds)}"
+                others = [x for x in relations if str(x) not in bounds]
+                conditions = replace(conditions, assumptions=others) & Conditions(caveats=[caveat])
+        return conditions & self.given
+
     def with_sums(self, regularize: bool = False) -> tuple[Problem, Conditions]:
         """The problem with multi-sums for its integrals, and where the two are the same."""
-        sums, domain, own = integrals_as_sums(
-            self.expression, self.domain, self.expansion, regularize
-        )
-        return replace(self, expression=sums, domain=domain), own & self.given
+        parts = self.expression, self.domain, self.expansion
+        try:
+            sums, domain, own = integrals_as_sums(*parts, False)
+        except DivergentSumError:
+            if not (regularize or (self.expansion and self.expansion.is_continued)):
+                raise
+            sums, domain, own = integrals_as_sums(*parts, True)
+            own &= Conditions(caveats=["continued analytically from where the integral converges"])
+        return replace(self, expression=sums, domain=domain), self.finished(own)
 
     def at_point(self, point: tuple[int, ...]) -> tuple[Expression, Conditions]:
         """The exact value from the definition, and what that asks of the generic symbols."""
@@ -154,7 +171,7 @@ class Problem(Provable):
     def prove(self, workspace: Workspace, expression: Expression) -> Conditions:
         read_back = ReadBack(Solver(self, workspace), {self.order: expression})
         coverage = Coverage(self.domain, workspace, read_back.compare)
-        return coverage.conditions(self.order) & self.given
+        return self.finished(coverage.conditions(self.order))
 
     def statement(self, expression: Expression) -> Paragraph:
         if self.expansion is None:
@@ -220,7 +237,7 @@ class Solver(InputOnCells):
         # An exceptional point may have a higher pole than all others.
         for order in self.orders_from([*answers, *coverage.wrong_orders]):
             expansion = problem.expansion and problem.expansion._replace(highest=order)
-            conditions = coverage.conditions(order) & problem.given
+            conditions = problem.finished(coverage.conditions(order))
             source = replace(problem, expansion=expansion)
             results[order] = ClosedForm(answers.get(order, SR(0)), conditions, source)
         return results
