@@ -70,8 +70,8 @@ class Indexed:
         """The germ of a member that has a closed form for large variables, or ``None``."""
         return None
 
-    def definite_sum(self, letter: Any, top: Form) -> Any:
-        """The germ of the sum of a letter that holds a member, if the definition gives it."""
+    def definite_sum(self, term: Term, slot: int, top: Form) -> Any:
+        """The germ of the sum from 1 on of a term with a member, if a definition gives it."""
         return None
 
     def operands(self, indices: Indices) -> list[RationalFunction]:

@@ -19,6 +19,7 @@ from ..arithmetic.number_field import field_cache, flint_rational
 from ..arithmetic.rational_functions import RationalFunction
 from ..errors import UnsupportedError
 from ..limits import limits
+from ..multisums.sequences.integer_powers import INTEGER_POWER
 from ..multisums.sequences.members import formal_call
 from ..multisums.symbols import NewSymbol, Symbols
 from ..multisums.tree import (
@@ -36,6 +37,7 @@ from ..multisums.tree import (
 )
 from ..notation.construction import as_integer, as_rational, unpacked
 from ..notation.entries import Reading, entry_of
+from ..notation.families.named_sequences import is_polynomial_family
 from ..notation.functions import (
     NestedSumFunction,
     Sum,
@@ -220,16 +222,21 @@ class Reader:
         root = indexed_root(expr) if function_name(expr) == "complex_root_of" else None
         return None if root is None else Value(Element.of(algebraic(root)), expr)
 
-    def _formal(self, expr: Expression, bound: Scope) -> Node | None:
-        """A formal function is an unspecified sequence once an argument of it is shifted."""
-        name, integers = expr.operator().name(), self._integers(expr, bound)
-        was_opaque, self.heads[name] = name in self.heads, expr.operator()
+    def _is_sequence(self, name: str, head: Any, integers: set[str], bound: Scope) -> bool:
+        """A function is opaque until an argument of it is shifted, and then a sequence."""
+        was_opaque, self.heads[name] = name in self.heads, head
         if name not in self.symbols.sequences:
             if not (integers if self.shifts_parameters else integers & bound):
-                return None
+                return False
             self.symbols.sequences.add(name)
             if was_opaque:
                 raise NewSymbol
+        return True
+
+    def _formal(self, expr: Expression, bound: Scope) -> Node | None:
+        name = expr.operator().name()
+        if not self._is_sequence(name, expr.operator(), self._integers(expr, bound), bound):
+            return None
         arguments = [self._node(operand, bound) for operand in expr.operands()]
         return Call(formal_call(name), arguments, expr) if arguments else None
 
@@ -240,7 +247,12 @@ class Reader:
             limits.check("exponent", size, "an exponent")
             if base.operator() is add_vararg or self._integers(base, bound):
                 limits.check("degree", size, "the degree of a power")
+        if (as_integer(exponent) or 0) < 0 and is_polynomial_family(base):
+            return None  # its zeros are unknown, so it may divide only as a constant
         if as_integer(exponent) is None and self._integers(base, bound):
+            if self._is_integer_power(expr, bound):
+                arguments = [self._node(operand, bound) for operand in expr.operands()]
+                return Call(INTEGER_POWER.name, arguments, expr)
             is_refused = self.shifts_parameters or self._integers(expr, bound) & bound
             return self._power_of_powers(base, exponent, bound, expr) if is_refused else None
         if (
@@ -250,6 +262,16 @@ class Reader:
         ):
             self.radicals.append(expr)
         return Power([self._node(base, bound), self._node(exponent, bound)], expr)
+
+    def _is_integer_power(self, expr: Expression, bound: Scope) -> bool:
+        """Whether a power is one such as ``k^n``, and those have become a sequence."""
+        base, exponent = expr.operands()
+        names, in_exponent = ({*map(str, x.variables())} for x in (expr, exponent))
+        if not (in_exponent and in_exponent <= self.parameters - bound):
+            return False
+        if names - bound - self.parameters or not all(map(is_integer_linear, (base, exponent))):
+            return False
+        return self._is_sequence(INTEGER_POWER.name, None, names, bound)
 
     def _power_of_powers(
         self, base: Expression, exponent: Expression, bound: Scope, source: Expression

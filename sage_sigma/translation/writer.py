@@ -27,6 +27,7 @@ from ..errors import UnsupportedError
 from ..harmonic.asymptotics import harmonic_part, tail_growth
 from ..multisums.germs import DefiniteWord, Germ, ProductOfSums
 from ..multisums.infinity import vanishing
+from ..multisums.sequences.integer_powers import INTEGER_POWER, power_sum_exponent
 from ..notation.construction import add_all, as_integer, multiply_all
 from ..notation.entries import ENTRIES
 from ..notation.functions import Product as SymbolicProduct
@@ -193,6 +194,8 @@ class Writer:
             scale, ratio = (self.fraction(x, {}) for x in sequence.arguments)
             return 1 / (1 - scale * ratio ** self.form(indices[0], variables))
         values = [self.expanded(operand, variables) for operand in sequence.operands(indices)]
+        if sequence == INTEGER_POWER:
+            return values[1] ** values[0]
         if isinstance(sequence, Unspecified):
             return self.reader.heads[sequence.name](*values)
         return call_named(sequence.name, values)
@@ -206,6 +209,10 @@ class Writer:
                 upper, multiple = variables[slot], generator.multiple
                 upper = upper if multiple == 1 else multiple * upper
                 self._sums[key] = self._word(word, variables, upper)
+            elif not generator.factors and (e := power_sum_exponent(generator.letter.term, slot)):
+                degree, ends = self.form(e + 1, variables), (variables[slot] + 1, SR(1))
+                above, below = (call_named("bernoulli_polynomial", [x, degree]) for x in ends)
+                self._sums[key] = (above - below) / degree
             else:
                 index = self.index(generator.depth)
                 summand = {generator.factors: Element.of(generator.letter.term)}

@@ -167,6 +167,7 @@ def checked(text, domain=()):
 
 
 KNOWN = {
+    "Sum((-1)^(n - k)*binomial(n, k)*k^n, k, 0, n)": "factorial(n)",
     "Sum(X(k), k, 0, n) - Sum(X(k), k, 0, n - 1)": "X(n)",
     "Sum(X(k) - X(k - 1), k, 1, n + 1)": "X(n + 1) - X(0)",
     "Sum(X(2*k) + X(2*k + 1), k, 0, n) - Sum(X(2*n + 1 - k), k, 0, 2*n + 1)": "0",
@@ -186,6 +187,7 @@ KNOWN = {
     "Sum(laguerre(k, x)*laguerre(n - k, y), k, 0, n)": "gen_laguerre(n, 1, x + y)",
 }
 KNOWN_IN_TWO = {
+    "Sum((-1)^(m - k)*binomial(m, k)*k^n, k, 0, m)": "factorial(m)*stirling_number2(n, m)",
     "Sum(binomial(n, k)*stirling_number2(k, m), k, 0, n)": "stirling_number2(n + 1, m + 1)",
     "Sum(eulerian_number(n, k)*binomial(k, n - m), k, 0, n)": "factorial(m)*stirling_number2(n, m)",
     "Sum(stirling_number1(k, m)/factorial(k), k, 0, n)": (
@@ -239,6 +241,12 @@ def test_random_differences_telescope(kind):
         assert prove_identity(whole, ends), term
 
 
+@pytest.mark.parametrize("summand", ["k^m", "(2*k + 2)^(m + 1)", "k*(-k)^m", "Sum(j^m, j, 0, k)"])
+def test_power_sums_are_bernoulli_polynomials(summand):
+    answer = checked(f"Sum({summand}, k, 0, n)", [("n", 0, "oo"), ("m", 0, "oo")])
+    assert "Sum" not in str(answer)
+
+
 def test_random_rows_of_triangles():
     rng = random.Random(1)
     for _ in range(8):
@@ -288,6 +296,10 @@ def test_a_generating_function_names_both_roots():
 def test_what_is_not_decided_is_refused(text):
     with pytest.raises(UnsupportedError):
         evaluate_multi_sum(text)
+
+
+def test_a_polynomial_that_is_not_summed_may_divide():
+    checked("Sum(k, k, 0, n)*hermite(n^2, x)/legendre_P(n, x)")
 
 
 def test_a_zero_of_a_sequence_is_a_pole():

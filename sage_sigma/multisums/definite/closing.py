@@ -178,8 +178,9 @@ def _closed_word(definite: DefiniteWord, _are_roots_spared: bool) -> Germ | None
     tick()
     if not definite.slots:
         return closed_constant(definite.word)
-    for member in definite.word[0].term.monomial.members if len(definite.word) == 1 else ():
-        if definite.top and (known := member.sequence.definite_sum(*definite.word, definite.top)):
+    (letter, *inner), top = definite
+    for member in () if inner or top is None else letter.term.monomial.members:
+        if (known := member.sequence.definite_sum(letter.term, letter.slot, top)) is not None:
             return known  # type: ignore[no-any-return]
     slot = max(definite.slots)
     with suppress(OpenSum), unless_roots_are_spared():  # the total may do without them

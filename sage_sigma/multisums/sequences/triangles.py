@@ -24,7 +24,8 @@ from ...rings.sequences import Combination, Indexed, Indices
 from ...rings.shifts import evaluate, shift
 from ..definite.closing import first_order_solutions
 from ..germs import ZERO_GERM, Germ
-from ..special_functions import nested_sum_at
+from ..special_functions import integer_form, nested_sum_at
+from .members import member_germ
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,11 @@ class Triangle(Indexed):
         n = indices[0]
         return [n.homogeneous + min(n.constant, 0)] if n.sign > 0 else []
 
+    def germ(self, *indices: RationalFunction) -> Germ:
+        n, k = map(integer_form, indices)
+        value = member_germ(self, (n, k))
+        return value.requiring(k, n - k) if n.slopes and self.border((n, k)) is None else value
+
     def border(self, indices: Indices) -> Germ | None:
         n, k = indices
         for form in (k, n - k):
@@ -89,6 +95,12 @@ class Triangle(Indexed):
                 line = partial(_line, self, is_column, place.constant)
                 return nested_sum_at(line, n).requiring(n - place - 1)
         return None
+
+
+CYCLES = Triangle("stirling_number1", weights=lambda n, k: (n - 1, 1))
+PARTITIONS = Triangle("stirling_number2", weights=lambda n, k: (k, 1))
+ASCENTS = Triangle("eulerian_number", weights=lambda n, k: (k + 1, n - k))
+TRIANGLES = CYCLES, PARTITIONS, ASCENTS
 
 
 @field_cache

@@ -15,22 +15,27 @@ from sage.symbolic.expression import Expression
 from sage.symbolic.function import Function
 from sage.symbolic.ring import SR
 
-from ...arithmetic.rational_functions import ZERO, RationalFunction
+from ...arithmetic.rational_functions import ZERO
 from ...limits import limits
-from ...multisums.germs import Germ
 from ...multisums.sequences.bernoulli import bernoulli_germ
-from ...multisums.sequences.members import member_germ, recurrent_germ
-from ...multisums.sequences.triangles import Triangle
-from ...multisums.special_functions import integer_form
+from ...multisums.sequences.members import recurrent_germ
+from ...multisums.sequences.triangles import ASCENTS, CYCLES, PARTITIONS, Triangle
 from ...multisums.tree import Node
 from ...rings.recurrent import Declaration
 from ..construction import add_all, as_integer, as_rational
 from ..defining import define
 from ..entries import Reading
+from ..quantifiers import Sum
+from ..syntax import function_name, is_integer_linear
 from ..vocabulary import call_named, read_as
 
 DECLARATIONS: dict[str, Declaration] = {}
-TRIANGLES: list[Triangle] = []
+
+
+def is_polynomial_family(call: Expression) -> bool:
+    """Whether this is a sequence with a recurrence and with arguments beside its index."""
+    declaration = DECLARATIONS.get(function_name(call))
+    return declaration is not None and declaration.argument_count > 0
 
 
 def _node(name: str, places: slice, reading: Reading, call: Expression) -> Node | None:
@@ -41,6 +46,8 @@ def _node(name: str, places: slice, reading: Reading, call: Expression) -> Node 
     operands = call.operands()
     indices, others = operands[places], operands[: places.start] + operands[places.stop :]
     if any(as_integer(x) is None and not reading.integers(x) for x in indices):
+        return None
+    if is_polynomial_family(call) and not is_integer_linear(indices[0]):
         return None
     if any(map(reading.integers, indices)) and any(map(reading.integers, others)):
         return None
@@ -193,32 +200,22 @@ DECLARATIONS["laguerre"].kin = [DECLARATIONS["gen_laguerre"]]
 DECLARATIONS["legendre_P"].kin = [_SECOND_KIND, DECLARATIONS["gegenbauer"]]
 
 
-def _triangle(name: str, weights: Callable[[Any, Any], tuple[Any, Any]], **fields: Any) -> Any:
-    TRIANGLES.append(triangle := Triangle(name, weights=weights))
-
+def _triangle(triangle: Triangle, **fields: Any) -> Any:
     def exact(*indices: Expression) -> Expression | None:
         n, k = map(as_integer, indices)
         return None if n is None or k is None else SR(ZZ(triangle.number(n, k)))
 
-    def germ(*indices: RationalFunction) -> Germ:
-        n, k = map(integer_form, indices)
-        value = member_germ(triangle, (n, k))
-        return value.requiring(k, n - k) if triangle.border((n, k)) is None and n.slopes else value
-
-    return define(name, 2, exact=exact, germ=germ, **_indexed(name, slice(0, 2)), **fields)
+    fields |= _indexed(triangle.name, slice(0, 2))
+    return define(triangle.name, 2, exact=exact, germ=triangle.germ, **fields)
 
 
 def _stacked(left: str, right: str) -> Callable[..., str]:
     return lambda n, k: rf"\genfrac{left}{right}{{0pt}}{{}}{{{n}}}{{{k}}}"
 
 
-stirling_number1 = _triangle("stirling_number1", lambda n, k: (n - 1, 1), latex=_stacked("[", "]"))
-stirling_number2 = _triangle(
-    "stirling_number2", lambda n, k: (k, 1), mathematica="StirlingS2", latex=_stacked(r"\{", r"\}")
-)
-eulerian_number = _triangle(
-    "eulerian_number", lambda n, k: (k + 1, n - k), latex=_stacked(r"\langle", r"\rangle")
-)
+stirling_number1 = _triangle(CYCLES, latex=_stacked("[", "]"))
+stirling_number2 = _triangle(PARTITIONS, mathematica="StirlingS2", latex=_stacked(r"\{", r"\}"))
+eulerian_number = _triangle(ASCENTS, latex=_stacked(r"\langle", r"\rangle"))
 read_as("mathematica", "StirlingS1", 2, lambda n, k: (-1) ** (n - k) * stirling_number1(n, k))
 
 catalan_number = define(
@@ -249,6 +246,17 @@ def _bernoulli_value(x: Expression, index: Expression) -> Expression | None:
     return add_all([ZZ(n).binomial(i) * bernoulli_number(i) * y for i, y in enumerate(powers)])
 
 
+def _bernoulli_node(reading: Reading, call: Expression) -> Node | None:
+    """At an integer that varies, a polynomial whose degree varies too is a sum of powers."""
+    x, n = call.operands()
+    is_integer = is_integer_linear(x) and len(reading.integers(x)) == len(x.variables())
+    if not (reading.integers(x) and reading.integers(n) and is_integer):
+        return _node("bernoulli_polynomial", slice(1, 2), reading, call)
+    i = SR.symbol()
+    powers = Sum(i ** (n - 1), i, 1, x - 1) - Sum(i ** (n - 1), i, x, 0)
+    return reading.node(bernoulli_polynomial(1, n) + n * powers)
+
+
 bernoulli = define(
     "bernoulli",
     1,
@@ -263,7 +271,8 @@ bernoulli_polynomial = define(
     2,
     exact=_bernoulli_value,
     germ=bernoulli_germ,
-    **_indexed("bernoulli_polynomial", slice(1, 2)),
+    node=_bernoulli_node,
+    indices=slice(1, 2),
     written={"mathematica": lambda x, n: ("BernoulliB", n, x)},
     latex=lambda x, n: rf"B_{{{n}}}\left({x}\right)",
 )

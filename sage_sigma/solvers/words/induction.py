@@ -29,8 +29,8 @@ from ...multisums.definite.closing import OpenSum
 from ...multisums.definite.word_systems import coordinates
 from ...multisums.domains import Condition
 from ...multisums.evaluator import Evaluator
+from ...multisums.sequences.triangles import TRIANGLES
 from ...notation.construction import add_all
-from ...notation.families.named_sequences import TRIANGLES
 from ...notation.functions import substitute
 from ...notation.vocabulary import call_named
 from ...rings.elements import Element
