@@ -41,6 +41,7 @@ _MONOMIAL = re.compile(
     rf"\s*([-+])\s*([0-9]{{1,999}})\*({_POWER}(?:\*{_POWER}){{0,9}})(?=\s*[-+)])"
 )
 _FLAT = r"[^()\[\]{}]{0,60}"
+_EMPTY_LIST = re.compile(r"(\(\)|\{\})(?=\s*,)")  # as the parameters of a hypergeometric function
 _SHORT_ARGUMENTS = re.compile(rf"[(\[]{_FLAT}(?:[({{]{_FLAT}[)}}]{_FLAT}){{0,3}}[)\]]")
 _KNOWN_TEXTS = 50_000
 _LARGE_BITS = 10**5
@@ -258,6 +259,9 @@ class Grammar:
             if self.token != self.call_brackets[0]:
                 return self.build(start, self.symbol, token)
             return self._charge(self._call(token, start))
+        if empty := token in ("(", "{") and _EMPTY_LIST.match(self.text, start):
+            self._jump(empty.end())
+            return ()
         if token == "(":
             items, has_comma = self._bracketed(")")
             return tuple(items) if has_comma else items[0]

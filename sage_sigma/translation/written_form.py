@@ -37,10 +37,8 @@ def parts_of(expr: Expression) -> Iterator[Expression]:
         queue += part.operands()
 
 
-def is_short(expr: Expression) -> bool:
-    return expr.number_of_operands() < _MOST_NODES and not [
-        *islice(parts_of(expr), _MOST_NODES, _MOST_NODES + 1)
-    ]
+def is_short(expr: Expression, nodes: int = _MOST_NODES) -> bool:
+    return expr.number_of_operands() < nodes and not [*islice(parts_of(expr), nodes, nodes + 1)]
 
 
 def length(expr: Expression) -> int:
@@ -180,9 +178,9 @@ def _merged_symbols(product: Expression) -> Expression:
 
 
 def _merged_numbers(product: Expression) -> Expression:
-    def root_of(factor: Expression) -> tuple[Any, Expression] | None:
+    def root_of(factor: Expression) -> Any:
         base, exponent = as_power(factor)
-        if (number := as_rational(base) or 0) <= 0 or exponent.is_numeric():
+        if (number := as_rational(base) or QQ(0)) <= 0 or exponent.is_numeric():
             return None
         sign = -1 if number.numerator() == 1 else 1
         if (number**sign).denominator() != 1:

@@ -3,6 +3,7 @@
 from . import (  # noqa: F401
     elementary,
     gamma_like,
+    hypergeometric,
     integrals,
     iterated_integrals,
     named_sequences,
