@@ -6,6 +6,7 @@ import operator
 import sys
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import takewhile
 from traceback import walk_stack
@@ -16,17 +17,21 @@ from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
 from ..arithmetic.linear_forms import Form
-from ..errors import PoleError, UnsupportedError
+from ..errors import PoleError, SigmaError, UnsupportedError
 from ..formats.exports import Exports
 from ..multisums.domains import Condition
 from ..notation.construction import as_integer
-from ..notation.functions import free_symbols, substitute
+from ..notation.functions import free_symbols, quantifier_of, substitute
 from ..notation.numbers import numerical_value
 from ..translation.workspace import as_expression, as_symbol
+from ..translation.written_form import is_short, parts_of
 from .cases import Case, as_case, patched, selector
 from .conditions import IN_LATEX, Conditional, Conditions
+from .display import in_notebook, latex_lines, on_screen
 from .operations import ClosedFormArithmetic, derivative
 from .sources import Source
+
+_FEW = 3  # cases that are shown beside the main formula
 
 
 def images_by_name(mappings: Sequence[Any], values: Mapping[str, Any]) -> dict[str, Expression]:
@@ -55,6 +60,11 @@ def warn_of(conditions: Conditions) -> None:
     """For a result that is a bare expression, and so cannot carry assumptions and caveats."""
     if remarks := conditions.remarks(str, str):
         warn_user(f"the result holds only{remarks}")
+
+
+def _case_in_latex(case: Case) -> str:
+    value = r"\text{undefined}" if case.expression is None else str(latex(case.expression))
+    return value + r"\text{ for }" + r"\text{ and }".join(str(latex(x)) for x in case.where)
 
 
 class ClosedForm(ClosedFormArithmetic, Exports, Conditional):
@@ -105,15 +115,34 @@ class ClosedForm(ClosedFormArithmetic, Exports, Conditional):
         """What an exported file must say beside the expression."""
         return [f"Holds {text}"] if (text := repr(self.conditions)) else []
 
-    def _repr_(self) -> str:
+    def __str__(self) -> str:
         return f"{self.expression} {self.conditions}".rstrip()
+
+    def _repr_(self) -> str:
+        first = f"{on_screen(str(self.expression))} {self.conditions}".rstrip()
+        return "\n".join([first, *map(repr, self._few_cases())])
+
+    def _few_cases(self) -> list[Case]:
+        """The formulas for exceptions that are more than points, if they are quick to find."""
+        conditions, given = self.conditions, self.source.definition()
+        if conditions.is_everywhere or given is None or conditions.exceptional_points() is not None:
+            return []
+        is_quick = is_short(given, 60) and sum(bool(quantifier_of(x)) for x in parts_of(given)) < 3
+        if is_quick and len(conditions.exceptions) <= _FEW and is_short(self.expression, 150):
+            with suppress(SigmaError):
+                cases = self.cases()[:-1]
+                if len(cases) <= _FEW and all(len(repr(case)) <= 160 for case in cases):
+                    return cases
+        return []
 
     def _latex_(self) -> str:
         clauses = self.conditions.clauses(*IN_LATEX) + self.remarks(*IN_LATEX)
         return str(latex(self.expression)) + clauses
 
     def _repr_latex_(self) -> str:
-        return f"$${self._latex_()}$$"
+        *lines, last = latex_lines(self.expression)
+        last += self.conditions.clauses(*IN_LATEX) + self.remarks(*IN_LATEX)
+        return in_notebook([*lines, last, *(_case_in_latex(case) for case in self._few_cases())])
 
     def _symbolic_(self, ring: Any) -> Expression:
         return ring(self.expression)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import reduce
 from typing import Any
 
@@ -16,7 +16,8 @@ from ..formats.exports import Exports
 from ..notation.construction import add_all
 from ..notation.functions import substitute
 from .closed_form import ClosedForm, images_by_name
-from .conditions import Conditions
+from .conditions import IN_LATEX, Conditions
+from .display import in_notebook, latex_lines, lines_for_each, on_screen
 from .operations import ExpansionArithmetic
 
 
@@ -127,16 +128,25 @@ class LaurentExpansion(ExpansionArithmetic, Exports):
         """
         return all(coefficient.verify() for coefficient in self)
 
+    def __str__(self) -> str:
+        return self._text(str, " + ")
+
     def _repr_(self) -> str:
+        if on_screen(text := str(self)) is text:
+            return text
+        return self._text(lambda x: on_screen(str(x), lines_for_each(len(self))), "\n+ ")
+
+    def _text(self, show: Callable[[Expression], str], plus: str) -> str:
         def power(order: int) -> str:
             return {0: "1", 1: f"{self.symbol}"}.get(order, f"{self.symbol}^{order}")
 
         terms = [
-            f"({c.expression}{c.conditions.clauses(str, str)})" + f"*{power(order)}" * bool(order)
+            f"({show(c.expression)}{c.conditions.clauses(str, str)})"
+            + f"*{power(order)}" * bool(order)
             for order, c in self.coefficients.items()
         ]
         remarks = self.conditions.remarks(str, str)
-        return " + ".join([*terms, f"O({power(self.highest + 1)})"]) + remarks
+        return plus.join([*terms, f"O({power(self.highest + 1)})"]) + remarks
 
     def _latex_(self) -> str:
         symbol = latex(SR(self.symbol))
@@ -144,4 +154,13 @@ class LaurentExpansion(ExpansionArithmetic, Exports):
         return " + ".join([*terms, rf"O\left({symbol}^{{{self.highest + 1}}}\right)"])
 
     def _repr_latex_(self) -> str:
-        return f"$${self._latex_()}$$"
+        if on_screen(text := str(self)) is text:
+            return in_notebook([self._latex_()])
+        symbol, rows = latex(SR(self.symbol)), []  # type: str, list[str]
+        for order, c in self.coefficients.items():
+            lines = latex_lines(c.expression, lines_for_each(len(self)))
+            lines[0] = rf"{'+ ' * bool(rows)}{symbol}^{{{order}}} \Big( {lines[0]}"
+            lines[-1] += rf"{c.conditions.clauses(*IN_LATEX)} \Big)"
+            rows += lines
+        rest = rf"+ O\left({symbol}^{{{self.highest + 1}}}\right)"
+        return in_notebook([*rows, rest + self.conditions.remarks(*IN_LATEX)])

@@ -14,6 +14,7 @@ from ..errors import UnsupportedError
 from ..multisums.progress import supervised
 from ..notation.functions import Sum
 from ..rings.generators import COSTS, NATURAL, SHALLOWEST, Style
+from ..solvers.series.stage import with_series_summed
 from ..solvers.words.problem import Problem
 from ..supervision import time_limited
 from ..translation.parameters import as_expansion, as_triples
@@ -87,7 +88,8 @@ def evaluate_multi_sum(
         if expansion is None:
             raise UnsupportedError("regularize needs expand_in, which names the regulator")
         expansion = expansion._replace(is_continued=True)
-    answers = _solved(replace(problem, expansion=expansion), progress)
+    problem = replace(problem, expansion=expansion)
+    answers = with_series_summed(problem, lambda: _solved(problem, progress))
     return answers[0] if expansion is None else LaurentExpansion(expansion.symbol, answers)
 
 
