@@ -171,9 +171,10 @@ class Evaluator:
             result = general_power(value.element, degree.element, self.symbols)
             return result.within(value.region, degree.region)
         limits.check("exponent", abs(whole), "an exponent")
-        if whole < 0 and isinstance(base, Call) and base.name == "gamma" and not self._strict:
-            argument = self.closed(base.children[0], chart)
-            value = special.reciprocal_gamma(self._rational(argument)).within(argument.region)
+        entire = special.RECIPROCALS.get(base.name) if isinstance(base, Call) else None
+        if whole < 0 and entire and not self._strict:
+            parts = [self.closed(child, chart) for child in base.children]
+            value = entire(*map(self._rational, parts)).within(*(part.region for part in parts))
         elif whole < 0:
             value = self.closed(base, chart)
             value = reciprocal_member(value) or reciprocal(value, self.symbols)

@@ -247,3 +247,6 @@ def polylogarithm(order: RationalFunction, argument: RationalFunction) -> Germ:
 
 FUNCTIONS: dict[str, Callable[..., Germ]] = {}
 """The germ of each ``Call`` by its name; the entries of the functions put them here."""
+
+RECIPROCALS: dict[str, Callable[..., Germ]] = {"gamma": reciprocal_gamma}
+"""Likewise for the functions whose reciprocal, in an input, is zero at their poles."""

@@ -14,6 +14,7 @@ from ..multisums.regions import Region
 from ..multisums.steps import RecurrenceStep, require
 from ..rings.elements import Element
 from ..rings.products import Term
+from .bilateral import with_bilateral_sums
 from .limits import decay
 from .powers import Powers, cached, nonzero
 from .series import classical_sum
@@ -76,7 +77,8 @@ def settled(ring: Powers, germ: Germ) -> Germ:
     parts = [_closed(ring, total).times(c) for total, c in sums_of(germ).items()]
     germ = Germ.sum([Germ(germ.element, germ.region), *parts])
     if any(map(is_infinite, sums_of(germ))):
-        return collected(ring, with_theta_functions(ring, collected(ring, germ), settled))
+        for way in (with_theta_functions, with_bilateral_sums):
+            germ = way(ring, collected(ring, germ), settled)
     return germ
 
 

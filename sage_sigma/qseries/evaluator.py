@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
 
 from ..arithmetic.linear_forms import Form, NeedsResidues
@@ -21,7 +22,7 @@ from ..rings.monomials import Monomial
 from ..rings.products import Term
 from .classes import operator_for, with_recurrence
 from .closing import collected, settled
-from .functions import Q_GERMS, inverse
+from .functions import Q_GERMS, inverse, reciprocal
 from .limits import decay, limit
 from .powers import Powers, cached, nonzero
 from .support import whole_support
@@ -67,22 +68,20 @@ class TermEvaluator(Evaluator):
     def _compute(self, node: Node, chart: Chart) -> Germ:
         head = node.children[0] if isinstance(node, Power) else node
         if isinstance(node, Call) and node.name in Q_GERMS:
-            return self._call(node, chart)
+            return self._call(Q_GERMS[node.name], node, chart)
         is_foreign = isinstance(head, Call) and head.name not in Q_GERMS
         if isinstance(node, Add | Multiply | Power | Iteration) and not is_foreign:
-            self.ring.takes_numbers |= not node.is_finite
+            self.ring.is_infinite |= not node.is_finite
             return super()._compute(node, chart)
         try:
             return self._lifted(self._words.closed(node, chart))
         except OpenSum:
             raise OutsideTheRing("a sum is no q-hypergeometric term") from None
 
-    def _call(self, node: Call, chart: Chart) -> Germ:
-        start, base, length = parts = [self.closed(child, chart) for child in node.children]
-        count = special.integer_form(as_fraction(self.ring, length.element))
-        germ = Q_GERMS[node.name](
-            self.ring, start.element, as_fraction(self.ring, base.element), count
-        )
+    def _call(self, function: Callable[..., Germ], node: Call, chart: Chart) -> Germ:
+        start, *rest = parts = [self.closed(child, chart) for child in node.children]
+        base, length = (as_fraction(self.ring, part.element) for part in rest)
+        germ = function(self.ring, start.element, base, special.integer_form(length))
         return germ.within(*(part.region for part in parts))
 
     def _addition(self, node: Add, chart: Chart) -> Germ:
@@ -101,12 +100,13 @@ class TermEvaluator(Evaluator):
         return result
 
     def _power(self, base: Node, exponent: Node, chart: Chart) -> Germ:
-        degree, value = self._words.closed(exponent, chart), self.closed(base, chart)
+        degree = self._words.closed(exponent, chart)
         fraction = as_coefficient(degree.element, self.symbols, "an exponent")
         if (whole := fraction.as_integer()) is not None:
             limits.check("exponent", abs(whole), "an exponent")
-            value = inverse(self.ring, value) if whole < 0 else value
+            value = self._inverse(base, chart) if whole < 0 else self.closed(base, chart)
             return Germ(value.element ** abs(whole), value.region).within(degree.region)
+        value = self.closed(base, chart)
         if self.ring.indices(as_fraction(self.ring, value.element).slots):
             raise OutsideTheRing("the base of a power depends on an integer variable")
         parts, linear = quadratic_parts(fraction)
@@ -114,6 +114,11 @@ class TermEvaluator(Evaluator):
         for slots, rate in parts.items():
             result = result.times(self._quadratic(value.element, Element.of(rate), slots))
         return result.within(value.region, degree.region)
+
+    def _inverse(self, node: Node, chart: Chart) -> Germ:
+        if isinstance(node, Call) and node.name == "qpochhammer" and not self._strict:
+            return self._call(reciprocal, node, chart)
+        return inverse(self.ring, self.closed(node, chart))
 
     def _quadratic(self, base: Element, rate: Element, slots: tuple[int, int]) -> Element:
         if not base:

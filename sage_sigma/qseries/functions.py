@@ -11,7 +11,7 @@ from ..multisums.powers import OutsideTheRing
 from ..multisums.special_functions import integer_form, invert_term, multiply, of_term
 from ..rings.elements import Element
 from ..rings.monomials import UNIT
-from ..rings.products import Term, multiply_all
+from ..rings.products import Term, multiply_all, power
 from .powers import Powers, by_exponent, exact_logarithm
 from .terms import X, as_fraction, invertible, product, regular
 
@@ -39,6 +39,15 @@ def fixed_pochhammer(
     return invert_term(value) if count < 0 else value
 
 
+def fixed_reciprocal(
+    start: RationalFunction, base: RationalFunction, length: RationalFunction
+) -> Germ:
+    """The reciprocal of the symbol, which is zero at its poles."""
+    count = _fixed_length(length)
+    value = of_term(Term(multiply_all(_factors(start, base, count))))
+    return value if count < 0 else invert_term(value)
+
+
 def fixed_binomial(
     start: RationalFunction, base: RationalFunction, length: RationalFunction
 ) -> Germ:
@@ -63,11 +72,8 @@ def inverse(ring: Powers, germ: Germ) -> Germ:
 
 def single_base(ring: Powers, base: RationalFunction) -> tuple[int, RationalFunction, int]:
     """The sign, the base of the call and the exponent that make up the base of a q-product."""
-    takes_numbers, ring.takes_numbers = ring.takes_numbers, True
-    try:
-        sign, powers = ring.exponents(base) if base and not ring.indices(base.slots) else (1, {})
-    finally:
-        ring.takes_numbers = takes_numbers
+    is_constant = base and not ring.indices(base.slots)
+    sign, powers = ring.exponents(base, takes_number=True) if is_constant else (1, {})
     if len(powers) != 1:
         raise OutsideTheRing("the base of a q-product is no power of one symbol or number")
     return sign, *powers.popitem()
@@ -100,7 +106,7 @@ def _through_zero(ring: Powers, base: RationalFunction, step: int, first: Form, 
         factor = ONE - ring.power(base, X * step)
         return _ratio(ring, base, factor, last, first - 1).requiring(last, first - 1)
     if first.sign > 0:
-        raise PoleError("a q-Pochhammer symbol of negative length has a pole")
+        raise PoleError("a q-Pochhammer symbol has a pole, or a zero in a denominator")
     if last.sign < 0:
         return _through_zero(ring, base, -step, -last, -first)
     return ZERO_GERM.requiring(-first, last)
@@ -129,11 +135,18 @@ def pochhammer(ring: Powers, start: Element, base: RationalFunction, length: For
     return _ratio(ring, root, factor, first + length - 1, first - 1)
 
 
+def reciprocal(ring: Powers, start: Element, base: RationalFunction, length: Form) -> Germ:
+    """The reciprocal of ``(start; base)``, which is zero at its poles."""
+    sign, root, step = single_base(ring, base)
+    scale = Term(ring.power(root, length * step)) * power(ONE * sign, length)
+    return pochhammer(ring, start * scale, base, -length)
+
+
 def binomial(ring: Powers, start: Element, base: RationalFunction, length: Form) -> Germ:
     """``(start; base)`` over ``(base; base)``, and zero at a negative length."""
     if length.sign < 0:
         return ZERO_GERM.requiring(-length - 1)
-    below = inverse(ring, pochhammer(ring, Element.of(base), base, length))
+    below = reciprocal(ring, Element.of(base), base, length)
     return multiply(pochhammer(ring, start, base, length), below).requiring(length)
 
 

@@ -20,7 +20,7 @@ def _small(value: RationalFunction) -> Region:
     region = Region()
     if value.slots:
         region.assumptions[Assumption("small", value)] = None
-    elif abs(value.as_fraction() or 0) >= 1:
+    elif not -1 < (value.as_fraction() or 0) < 1:
         raise UnsupportedError(_GROWS)
     return region
 

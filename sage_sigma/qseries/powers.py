@@ -1,7 +1,7 @@
 """
 Rational functions of the integer variables ``x`` and of the powers ``q^x``.
 
-A *base* is a symbol, or one rational number between 0 and 1. Each of its powers has a slot of its
+A *base* is a symbol, or one positive rational number. Each of its powers has a slot of its
 own, which a shift of ``x`` scales.
 """
 
@@ -40,10 +40,10 @@ class PowerOf:
 
 
 class Powers:
-    """The bases of one call. A number becomes one only while ``takes_numbers`` is set."""
+    """The bases of one call. A number is one in a q-function, or if the input ``is_infinite``."""
 
     def __init__(self, symbols: Symbols) -> None:
-        self.symbols, self.takes_numbers = symbols, False
+        self.symbols, self.is_infinite = symbols, False
         self.cache: dict[Hashable, Any] = {}
 
     @property
@@ -75,7 +75,9 @@ class Powers:
         moving = frozenset(s for s in fraction.slots if slot in self.indices([s]))
         return _substitution(self, moving, image)(fraction) if moving else fraction
 
-    def exponents(self, constant: RationalFunction) -> tuple[int, dict[RationalFunction, int]]:
+    def exponents(
+        self, constant: RationalFunction, takes_number: bool = False
+    ) -> tuple[int, dict[RationalFunction, int]]:
         """A constant as a sign times powers of bases; a new base starts the call again."""
         unit, factors = constant.factored()
         if active.field.modulus is not None or any(len(f.polynomial) > 1 for f in factors):
@@ -84,18 +86,20 @@ class Powers:
         if primes:
             order = gcd(*primes.values())
             root = multiply_all((ONE * p) ** (e // order) for p, e in primes.items())  # type: ignore[operator]
-            found |= {root: order} if (root.as_fraction() or 0) < 1 else {root**-1: -order}
+            is_large = self.is_infinite and (root.as_fraction() or 0) > 1
+            is_inverse = root not in self.bases and (is_large or root**-1 in self.bases)
+            found |= {root**-1: -order} if is_inverse else {root: order}
         for base in found:
             if base not in self.bases:
-                self._admit(base)
+                self._admit(base, takes_number or self.is_infinite)
         return sign, found
 
     def require_independent_symbols(self) -> None:
         if any(map(radicand, self.symbols.root_orders.keys() - self.symbols.replaced.keys())):
             raise UnsupportedError("a root occurs that no change of a symbol makes rational")
 
-    def _admit(self, base: RationalFunction) -> None:
-        is_free = self.takes_numbers and all(other.slots for other in self.bases)
+    def _admit(self, base: RationalFunction, takes_number: bool) -> None:
+        is_free = takes_number and all(other.slots for other in self.bases)
         if isinstance(journal.current, Replay) or not (base.slots or is_free):
             raise OutsideTheRing("a power of a number is no rational function of the others")
         self.slot(base)

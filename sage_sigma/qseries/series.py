@@ -30,7 +30,7 @@ from ..rings.elements import Element
 from ..rings.products import Term, multiply_all
 from .limits import at_zero, limit
 from .powers import Powers, nonzero
-from .telescoping import QSum, along, pending, summed, telescoper, terms_from
+from .telescoping import QSum, TermTelescoperStep, along, pending, summed, telescoper, terms_from
 from .terms import invertible, quotient_of, regular, substitute, term_with
 
 Settle = Callable[[Powers, Germ], Germ]
@@ -89,27 +89,37 @@ def _repeated(ring: Powers, change: RationalFunction, slot: int, times: int) -> 
     return ring.substitute(change, slot, Form.variable(slot) * times)
 
 
+def is_continuous(ring: Powers, quotient: RationalFunction, outer: int) -> bool:
+    """Whether it has a value where the powers with the variables from ``outer`` on are zero."""
+    zeros = {slot: 0 for slot, name in ring.names.items() if name.slot >= outer}
+    return not any(factor.polynomial.subs(zeros).is_zero() for factor in quotient.denominator)
+
+
+def through_limit(ring: Powers, step: TermTelescoperStep, region: Region, end: Germ) -> Germ | None:
+    """The first member of a family with the limit ``end``, and a recurrence in ``region``."""
+    outer, (lower, upper) = step.outer, step.weights
+    ratios = normalized(ring, -lower / upper, outer).term
+    region = Region(region, nonzero(ring, upper.factored()[1]), regular(ring, ratios))
+    growth = limit(ring, ratios, outer)
+    if region.least(outer) or not growth.element:
+        return None
+    return end.times(growth.element**-1).within(along(region, outer, 0, None), growth.region)
+
+
 def _by_family(
     ring: Powers, quotient: RationalFunction, slot: int, settle: Settle
 ) -> tuple[QSum, Germ] | None:
     """The family with this quotient, and its member at zero."""
-    outer, zeros = slot - 1, {s: 0 for s, name in ring.names.items() if name.slot >= slot - 1}
-    if any(factor.polynomial.subs(zeros).is_zero() for factor in quotient.denominator):
+    if not is_continuous(ring, quotient, slot - 1):
         return None
     family = normalized(ring, quotient, slot)
-    step = telescoper(ring, family.term, slot, outer, 1)
+    step = telescoper(ring, family.term, slot, slot - 1, 1)
     if step is None or not step.weights[0] or (rhs := summed(ring, family, step).rhs).element:
         return None
-    ratios = normalized(ring, -step.weights[0] / step.weights[1], outer).term
-    region = Region(rhs.region, nonzero(ring, step.weights[1].factored()[1]), regular(ring, ratios))
-    growth, (last, small) = limit(ring, ratios, outer), at_zero(ring, quotient, outer)
-    if region.least(outer) or not growth.element:
-        return None
+    last, small = at_zero(ring, quotient, slot - 1)
     end = settle(ring, pending(normalized(ring, last, slot))) if last else of_term(Term(ONE))
-    if end.pending:
-        return None
-    value = end.times(growth.element**-1)
-    return family, value.within(along(region, outer, 0, None), growth.region, small)
+    value = None if end.pending else through_limit(ring, step, Region(rhs.region, small), end)
+    return None if value is None else (family, value)
 
 
 def _from_one(ring: Powers, quotient: RationalFunction, slot: int, settle: Settle) -> Germ | None:

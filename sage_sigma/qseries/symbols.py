@@ -76,7 +76,8 @@ def endless_symbols(ring: Powers, monomial: Monomial) -> tuple[Counter[QSymbol],
     endless = {atom: e for atom, e in monomial.powers.items() if is_endless(atom)}
     finite = {QProduct(X, *atom.arguments): e for atom, e in endless.items()}  # type: ignore[union-attr]
     found, rest = in_symbols(ring, Monomial.of(finite))
-    left = {Constant(ENDLESS, (a.base, a.polynomial)): e for a, e in rest.monomial.powers.items()}
+    atoms = ((a, e) for a, e in rest.monomial.powers.items() if isinstance(a, QProduct))
+    left = {Constant(ENDLESS, (atom.base, atom.polynomial)): e for atom, e in atoms}
     symbols = Counter[QSymbol]()
     for symbol, exponent in found.items():
         symbols[symbol._replace(last=X)] += exponent

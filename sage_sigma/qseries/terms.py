@@ -116,7 +116,8 @@ def exponential(ring: Powers, base: RationalFunction, exponent: RationalFunction
 
 def _steps(ring: Powers, factor: RationalFunction, start: Form, count: int) -> RationalFunction:
     """The product of ``factor`` at ``start + i`` for ``1 <= i <= count``, for any integer count."""
-    limits.check("degree", abs(count), "the number of factors of a q-product")
+    size = count**2 if start.slopes else abs(count)  # these factors are multiplied out
+    limits.check("degree", size, "the degree of the factors that a q-product is shifted by")
     places = range(1, count + 1) if count >= 0 else range(count + 1, 1)
     values = (ring.substitute(factor, 0, start + i) for i in places)
     return multiply_all(values if count >= 0 else (value.inverse() for value in values))

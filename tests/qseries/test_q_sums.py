@@ -5,15 +5,18 @@ import re
 from fractions import Fraction
 
 import pytest
-from brute_force import assert_right, assert_satisfies, up_to
+from brute_force import assert_right, assert_satisfies, up_to, value
+from q_shorthand import spelled
 
 from sage_sigma import (
     NoClosedFormError,
     PoleError,
+    UnsupportedError,
     evaluate_multi_sum,
     generate_recurrence,
     parse,
     prove_identity,
+    telescope,
 )
 
 n = parse("n")
@@ -22,16 +25,6 @@ JACKSON = (
     "Sum((1-a*q^(2*k))/(1-a)*P(a,b,c,d,a^2*q^(n+1)/b/c/d,q^-n;k)*q^k"
     "/P(a*q/b,a*q/c,a*q/d,b*c*d/q^n/a,a*q^(n+1),q;k),k,0,n)"
 )
-
-
-def spelled(text):
-    """``P(a, b; k)`` is a product of q-Pochhammer symbols, and ``[n, k]`` a q-binomial."""
-    text = re.sub(r"\[([^]]*)\]", r"qbinomial(\1,q)", text)
-    return re.sub(
-        r"P\(([^;]*);([^)]*)\)",
-        lambda m: "(" + "*".join(f"qpochhammer({x},q,{m[2]})" for x in m[1].split(",")) + ")",
-        text,
-    )
 
 
 @pytest.mark.parametrize(
@@ -134,3 +127,28 @@ def test_recurrences(text):
     recurrence = generate_recurrence(spelled(text), n)
     assert recurrence.order <= 3
     assert_satisfies(spelled(text), recurrence, **GENERIC)
+
+
+def test_a_reciprocal_is_zero_at_a_pole():
+    result = evaluate_multi_sum(spelled("Sum(q^(k^2)/P(q;n-k)/P(q;k)^2,k,-2,oo)"))
+    assert str(result) == "qpochhammer(q, q, n)^(-2)"
+
+
+def test_a_length_is_an_integer_by_default():
+    assert str(evaluate_multi_sum(spelled("Sum(q^k*[m+k,m],k,0,n)"))).startswith("qbinomial(m + n")
+
+
+def test_a_certificate_holds_below_the_support_too():
+    g = telescope(spelled("[k+2,k-2]*q^k"), "k")
+    for x in range(5):
+        step = value(g, k=x + 1, **GENERIC) - value(g, k=x, **GENERIC)
+        assert step == value(spelled("[k+2,k-2]*q^k"), k=x, **GENERIC)
+
+
+def test_numbers_as_bases():
+    assert str(evaluate_multi_sum("Sum(qbinomial(n,k,2)*2^(k*(k-1)/2),k,0,n)")) == (
+        "qpochhammer(-1, 2, n)"
+    )
+    assert str(evaluate_multi_sum("Sum(qbinomial(n,k,1),k,0,n)")) == "2^n"
+    with pytest.raises(UnsupportedError, match="root of unity"):
+        evaluate_multi_sum("Sum(qbinomial(n,k,-1),k,0,n)")

@@ -15,13 +15,14 @@ from sage.symbolic.ring import SR
 
 from ...errors import UnsupportedError
 from ...limits import limits
+from ...multisums.special_functions import RECIPROCALS
 from ...multisums.tree import Node
-from ...qseries.functions import fixed_binomial, fixed_pochhammer
+from ...qseries.functions import fixed_binomial, fixed_pochhammer, fixed_reciprocal
 from ..construction import add_all, as_integer, multiply_all, power, reciprocal
 from ..defining import DefinedFunction, define
 from ..entries import Reading
 from ..quantifiers import Product, Sum
-from ..vocabulary import CONSTANTS, read_as
+from ..vocabulary import CONSTANTS, call_named, read_as
 
 _GUARD_BITS = 30
 
@@ -80,6 +81,8 @@ def _exact_pochhammer(a: Expression, q: Expression, k: Expression) -> Expression
 
 def _exact_binomial(n: Expression, k: Expression, q: Expression) -> Expression | None:
     top, length = as_integer(n), as_integer(k)
+    if as_integer(q) == 1:
+        return call_named("binomial", [n, k])
     if length is None:
         return None
     if length < 0 or (top is not None and 0 <= top < length):
@@ -142,7 +145,14 @@ def _pochhammer_node(reading: Reading, expr: Expression) -> Node:
 
 def _binomial_node(reading: Reading, expr: Expression) -> Node:
     n, k, q = expr.operands()
+    if as_integer(q) == -1:
+        raise UnsupportedError(f"the base of {expr} is a root of unity")
     return reading.call("qbinomial", expr, q ** (n - k + 1), q, k)
+
+
+def _in_mathematica(a: Expression, *rest: Expression) -> Expression:
+    """There the length may be left out, and then the base too."""
+    return qpochhammer(a, *rest, *(a, CONSTANTS["oo"])[len(rest) :])
 
 
 qpochhammer: Any = define(
@@ -155,10 +165,11 @@ qpochhammer: Any = define(
     derivative=lambda t, *x: qpochhammer(*x) * _logarithmic_derivative(t, *x),
     latex=lambda a, q, k: rf"\left({a}; {q}\right)_{{{k.lstrip('+')}}}",
     germ=fixed_pochhammer,
+    lengths=(2,),
     node=_pochhammer_node,
 )
-read_as("mathematica", "QPochhammer", 2, lambda a, q: qpochhammer(a, q, CONSTANTS["oo"]))
-read_as("mathematica", "QPochhammer", 1, lambda q: qpochhammer(q, q, CONSTANTS["oo"]))
+RECIPROCALS["qpochhammer"] = fixed_reciprocal
+read_as("mathematica", "QPochhammer", (1, 2, 3), _in_mathematica)
 
 qbinomial: Any = define(
     "qbinomial",
@@ -169,5 +180,6 @@ qbinomial: Any = define(
     numeric=_numerically(_binomial_value),
     latex=r"\genfrac{{[}}{{]}}{{0pt}}{{}}{{{}}}{{{}}}_{{{}}}".format,
     germ=fixed_binomial,
+    lengths=(1,),
     node=_binomial_node,
 )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 from sage.symbolic.expression import Expression
@@ -10,8 +11,10 @@ from sage.symbolic.ring import SR
 
 from ...answers.closed_form import ClosedForm
 from ...answers.conditions import Conditions
-from ...errors import NoClosedFormError, UnsupportedError
+from ...answers.remarks import remarks_of
+from ...errors import NoClosedFormError, PoleError, UnsupportedError
 from ...multisums.domains import Cell
+from ...multisums.powers import OutsideTheRing
 from ...notation.functions import substitute
 from ...proofs.text import Paragraph
 from ...translation.workspace import Workspace, in_workspace
@@ -20,6 +23,9 @@ from ..words.problem import Problem
 from .cells import TowerCells, TowerReadBack
 from .claims import MOST_CELLS, TowerSequence
 from .generic import in_one_parameter, on_whole_domain
+from .relations import Unresolved
+
+_POINTS_WITH_POLES = 8
 
 
 class ExpressionClaim(TowerSequence):
@@ -55,19 +61,18 @@ class ExpressionClaim(TowerSequence):
 
     def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
         problem = self.problem
-
-        def work(workspace: Workspace) -> Expression:
-            return TowerCells(problem.expression, workspace).written(Cell.at(point))
-
         if known is not None and "qpochhammer" in str(known):  # multiplied out, it would be huge
             return substitute(known, dict(zip(problem.domain.parameters, point, strict=True)))
         try:
             return problem.value_at(point, known)
-        except UnsupportedError:
-            return in_workspace(work, *problem.scope(), True)
+        except OutsideTheRing:
+            return exact_value(problem, point)[0]
 
     def definition(self) -> Expression:
         return self.problem.expression
+
+    def premises(self) -> Conditions:
+        return self.problem.given
 
     def finished(self, expression: Expression, conditions: Conditions) -> Conditions:
         return conditions & self.problem.given
@@ -91,11 +96,23 @@ class _CancelledClaim(ExpressionClaim):
         ExpressionClaim.__init__(self, state["original"])
 
 
-def evaluate_in_tower(problem: Problem) -> ClosedForm:
-    if problem.expansion is not None:
-        raise UnsupportedError(
-            f"an expansion needs input in the ring of words, not {problem.expression}"
-        )
+def exact_value(problem: Problem, point: tuple[int, ...]) -> tuple[Expression, Conditions]:
+    """As ``problem.at_point``, and for infinite q-series too."""
+
+    def work(workspace: Workspace) -> tuple[Expression, Conditions]:
+        given, cell = TowerCells(problem.expression, workspace), Cell.at(point)
+        remarks = remarks_of(given.value(cell).region, workspace.writer, {})
+        return given.written(cell), remarks & problem.given.provisos
+
+    try:
+        return problem.at_point(point)
+    except OutsideTheRing:
+        if problem.expansion is not None:
+            raise
+    return in_workspace(work, *problem.scope(), True)
+
+
+def _on_any_route(problem: Problem) -> ClosedForm:
     generic = in_one_parameter(problem)
     try:
         answer = ExpressionClaim(problem).solve()
@@ -109,3 +126,18 @@ def evaluate_in_tower(problem: Problem) -> ClosedForm:
         with suppress(NoClosedFormError, UnsupportedError):
             return _GenericClaim(generic, problem).solve()
     return answer
+
+
+def evaluate_in_tower(problem: Problem) -> ClosedForm:
+    if problem.expansion is not None:
+        raise UnsupportedError(
+            f"an expansion needs input in the ring of words, not {problem.expression}"
+        )
+    if not problem.domain.upper_bounds:
+        return _on_any_route(problem)
+    try:
+        return _on_any_route(problem)
+    except (PoleError, NoClosedFormError) as error:  # a verdict on parameters that may not occur
+        for point in islice(problem.domain.near_corners(), _POINTS_WITH_POLES):
+            exact_value(problem, point)
+        raise Unresolved(f"nothing was found for this domain; past its bounds, {error}") from None

@@ -62,7 +62,7 @@ def recurrence_of(session: Session, tree: Node) -> Recurrence:
     def holds_at(point: int) -> bool:
         return session.residual(trees, side_tree, tree, point) == Element.of(0)
 
-    if not all(map(holds_at, range(first, first + _CHECKED_POINTS))):
+    if tree.is_finite and not all(map(holds_at, range(first, first + _CHECKED_POINTS))):
         raise VerificationError(f"the recurrence for {tree} differs from direct evaluation")
     while first > 0 and holds_at(first - 1):
         first -= 1

@@ -72,7 +72,7 @@ class Scribe:
 
     def _is_sum(self, slot: int) -> bool:
         owner = self._level.owner(slot)
-        generator = owner and owner.tower.generators.get(slot)
+        generator = None if owner is None else owner.tower.generators.get(slot)
         return generator is not None and generator.alpha == ONE_PAIR
 
     def _is_in_words(self, slot: int) -> bool:
