@@ -56,7 +56,6 @@ class FunctionEntry:
     node: Callable[[Reading, Expression], Node | None] | None = None
     indices: slice = field(default_factory=lambda: slice(0))
     kind: Literal["guard", "piecewise_linear", "shifted"] | None = None
-    lengths: tuple[int, ...] = ()
 
     def names_in(self, notation: str) -> list[str]:
         """FORM knows few functions, so there our own name is the default."""

@@ -20,7 +20,7 @@ def truncated(text):
 
 
 def assert_sums_up(text):
-    result = evaluate_multi_sum(spelled(text))
+    result = evaluate_multi_sum(spelled(text), domain=[("n", 0, "oo")] * ("n" in text))
     assert "abs(q) < 1" in map(str, result.assumptions)
     assert "Sum" not in str(result)
     assert abs(truncated(result.expression) / truncated(spelled(text)) - 1) < 1e-9

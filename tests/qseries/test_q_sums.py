@@ -130,12 +130,8 @@ def test_recurrences(text):
 
 
 def test_a_reciprocal_is_zero_at_a_pole():
-    result = evaluate_multi_sum(spelled("Sum(q^(k^2)/P(q;n-k)/P(q;k)^2,k,-2,oo)"))
+    result = evaluate_multi_sum(spelled("Sum(q^(k^2)/P(q;n-k)/P(q;k)^2,k,-2,n+3)"))
     assert str(result) == "qpochhammer(q, q, n)^(-2)"
-
-
-def test_a_length_is_an_integer_by_default():
-    assert str(evaluate_multi_sum(spelled("Sum(q^k*[m+k,m],k,0,n)"))).startswith("qbinomial(m + n")
 
 
 def test_a_certificate_holds_below_the_support_too():

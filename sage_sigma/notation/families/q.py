@@ -47,6 +47,9 @@ class QPochhammerFunction(DefinedFunction):
     def __init__(self) -> None:
         super().__init__("qpochhammer", 3)
 
+    def __call__(self, a: Any, q: Any, k: Any, **options: Any) -> Any:  # type: ignore[override]
+        return SR(super().__call__(a, q, k, **options))
+
 
 class QBinomialFunction(DefinedFunction):
     r"""
@@ -63,6 +66,9 @@ class QBinomialFunction(DefinedFunction):
 
     def __init__(self) -> None:
         super().__init__("qbinomial", 3)
+
+    def __call__(self, n: Any, k: Any, q: Any, **options: Any) -> Any:  # type: ignore[override]
+        return SR(super().__call__(n, k, q, **options))
 
 
 def _index_for(*arguments: Expression) -> Expression:
@@ -165,7 +171,7 @@ qpochhammer: Any = define(
     derivative=lambda t, *x: qpochhammer(*x) * _logarithmic_derivative(t, *x),
     latex=lambda a, q, k: rf"\left({a}; {q}\right)_{{{k.lstrip('+')}}}",
     germ=fixed_pochhammer,
-    lengths=(2,),
+    indices=slice(2, 3),
     node=_pochhammer_node,
 )
 RECIPROCALS["qpochhammer"] = fixed_reciprocal
@@ -180,6 +186,6 @@ qbinomial: Any = define(
     numeric=_numerically(_binomial_value),
     latex=r"\genfrac{{[}}{{]}}{{0pt}}{{}}{{{}}}{{{}}}_{{{}}}".format,
     germ=fixed_binomial,
-    lengths=(1,),
+    indices=slice(1, 2),
     node=_binomial_node,
 )
