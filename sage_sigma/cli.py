@@ -13,10 +13,12 @@ from typing import Any, TextIO
 
 from sage.misc.latex import latex
 
+from . import checker
 from .answers.series import LaurentExpansion
 from .api.evaluation import as_expansion, evaluate_multi_sum
 from .errors import NoClosedFormError, SigmaError, UnsupportedError
 from .formats import write_expression
+from .formats.atomic import write_atomically
 from .production import (
     CompactExpression,
     JobError,
@@ -29,6 +31,7 @@ from .production import (
 from .production.claims import LEASE_SECONDS
 from .production.directory import JOB_FILE, JobDirectory
 from .production.reduction import MERGES
+from .proofs.standalone.claims import document_of
 
 EXIT_REFUSED = 1  # argparse takes 2, for a wrong command line
 EXIT_FAILED = 3
@@ -38,8 +41,9 @@ EXIT_SYSTEM = 6
 EXIT_INTERRUPTED = 130
 
 _EXIT_CODES = (
-    "exit codes: 0 done, 1 input refused, 2 wrong usage, 3 some sums failed, 4 some sums pending, "
-    "5 job incomplete, damaged or foreign, 6 file or network error, 130 interrupted"
+    "exit codes: 0 done, 1 input refused or claim not proved, 2 wrong usage, "
+    "3 some sums failed, 4 some sums pending, 5 job incomplete, damaged or foreign, "
+    "6 file or network error, 130 interrupted"
 )
 _FORMATS = ("sage", "mathematica", "form")
 _SAVED_COMPACT = "compact.txt"
@@ -126,9 +130,18 @@ def _add_output(parser: Parser) -> None:
 
 def _run_sum(arguments: Arguments) -> int:
     options = {"expand_in": arguments.expand, "timeout": arguments.timeout}
+    if arguments.certificate and arguments.expand:
+        raise UnsupportedError("an expansion has no stand-alone certificate")
+    _require_writable(arguments.certificate)
     result = evaluate_multi_sum(arguments.text, domain=arguments.domain, **options)
     print(latex(result) if arguments.latex else result)
+    if arguments.certificate:
+        write_atomically(arguments.certificate, document_of(result, (), arguments.timeout) + "\n")
     return 0
+
+
+def _run_check(arguments: Arguments) -> int:
+    return EXIT_SYSTEM if (code := checker.main([str(arguments.file)])) > EXIT_REFUSED else code
 
 
 def _reduced(arguments: Arguments, **options: Any) -> CompactExpression:
@@ -144,11 +157,11 @@ def _run_reduce(arguments: Arguments) -> int:
     return 0
 
 
-def _require_writable(output: Path | None, source: Path) -> None:
+def _require_writable(output: Path | None, source: Path | None = None) -> None:
     """Fail before the work, not after it."""
     if output is not None and (output.is_dir() or not output.parent.is_dir()):
         raise OSError(f"{output} is no place for a file")
-    if output is not None and output.exists() and output.samefile(source):
+    if output and source and output.exists() and output.samefile(source):
         raise UnsupportedError(f"{output} is the input, and would be overwritten")
 
 
@@ -245,8 +258,21 @@ def _add_text(parser: Parser) -> None:
     parser.add_argument("text", help="such as 'Sum(binomial(n,k)*S(1,k),k,0,n)'")
 
 
+def _add_certificate(parser: Parser) -> None:
+    parser.add_argument("--certificate", type=Path, metavar="FILE", help="write a proof there")
+
+
+def _add_proof(parser: Parser) -> None:
+    parser.add_argument("file", type=Path, help="the certificate, in JSON")
+
+
 _COMMANDS = {
-    "sum": ("evaluate a sum", _run_sum, [_add_text, _add_domain, _add_evaluation, _add_latex]),
+    "sum": (
+        "evaluate a sum",
+        _run_sum,
+        [_add_text, _add_domain, _add_evaluation, _add_latex, _add_certificate],
+    ),
+    "check": ("check a certificate", _run_check, [_add_proof]),
     "reduce": (
         "merge the sums of a file into master sums",
         _run_reduce,

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).resolve().parent.parent / "sage_sigma"
-OPEN_TO_ALL = {"_bootstrap", "_moved", "errors", "limits", "supervision"}
+OPEN_TO_ALL = {"_bootstrap", "_moved", "checker", "errors", "limits", "supervision"}
 LAYERS = [
     "arithmetic",
     "rings",

@@ -269,7 +269,7 @@ class ClosedForm(ClosedFormArithmetic, Exports, Conditional):
     def certificate(self) -> Any:
         """
         The steps that prove the answer: antidifferences, border terms, recurrences and initial
-        values. They are worked out when asked for.
+        values. They are worked out when asked for. ``to_json`` writes a proof that stands alone.
 
         EXAMPLES::
 
@@ -278,14 +278,17 @@ class ClosedForm(ClosedFormArithmetic, Exports, Conditional):
             sage: [type(step).__name__ for step in result.certificate().steps]
             ['TelescopingStep', 'BorderStep', 'RecurrenceStep']
         """
-        return self.source.certificate(self)
+        certificate = self.source.certificate(self)
+        certificate.answer = self  # a source may have had the steps made for an inner answer
+        return certificate
 
     def verify(self, certificate: Any = None) -> bool:
         """
         Whether the certificate proves ``expression`` wherever the answer claims it.
 
-        The check uses the arithmetic and the shifts of the ring, and no solver. What the
-        ``caveats`` name stays unproved.
+        The stand-alone checker decides where a proof for it is found quickly. Otherwise, or with
+        a ``certificate``, the solver's steps are checked with the arithmetic and the shifts of
+        the ring. What the ``caveats`` name stays unproved.
 
         EXAMPLES::
 
@@ -309,7 +312,7 @@ class ClosedForm(ClosedFormArithmetic, Exports, Conditional):
             sage: print(evaluate_multi_sum(binomial(n, k), [(k, 0, n)]).proof())
             Claim:
                 Sum(binomial(n, k), k, 0, n) = 2^n
-            Step 1...
+            Let D be the left side less the right...
         """
         return self.source.proof(self)
 

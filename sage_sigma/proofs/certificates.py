@@ -22,9 +22,14 @@ from ..multisums.journal import Recorder, Replay, using_journal
 from ..multisums.steps import Step, require
 from ..multisums.symbols import NewSymbol, Symbols
 from ..translation.workspace import Workspace, in_workspace, roomy_interpreter
-from .text import Narration, Paragraph, Proof, Teller, teller_in_words
+from .standalone.claims import document_of, verdict_on
+from .standalone.narration import Story
+from .text import Narration, Paragraph, Proof, Teller, framed, teller_in_words
 
 _FAILURES = SigmaError, OpenSum, ZeroDivisionError, FieldTooSmall, NewSymbol, NeedsResidues
+
+# Seconds of search for the checker's proof, before the solver's own steps are taken instead.
+_TO_VERIFY, _TO_TELL = 1.0, 10.0
 
 
 @dataclass
@@ -36,6 +41,23 @@ class Certificate:
     field: ConstantField
     symbols: Symbols
     known_constants: dict[str, Any]
+    sides: Sequence[Expression] = ()  # of an identity, whose answer is their difference
+
+    def to_json(self, seconds: float | None = None) -> str:
+        """
+        A proof for the stand-alone checker, which has accepted it.
+
+        ``UnsupportedError`` names the cause if none is found in about ``seconds`` of CPU time.
+
+        EXAMPLES::
+
+            sage: import json
+            sage: n, k = var('n k')
+            sage: text = evaluate_multi_sum(binomial(n, k), [(k, 0, n)]).certificate().to_json()
+            sage: json.loads(text)['right']
+            '2^n'
+        """
+        return document_of(self.answer, self.sides, seconds)
 
 
 class Provable(Source):
@@ -54,6 +76,15 @@ class Provable(Source):
     def statement(self, expression: Expression) -> Paragraph:
         """In words, that the sequence is this expression."""
         raise NotImplementedError
+
+    def premises(self) -> Conditions | None:
+        """What the input holds under, if the stand-alone checker is to be asked first."""
+        return None
+
+    def _checked(self, answer: ClosedForm, seconds: float) -> str | bool | None:
+        premises = self.premises()
+        applies = premises is not None and answer.conditions.implies(premises)
+        return verdict_on(answer, seconds) if applies else None
 
     def prepare(self, workspace: Workspace) -> None:
         """Let a workspace learn what ``prove`` needs to know of the solver's way to write."""
@@ -99,11 +130,16 @@ class Provable(Source):
         return certificate
 
     def verify(self, answer: ClosedForm, certificate: Certificate | None) -> bool:
+        if certificate is None and (verdict := self._checked(answer, _TO_VERIFY)) is not None:
+            return bool(verdict)
         try:
             return bool(self._replay(answer, certificate or self._record(answer)))
         except VerificationError:
             return False
 
     def proof(self, answer: ClosedForm) -> Proof:
+        if isinstance(document := self._checked(answer, _TO_TELL), str):
+            steps = Story(document).paragraphs()
+            return framed(self.statement(answer.expression), answer.conditions, steps)
         self._replay(answer, self._record(answer), narration := Narration())
         return narration.proof(self.statement(answer.expression), answer.conditions)

@@ -46,12 +46,8 @@ class Proof(SageObject):
         sage: evaluate_multi_sum(k*factorial(k), [(k, 0, n)]).proof()
         Claim:
             Sum(k*factorial(k), k, 0, n) = factorial(n + 1) - 1
-        Step 1. Let
-            G = factorial(x0 + 1)
-        Its value at x0 less that at x0 - 1 is
-            x0*factorial(x0)
-        With the border terms,
-            Sum(h0*factorial(h0), h0, 0, x0) = factorial(x0 + 1) - 1
+        Let D be the left side less the right. We show that it vanishes.
+        For D, use induction on n, upwards.
         ...
     """
 
@@ -180,9 +176,13 @@ class Narration:
         self._paragraphs += [paragraph] * bool(paragraph)
 
     def proof(self, statement: Paragraph, conditions: Conditions) -> Proof:
-        provisos = [part for relation in conditions.assumptions for part in (" if ", relation)]
-        claim = [*statement, conditions.clauses(str, str).strip(), *provisos]
-        caveats = [f"Not proved: {caveat}." for caveat in conditions.caveats]
-        texts = [_ASSEMBLY, *[_AT_INFINITY] * self._is_infinite, *caveats]
-        closing: list[Paragraph] = [[text] for text in texts]
-        return Proof([claim, *self._paragraphs, *closing])
+        closing: list[Paragraph] = [[_ASSEMBLY], *[[_AT_INFINITY]] * self._is_infinite]
+        return framed(statement, conditions, [*self._paragraphs, *closing])
+
+
+def framed(statement: Paragraph, conditions: Conditions, steps: Sequence[Paragraph]) -> Proof:
+    """The steps between the claim and its caveats."""
+    provisos = [part for relation in conditions.assumptions for part in (" if ", relation)]
+    claim = [*statement, conditions.clauses(str, str).strip(), *provisos]
+    caveats: list[Paragraph] = [[f"Not proved: {caveat}."] for caveat in conditions.caveats]
+    return Proof([claim, *steps, *caveats])

@@ -148,6 +148,9 @@ class Problem(Provable):
     def definition(self) -> Expression | None:
         return self.expression if self.expansion is None else None
 
+    def premises(self) -> Conditions:
+        return self.given
+
     def pieces(self, answer: ClosedForm) -> list[Piece]:
         def work(workspace: Workspace) -> list[Piece]:
             self.prepare(workspace)

@@ -1,0 +1,1313 @@
+"""
+A stand-alone checker for certificates of summation identities.
+
+Run it as ``python checker.py FILE``. It needs python-flint and nothing else, and exits with 0
+only if the file proves its claim. The manual specifies the format under "Certificates".
+
+A goal says that a formula is zero at all integer points of a polyhedron, a *cell*. On a cell,
+a formula is brought to a ``Value``: a polynomial in *atoms* (Gamma functions, powers, and sums
+that stay opaque) whose coefficients are rational functions. One invariant carries the proof:
+
+    at every point of the cell, each atom and each coefficient is defined,
+    and the value equals the formula.
+
+Whatever needs a sign or a non-zero denominator asks the cell, which answers for all of its
+points or raises ``Undecided``. No relation among atoms is assumed beyond those applied here,
+so a goal is proved when its value has no terms. In the course of a proof an undefined term of
+an opaque sum counts as 0 (as 1 in a product); that the claim has no such term is checked apart.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from itertools import combinations, product
+from math import factorial, floor, gcd, lcm, prod
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx, fmpz
+
+FORMAT, VERSION = "sage-sigma-certificate", 1
+SECONDS = 240
+MAX_BYTES = 50_000_000
+MAX_NAMES = 32
+MAX_DEGREE = 10_000  # also bounds exponents, factorials and the length of a sum that is written out
+MAX_WORK = 200_000_000  # pairs of terms in one product of polynomials
+MAX_BITS = 1_000_000
+MAX_CONSTRAINTS = 2000
+
+Tree = Any  # an integer, a name, or a tuple of an operator and its arguments
+Form = tuple[int, ...]  # the slopes in the integer variables, then the constant
+Poly = Any
+Scope = dict[str, Form]
+
+
+class Rejected(Exception):
+    """The document is not a proof."""
+
+
+class Undefined(Rejected):
+    """A formula has a pole."""
+
+
+class Exhausted(Rejected):
+    """A limit on size or time is reached."""
+
+
+class Undecided(Rejected):
+    """The cell may have points with ``form >= 0``, and others."""
+
+    def __init__(self, form: Form) -> None:
+        super().__init__("a sign or a denominator is not settled on a part of the domain")
+        self.form = form
+
+
+class Indivisible(Rejected):
+    """The residue of a variable is needed."""
+
+    def __init__(self, slot: int, modulus: int) -> None:
+        super().__init__("a residue class is not settled on a part of the domain")
+        self.slot, self.modulus = slot, modulus
+
+
+def require(condition: object, reason: str, error: type[Rejected] = Rejected) -> None:
+    if not condition:
+        raise error(reason)
+
+
+def typed(item: Any, kind: type) -> Any:
+    require(type(item) is kind, f"expected {kind.__name__}, found {type(item).__name__}")
+    return item
+
+
+def field(node: Any, key: str, kind: type) -> Any:
+    require(key in typed(node, dict), f"the field '{key}' is missing")
+    return typed(node[key], kind)
+
+
+# Reading formulas
+
+NAME = re.compile(r"[A-Za-z_][A-Za-z_0-9]*")
+TOKEN = re.compile(rf"[0-9]+|{NAME.pattern}|\S")
+ARITY = {
+    **dict.fromkeys(("gamma", "factorial", "sqrt", "floor", "ceil", "abs", "unit_step"), 1),
+    **dict.fromkeys(("zeta", "log", "natural"), 1),
+    **dict.fromkeys(("binomial", "pochhammer", "kronecker_delta", "max", "min"), 2),
+    "qpochhammer": 3,
+    "qbinomial": 3,
+    "Sum": 4,
+    "Product": 4,
+}
+RESERVED = {"I", "pi", "oo", "Infinity", "infinity"}
+
+
+class Parser:
+    def __init__(self, text: str) -> None:
+        self.tokens = ["", *reversed(TOKEN.findall(text))]
+
+    def take(self, *choices: str) -> str:
+        return self.tokens.pop() if self.tokens[-1] in choices else ""
+
+    def sum(self) -> Tree:
+        terms = [self.product()]
+        while sign := self.take("+", "-"):
+            terms.append(self.product() if sign == "+" else ("*", -1, self.product()))
+        return ("+", *terms) if terms[1:] else terms[0]
+
+    def product(self) -> Tree:
+        factors = [self.power()]
+        while sign := self.take("*", "/"):
+            factors.append(self.power() if sign == "*" else ("^", self.power(), -1))
+        return ("*", *factors) if factors[1:] else factors[0]
+
+    def power(self) -> Tree:
+        if self.take("-"):
+            inner = self.power()
+            return -inner if isinstance(inner, int) else ("*", -1, inner)
+        base = self.primary()
+        return ("^", base, self.power()) if self.take("^") else base
+
+    def items(self) -> tuple[list[Tree], bool]:
+        """What stands before the closing parenthesis, and whether it has a comma."""
+        items, has_comma = [self.sum()], False
+        while self.take(","):
+            has_comma = True
+            if self.tokens[-1] != ")":
+                items.append(self.sum())
+        require(self.take(")"), "a parenthesis is not closed")
+        return items, has_comma
+
+    def primary(self) -> Tree:
+        require(self.tokens[-1], "a formula ends too early")
+        token = self.tokens.pop()
+        if token == "(":
+            items, has_comma = self.items()
+            return (",", *items) if has_comma else items[0]
+        if token.isascii() and token.isdigit():
+            require(len(token) < MAX_BITS // 4, "a number is too long", Exhausted)
+            return int(fmpz(token))
+        require(NAME.fullmatch(token), f"unexpected {token!r} in a formula")
+        return call(token, self.items()[0]) if self.take("(") else token
+
+
+def parse(text: Any) -> Tree:
+    parser = Parser(typed(text, str))
+    tree = parser.sum()
+    require(parser.tokens == [""], f"unexpected {parser.tokens[-1][:20]!r} in a formula")
+    return tree
+
+
+def call(name: str, arguments: list[Tree]) -> Tree:
+    if name == "S":
+        return s_sum(arguments[:-1], arguments[-1])
+    require(name in ARITY or name == "At", f"the function {name[:20]} is not known to the checker")
+    is_right = len(arguments) % 2 if name == "At" else len(arguments) == ARITY[name]
+    require(is_right, f"{name} has the wrong number of arguments")
+    tree = (name, *arguments)
+    require(all(isinstance(x, str) and x not in RESERVED for x in bound(tree)), "a bad index")
+    if name == "qpochhammer" and arguments[2] == "oo":
+        return ("infinite", *arguments[:2])
+    if name == "sqrt":
+        return ("^", arguments[0], ("^", 2, -1))
+    return ("gamma", ("+", arguments[0], 1)) if name == "factorial" else tree
+
+
+def s_sum(indices: list[Tree], top: Tree) -> Tree:
+    """An S-sum as nested sums, over an index that no text can name."""
+
+    def entries(tree: Tree) -> Sequence[Tree]:
+        require(isinstance(tree, tuple) and tree[0] == ",", "an S-sum is malformed")
+        return tree[1:]  # type: ignore[no-any-return]
+
+    if all(isinstance(a, int) for a in indices):
+        letters = [((1, 0, abs(a)), -1 if a < 0 else 1) for a in indices]
+    else:
+        require(len(indices) == 2, "an S-sum is malformed")
+        orders, weights = map(entries, indices)
+        require(len(orders) == len(weights), "an S-sum is malformed")
+        triples: list[Any] = [(1, 0, a) if isinstance(a, int) else entries(a) for a in orders]
+        letters = list(zip(triples, weights))
+    require(letters, "an S-sum has no indices")
+    inner: list[Tree] = []
+    for place, (triple, weight) in reversed(list(enumerate(letters))):
+        require(len(triple) == 3 and typed(triple[2], int) > 0, "an S-sum is malformed")
+        linear = ("+", ("*", typed(triple[0], int), "#"), typed(triple[1], int))
+        term = ("*", ("^", weight, "#"), ("^", linear, -triple[2]), *inner)
+        inner = [("Sum", term, "#", 1, "#" if place else ("natural", top))]
+    return inner[0]
+
+
+def bound(tree: Tree) -> Sequence[str]:
+    """The names that the operator at the root binds in its first argument."""
+    return tree[2::2] if tree[0] == "At" else tree[2:3] if tree[0] in ("Sum", "Product") else ()  # type: ignore[no-any-return]
+
+
+def free_names(tree: Tree) -> set[str]:
+    if not isinstance(tree, tuple):
+        return {tree} if isinstance(tree, str) else set()
+    if not (names := bound(tree)):
+        return set().union(*map(free_names, tree[1:]))
+    outside = tree[3::2] if tree[0] == "At" else tree[3:]
+    return (free_names(tree[1]) - set(names)).union(*map(free_names, outside))
+
+
+def renamed(tree: Tree, rename: Callable[[str], Tree]) -> Tree:
+    if isinstance(tree, tuple):
+        return (tree[0], *(renamed(x, rename) for x in tree[1:]))
+    return rename(tree) if isinstance(tree, str) else tree
+
+
+# Cells
+
+
+def plus(form: Form, constant: int) -> Form:
+    return (*form[:-1], form[-1] + constant)
+
+
+def mix(first: Form, second: Form, weight: int = 1) -> Form:
+    return tuple(a + weight * b for a, b in zip(first, second))
+
+
+def minus(form: Form) -> Form:
+    return tuple(-a for a in form)
+
+
+def opposite(form: Form) -> Form:
+    """Not negative exactly where ``form`` is negative."""
+    return plus(minus(form), -1)
+
+
+def is_fixed(form: Form) -> bool:
+    return not any(form[:-1])
+
+
+def tightened(forms: Iterable[Form]) -> frozenset[Form]:
+    """Inequalities ``form >= 0`` with the same integer solutions, one for each direction."""
+    least: dict[Form, int] = {}
+    for form in forms:
+        if (divisor := gcd(*form[:-1])) or form[-1] < 0:
+            scaled = tuple(a // divisor for a in form) if divisor > 1 else form
+            least[scaled[:-1]] = min(scaled[-1], least.get(scaled[:-1], scaled[-1]))
+    return frozenset((*slopes, constant) for slopes, constant in least.items())
+
+
+@lru_cache(maxsize=100_000)
+def is_empty(forms: frozenset[Form]) -> bool:
+    """Fourier-Motzkin elimination. True is a proof that there is no integer point."""
+    if not forms or any(map(is_fixed, forms)):
+        return bool(forms)
+    slot = max(i for form in forms for i, a in enumerate(form[:-1]) if a)
+    lower, upper = [f for f in forms if f[slot] > 0], [f for f in forms if f[slot] < 0]
+    require(len(lower) * len(upper) <= MAX_CONSTRAINTS, "too many inequalities", Exhausted)
+    pairs = (tuple(b * f[slot] - a * g[slot] for a, b in zip(f, g)) for f in lower for g in upper)
+    return is_empty(tightened([*pairs, *(f for f in forms if not f[slot])]))
+
+
+class Cell(NamedTuple):
+    """The points with ``form >= 0`` for all ``forms``; some variables are ``solved`` for."""
+
+    scope: Scope
+    forms: frozenset[Form] = frozenset()
+    solved: tuple[tuple[int, Form], ...] = ()  # a slot, and a vanishing form with slope 1 in it
+
+    def reduce(self, form: Form) -> Form:
+        for slot, zero in self.solved:
+            form = mix(form, zero, -form[slot]) if form[slot] else form
+        return form
+
+    def live(self) -> list[int]:
+        slots = {form.index(1) for form in self.scope.values()}
+        return sorted(slots - {slot for slot, _ in self.solved})
+
+    def holds(self, form: Form) -> bool:
+        form = self.reduce(form)
+        if is_fixed(form):
+            return form[-1] >= 0
+        return is_empty(tightened([*self.forms, opposite(form)]))
+
+    def decide(self, form: Form) -> bool:
+        """Whether ``form >= 0``, which must be the same at all points."""
+        if self.holds(form):
+            return True
+        if self.holds(opposite(form)):
+            return False
+        raise Undecided(self.reduce(form))
+
+    def is_zero(self, form: Form) -> bool:
+        form = self.reduce(form)
+        if form[-1] % (gcd(*form[:-1]) or 1) or self.holds(plus(form, -1)):
+            return False
+        return not self.holds(opposite(form)) and self.decide(form) and self.decide(minus(form))
+
+    def where(self, *forms: Form) -> list[Cell]:
+        """The part on which the forms are not negative; no cell if it is seen to be empty."""
+        cell = self._replace(forms=tightened([*self.forms, *map(self.reduce, forms)]))
+        if is_empty(cell.forms):
+            return []
+        for form in sorted(cell.forms):
+            if 1 in map(abs, form[:-1]) and cell.holds(minus(form)):
+                slot = max(i for i, a in enumerate(form[:-1]) if abs(a) == 1)
+                return cell.solve(slot, form if form[slot] == 1 else minus(form))
+        return [cell]
+
+    def solve(self, slot: int, zero: Form) -> list[Cell]:
+        return Cell(self.scope, frozenset(), (*self.solved, (slot, zero))).where(*self.forms)
+
+
+# Rational functions
+
+
+class Ratio:
+    """A quotient of coprime polynomials with a monic denominator."""
+
+    __slots__ = ("_text", "den", "num")
+
+    def __init__(self, num: Poly, den: Poly = None) -> None:
+        if den is None:
+            den = num.context().constant(1)
+        elif not den.is_one():
+            common = num.gcd(den) * den.leading_coefficient()
+            num, den = num / common, den / common
+        self.num, self.den, self._text = num, den, ""
+
+    def __add__(self, other: Ratio) -> Ratio:
+        if self.den == other.den:
+            return Ratio(self.num + other.num, self.den)
+        common = self.den.gcd(other.den)
+        mine, theirs = self.den / common, other.den / common
+        return Ratio(times(self.num, theirs) + times(other.num, mine), times(self.den, theirs))
+
+    def __mul__(self, other: Ratio) -> Ratio:
+        if self.den.is_one() and other.den.is_one():
+            return Ratio(times(self.num, other.num), self.den)
+        left, right = Ratio(self.num, other.den), Ratio(other.num, self.den)
+        result = Ratio(times(left.num, right.num))
+        result.den = times(left.den, right.den)  # coprime to that, and monic
+        return result
+
+    def __neg__(self) -> Ratio:
+        return Ratio(-self.num, self.den)
+
+    def __sub__(self, other: Ratio) -> Ratio:
+        return self + -other
+
+    def __pow__(self, exponent: int) -> Ratio:
+        require(self or exponent >= 0, "division by zero", Undefined)
+        base = self if exponent >= 0 else Ratio(self.den, self.num)
+        return repeated(Ratio.__mul__, base, abs(exponent)) if exponent else Ratio(self.den**0)  # type: ignore[no-any-return]
+
+    def __bool__(self) -> bool:
+        return not self.num.is_zero()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Ratio) and self.num == other.num and self.den == other.den
+
+    def __repr__(self) -> str:
+        self._text = self._text or f"({self.num})/({self.den})"
+        return self._text
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
+    def slots(self) -> set[int]:
+        return slots_of(self.num) | slots_of(self.den)
+
+    def number(self) -> Fraction | None:
+        if not (self.den.is_one() and self.num.is_constant()):
+            return None
+        return fraction(self.num.leading_coefficient()) if self else Fraction(0)
+
+
+def fraction(number: Any) -> Fraction:
+    return Fraction(int(number.p), int(number.q))
+
+
+def slots_of(poly: Poly) -> set[int]:
+    return {slot for slot, degree in enumerate(poly.degrees()) if degree > 0}
+
+
+def times(first: Poly, second: Poly) -> Poly:
+    if first.is_one() or second.is_zero():
+        return second
+    if second.is_one() or first.is_zero():
+        return first
+    bits = first.leading_coefficient().height_bits() + second.leading_coefficient().height_bits()
+    degree, work = first.total_degree() + second.total_degree(), len(first) * len(second)
+    is_small = bits <= MAX_BITS and degree <= MAX_DEGREE and work <= MAX_WORK
+    require(is_small, "a polynomial is too large", Exhausted)
+    return first * second
+
+
+def repeated(multiply: Callable[[Any, Any], Any], base: Any, count: int) -> Any:
+    require(count <= MAX_DEGREE, "an exponent is too large", Exhausted)
+    if count == 1:
+        return base
+    half = repeated(multiply, base, count // 2)
+    return multiply(multiply(half, half), base) if count % 2 else multiply(half, half)
+
+
+# Atoms, and polynomials in them
+
+
+class Gamma(NamedTuple):
+    """
+    ``gamma(rest + offset)`` if ``base`` is -1, and else ``1/(rest*q^offset; q^step)_oo`` for the
+    symbol ``q`` in that slot. It is finite and not zero.
+    """
+
+    rest: Ratio
+    base: int
+    step: int
+    offset: Fraction
+
+
+class Power(NamedTuple):
+    """Raised to ``e``, this is ``exp(e*m*log(base))`` for the monomial ``m`` with these degrees."""
+
+    base: Any  # a Ratio, or the terms of a Value with square roots
+    degrees: tuple[int, ...]
+
+
+class Range(NamedTuple):
+    """A sum or product. Its term is ``Algebra.bodies[body]``, with values for the free names."""
+
+    kind: str
+    body: int
+    first: Form
+    last: Form
+    arguments: tuple[Form, ...]
+
+
+Monomial = frozenset[tuple[Any, Any]]  # atoms with their exponents
+Value = dict[Monomial, Ratio]
+ONE: Monomial = frozenset()
+
+
+def add(*values: Value) -> Value:
+    total: Value = {}
+    for value in values:
+        for monomial, c in value.items():
+            total[monomial] = total[monomial] + c if monomial in total else c
+    return {monomial: c for monomial, c in total.items() if c}
+
+
+def negated(value: Value) -> Value:
+    return {monomial: -c for monomial, c in value.items()}
+
+
+def scalar(c: Ratio) -> Value:
+    return {ONE: c} if c else {}
+
+
+def atoms(values: Iterable[Value], kind: type) -> set[Any]:
+    return {a for value in values for m in value for a, _ in m if isinstance(a, kind)}
+
+
+class Algebra:
+    """
+    Arithmetic of values. The polynomials have slots for the integer variables, then for the
+    generic symbols, then for each power ``base^variable``. The slot of a symbol ``x`` with an
+    entry ``d`` in ``roots`` stands for ``x^(1/d)``.
+    """
+
+    def __init__(self, document: Any, seconds: float) -> None:
+        self.seconds, self.deadline = seconds, time.process_time() + seconds
+        keys = "variables", "indices", "symbols", "bases"
+        variables, indices, symbols, bases = (field(document, key, list) for key in keys)
+        names = [typed(name, str) for name in (*variables, *indices, *symbols)]
+        require(len(names) <= MAX_NAMES and len(bases) <= 3, "too many names", Exhausted)
+        require(all(NAME.fullmatch(x) and x[0] != "_" for x in names), "a name is malformed")
+        require(len(set(names) - RESERVED) == len(names), "a name is reserved or declared twice")
+        require(all(bases.count(q) == 1 and q in symbols for q in bases), "a base is no symbol")
+        self.names, self.count = [*names, "pi"], len(variables) + len(indices)
+        self.symbols = {x: i for i, x in enumerate(self.names) if i >= self.count}
+        self.roots = field(document, "roots", dict)
+        for name, order in self.roots.items():
+            require(name in symbols and 1 <= typed(order, int) <= 24, "a root is malformed")
+        self.bases = [self.symbols[q] for q in bases]
+        pairs = product(self.bases, range(self.count))
+        self.powers = dict(enumerate(pairs, len(self.names)))
+        self.ring = fmpq_mpoly_ctx.get(("x", len(self.names) + len(self.powers)), "lex")
+        self.gens = self.ring.gens()
+        self.moving = {*range(self.count), *self.powers}
+        self.origin, self.one = (0,) * (self.count + 1), self.constant(1)
+        self.minus_one, self.flat = self.constant(-1), (0,) * len(self.gens)
+        self.bodies: list[tuple[Tree, list[str]]] = []
+        self.known: dict[Any, Any] = {}
+
+    def tick(self) -> None:
+        require(time.process_time() < self.deadline, "the time is up", Exhausted)
+
+    def remembered(self, key: Any, work: Callable[[], Any]) -> Any:
+        if key not in self.known:
+            self.known[key] = work()
+        return self.known[key]
+
+    def constant(self, number: int | Fraction) -> Ratio:
+        return Ratio(self.ring.constant(fmpq(number.numerator, number.denominator)))
+
+    def unit(self, slot: int) -> Form:
+        return tuple(int(i == slot) for i in range(self.count + 1))
+
+    def linear(self, form: Form) -> Ratio:
+        terms = (a * x for a, x in zip(form[:-1], self.gens) if a)
+        return self.remembered(("linear", form), lambda: Ratio(sum(terms, self.one.num * form[-1])))  # type: ignore[no-any-return]
+
+    def slopes(self, c: Ratio) -> list[Fraction] | None:
+        """The slopes and the constant, if ``c`` is linear in the integer variables alone."""
+        if not c.den.is_one() or c.num.total_degree() > 1:
+            return None
+        slopes = [Fraction(0)] * (self.count + 1)
+        for degrees, a in c.num.terms():
+            if any(degrees[self.count :]):
+                return None
+            slopes[degrees.index(1) if any(degrees) else -1] = fraction(a)
+        return slopes
+
+    def integer(self, c: Ratio) -> Form | None:
+        """``c`` as a form; ``None`` if it is not linear, or nowhere an integer."""
+        if (slopes := self.slopes(c)) is None:
+            return None
+        for slot, slope in enumerate(slopes[:-1]):
+            if slope.denominator > 1:
+                raise Indivisible(slot, slope.denominator)
+        return tuple(map(int, slopes)) if slopes[-1].denominator == 1 else None
+
+    def factors(self, poly: Poly) -> list[tuple[Poly, int]]:
+        self.tick()
+        return self.remembered(("factors", str(poly)), lambda: poly.factor()[1])  # type: ignore[no-any-return]
+
+    # Denominators
+
+    def require_nonzero(self, poly: Poly, cell: Cell) -> None:
+        """At no point of the cell is this the zero function of the generic symbols."""
+        require(not poly.is_zero(), "division by zero", Undefined)
+        for factor, _ in self.factors(poly) if slots_of(poly) & self.moving else ():
+            if max(slots := slots_of(factor)) >= self.count:
+                self.require_lone_term(factor, cell)
+            elif factor.total_degree() == 1:
+                slopes = self.slopes(Ratio(factor)) or []
+                scale = lcm(*(a.denominator for a in slopes))
+                form = tuple(int(a * scale) for a in slopes)
+                require(not cell.is_zero(form), "division by zero", Undefined)
+            elif len(slots) > 1:  # in one variable, an irreducible polynomial has no integer root
+                self.require_one_sign(factor, cell)
+
+    def require_lone_term(self, poly: Poly, cell: Cell) -> None:
+        """Some power product of the symbols has a non-zero coefficient and meets no other."""
+        terms: dict[tuple[Form, ...], Poly] = {}
+        for degrees, c in poly.terms():
+            exponents = {i: plus(self.origin, int(degrees[i])) for i in self.symbols.values()}
+            for slot, (base, variable) in self.powers.items():
+                exponents[base] = mix(exponents[base], self.unit(variable), int(degrees[slot]))
+            term = self.ring.term(c, (*degrees[: self.count], *self.flat[self.count :]))
+            terms[key] = terms.get(key := tuple(exponents.values()), 0) + term
+        failures = []
+        for key, c in terms.items():
+            self.tick()
+            try:
+                self.require_nonzero(c, cell)
+                for other in terms.keys() - {key}:
+                    gaps = sorted((mix(a, b, -1) for a, b in zip(key, other)), key=is_fixed)
+                    require(not all(map(cell.is_zero, gaps[::-1])), "a denominator may vanish")
+                return
+            except Rejected as failure:
+                failures.append(failure)
+        raise next((x for x in failures if isinstance(x, Undecided)), failures[0])
+
+    def require_one_sign(self, poly: Poly, cell: Cell) -> None:
+        """Written in some of the cell's non-negative forms, all coefficients have one sign."""
+        slots = slots_of(poly).union(i for f in cell.forms for i, a in enumerate(f[:-1]) if a)
+        failure = Rejected("a denominator is not shown to be free of zeros")
+        for forms in combinations(sorted(cell.forms), len(slots)):
+            self.tick()
+            matrix = fmpq_mat([[form[i] for i in slots] for form in forms])
+            if matrix.det() == 0:
+                continue
+            images, slack = list(self.gens), [self.gens[i] - f[-1] for i, f in zip(slots, forms)]
+            for slot, row in zip(slots, matrix.inv().tolist()):
+                images[slot] = sum(a * x for a, x in zip(row, slack))
+            terms = poly.compose(*images).to_dict()
+            is_positive = poly.compose(*images).leading_coefficient() > 0
+            wrong = [degrees for degrees, c in terms.items() if (c > 0) != is_positive]
+            if not wrong and self.flat in terms:
+                return
+            # A certificate may take the faces apart, and try again further inside.
+            inside = [x + 8 * (i in slots) for i, x in enumerate(self.gens)]
+            if len({c > 0 for c in poly.compose(*images).compose(*inside).coeffs()}) == 1:
+                for form in sorted(forms, key=lambda form: -form[-1]):
+                    if not cell.holds(plus(form, -1)) and not cell.holds(minus(form)):
+                        raise Undecided(plus(form, -1))
+        raise failure
+
+    # Products and quotients
+
+    def term(self, c: Ratio, factors: Iterable[tuple[Any, Any]]) -> Value:
+        """A product of powers of atoms; whole powers of a rational base join the coefficient."""
+        exponents: dict[Any, Any] = {}
+        for atom, exponent in factors:
+            exponents[atom] = exponents.get(atom, 0) + exponent
+        for atom, exponent in exponents.items():
+            if isinstance(atom, Power) and isinstance(atom.base, Ratio):
+                if (whole := self.as_ratio(atom)) is not None:
+                    c, exponents[atom] = c * whole ** floor(exponent), exponent % 1
+                elif atom.base == self.minus_one and not any(atom.degrees[self.count :]):
+                    exponents[atom] = exponent % 2
+        return {frozenset(item for item in exponents.items() if item[1]): c}
+
+    def as_ratio(self, atom: Power) -> Ratio | None:
+        if not any(atom.degrees):
+            return atom.base  # type: ignore[no-any-return]
+        for slot, (base, variable) in self.powers.items() if sum(atom.degrees) == 1 else ():
+            if atom.degrees[variable] and atom.base == Ratio(self.gens[base]):
+                return Ratio(self.gens[slot])
+        return None
+
+    def multiply(self, first: Value, second: Value) -> Value:
+        terms = []
+        for (m, a), (n, b) in product(first.items(), second.items()):
+            self.tick()
+            terms.append(self.term(a * b, (*m, *n)) if m and n else {m or n: a * b})
+        return terms[0] if len(terms) == 1 else add(*terms)
+
+    def product(self, values: Iterable[Value]) -> Value:
+        values = iter(values)
+        result = next(values, scalar(self.one))
+        for value in values:
+            result = self.multiply(result, value)
+        return result
+
+    def raised(self, value: Value, count: int) -> Value:
+        return repeated(self.multiply, value, count) if count else scalar(self.one)  # type: ignore[no-any-return]
+
+    def rising(self, atom: Gamma, offset: Fraction) -> Ratio:
+        """The quotient of the atom at ``offset + step`` and at ``offset``."""
+        if atom.base < 0:
+            return atom.rest + self.constant(offset)
+        return self.one - atom.rest * Ratio(self.gens[atom.base]) ** int(offset)
+
+    def collect(self, values: Sequence[Value], keep: Iterable[Gamma] = ()) -> list[Value]:
+        """
+        Gamma atoms that differ by whole steps are written by the lowest, or by one in ``keep``.
+        The factors between two finite, non-zero atoms do not vanish.
+        """
+        chosen: dict[Any, Gamma] = {}
+        images = {}
+        for atom in (*keep, *sorted(atoms(values, Gamma), key=lambda atom: atom.offset)):
+            target = chosen.setdefault((*atom[:3], atom.offset % atom.step), atom)
+            low, high = sorted((target.offset, atom.offset))
+            require(high - low <= MAX_DEGREE, "a shift is too large", Exhausted)
+            c = self.one
+            for i in range(0, int(high - low), atom.step):
+                self.tick()
+                c *= self.rising(atom, low + i)
+            images[atom] = target, c if target.offset == low else c**-1
+
+        def moved(monomial: Monomial, c: Ratio) -> Value:
+            self.tick()
+            c = prod((images[a][1] ** e for a, e in monomial if a in images), start=c)
+            return self.term(c, ((images[a][0] if a in images else a, e) for a, e in monomial))
+
+        return [add(*(moved(*item) for item in value.items())) for value in values]
+
+
+class Evaluator(Algebra):
+    """Brings formulas to values on a cell. A scope gives the integer names their forms."""
+
+    is_strict = False  # whether opaque sums are searched for undefined terms
+
+    def value(self, tree: Tree, scope: Scope, cell: Cell) -> Value:
+        if isinstance(tree, int):
+            return scalar(self.constant(tree))
+        if isinstance(tree, str):
+            return self.named(tree, scope, cell)
+        operator, *arguments = tree
+        if operator == "+":
+            self.tick()
+            return add(*(self.value(x, scope, cell) for x in arguments))
+        if operator == "*":
+            return self.product(self.value(x, scope, cell) for x in arguments)
+        if operator == "^":
+            return self.power(arguments[0], self.ratio(arguments[1], scope, cell), scope, cell)
+        if operator == "At":
+            return self.value(tree[1], self.scope_at(tree, scope, cell), cell)
+        if operator in ("Sum", "Product"):
+            return self.over(self.range(tree, scope, cell), cell)
+        require(operator != ",", "a tuple stands outside an S-sum")
+        return self.function(operator, [self.ratio(x, scope, cell) for x in arguments], cell)
+
+    def scope_at(self, tree: Tree, scope: Scope, cell: Cell) -> Scope:
+        require(self.symbols.keys().isdisjoint(bound(tree)), "At replaces a generic symbol")
+        return scope | {x: self.form(y, scope, cell) for x, y in zip(bound(tree), tree[3::2])}
+
+    def named(self, name: str, scope: Scope, cell: Cell) -> Value:
+        if name in scope:
+            return scalar(self.linear(cell.reduce(scope[name])))
+        if name == "I":
+            return self.exponential(self.minus_one, self.constant(Fraction(1, 2)))
+        require(name in self.symbols, f"the name {name[:20]} is not declared")
+        return scalar(Ratio(self.gens[self.symbols[name]] ** self.roots.get(name, 1)))
+
+    def ratio(self, tree: Tree, scope: Scope, cell: Cell) -> Ratio:
+        value = self.value(tree, scope, cell)
+        require(value.keys() <= {ONE}, "an argument or exponent is not a rational function")
+        return value[ONE] if value else self.constant(0)
+
+    def whole(self, c: Ratio) -> Form:
+        form = self.integer(c)
+        require(form, "a bound or an argument is not an integer linear form")
+        return form or ()
+
+    def form(self, tree: Tree, scope: Scope, cell: Cell) -> Form:
+        return self.whole(self.ratio(tree, scope, cell))
+
+    def inverse(self, value: Value, cell: Cell) -> Value:
+        value = self.collect([value])[0] if len(value) > 1 else value
+        require(value, "division by zero", Undefined)
+        if len(value) > 1:
+            return self.rationalized(value, cell)
+        [(monomial, c)] = value.items()
+        self.require_nonzero(c.num, cell)
+        for atom, _ in monomial:
+            if isinstance(atom, Range) and atom.kind == "Product":
+                self.require_terms(atom, cell, -1)
+            else:
+                require(isinstance(atom, Gamma | Power), "a sum or constant is in a denominator")
+        return self.term(c**-1, ((atom, -exponent) for atom, exponent in monomial))
+
+    def rationalized(self, value: Value, cell: Cell) -> Value:
+        """``1/u = v/(u*v)``, where ``v`` is ``u`` with the other sign of a square root."""
+        factors = set().union(*value)
+        are_roots = (isinstance(a, Power) and not any(a.degrees) and 2 * e == 1 for a, e in factors)
+        require(all(are_roots), "a denominator is a sum of unlike terms")
+        root = min(factors, key=repr)
+        other = {monomial: -c if root in monomial else c for monomial, c in value.items()}
+        return self.multiply(other, self.inverse(self.multiply(value, other), cell))
+
+    def reciprocal(self, tree: Tree, scope: Scope, cell: Cell) -> Value:
+        """As ``inverse``, but a Gamma function that is a factor may be at a pole."""
+        match tree:
+            case ("*", *factors):
+                return self.product(self.reciprocal(x, scope, cell) for x in factors)
+            case ("^", base, int(count)) if count > 0:
+                return self.raised(self.reciprocal(base, scope, cell), count)
+            case ("gamma", argument):
+                return self.gamma(self.ratio(argument, scope, cell), -1, cell)
+            case ("qpochhammer", a, q, k):
+                other = ("qpochhammer", ("*", a, ("^", q, k)), q, ("*", -1, k))
+                return self.value(other, scope, cell)
+        return self.inverse(self.value(tree, scope, cell), cell)
+
+    # Powers
+
+    def power(self, tree: Tree, exponent: Ratio, scope: Scope, cell: Cell) -> Value:
+        if (count := exponent.number()) is not None and count.denominator == 1:
+            base = (self.value if count >= 0 else self.reciprocal)(tree, scope, cell)
+            return self.raised(base, abs(int(count)))
+        base = self.value(tree, scope, cell)
+        if not base:
+            form = self.whole(exponent)
+            require(cell.decide(form), "division by zero", Undefined)
+            return scalar(self.one) if cell.is_zero(form) else {}
+        require(exponent.den.is_one(), "an exponent is not a polynomial")
+        require(not exponent.slots() & self.powers.keys(), "an exponent is not a polynomial")
+        if len(base) > 1:
+            return self.algebraic_power(base, self.whole(exponent), cell)
+        [(monomial, c)] = base.items()
+        key = "power", monomial, c, exponent
+        return self.remembered(key, lambda: self.term_power(monomial, c, exponent))  # type: ignore[no-any-return]
+
+    def term_power(self, monomial: Monomial, c: Ratio, exponent: Ratio) -> Value:
+        if not self.is_integral(exponent.num):
+            require(not monomial, "a fractional power of this base is not supported")
+            return self.fractional_power(c, exponent)
+        parts = [(b, self.constant(e)) for b, e in self.prime_factors(c)]
+        for atom, e in monomial:
+            is_plain = isinstance(atom, Power) and isinstance(atom.base, Ratio)
+            require(is_plain, "a power of this base is not supported")
+            parts.append((atom.base, Ratio(self.ring.term(1, atom.degrees)) * self.constant(e)))
+        return self.product(self.exponential(b, e * exponent) for b, e in parts)
+
+    def is_integral(self, poly: Poly) -> bool:
+        """A polynomial is integer-valued if it is so on a grid that determines it."""
+        degrees = [max(int(d), 0) + 1 for d in poly.degrees()]
+        require(prod(degrees) <= MAX_DEGREE, "an exponent is too large", Exhausted)
+        grid = product(*map(range, degrees))
+        return max(degrees[self.count :]) == 1 and all(poly(*point).q == 1 for point in grid)
+
+    def prime_factors(self, c: Ratio) -> Iterator[tuple[Ratio, int]]:
+        content = c
+        for poly, sign in ((c.num, 1), (c.den, -1)):
+            for factor, count in self.factors(poly):
+                content *= Ratio(factor) ** (-sign * count)
+                yield Ratio(factor), sign * count
+        number = content.number() or Fraction(0)
+        yield self.minus_one, int(number < 0)
+        for part, sign in ((abs(number.numerator), 1), (number.denominator, -1)):
+            primes = fmpz(part).factor() if part < 2**64 else [(part, 1)]
+            yield from ((self.constant(int(p)), sign * int(count)) for p, count in primes)
+
+    def fractional_power(self, base: Ratio, exponent: Ratio) -> Value:
+        """The principal value; only numbers are split, as their logarithms add."""
+        if base.number() is not None:
+            parts = self.prime_factors(base)
+            return self.product(self.exponential(b, self.constant(e) * exponent) for b, e in parts)
+        require(not base.slots() & self.moving, "a fractional power of this base is not supported")
+        for name, order in self.roots.items():
+            if base == (root := Ratio(self.gens[self.symbols[name]])) ** order:
+                return self.exponential(root, exponent * self.constant(order))
+        return self.exponential(base, exponent)
+
+    def exponential(self, base: Ratio, exponent: Ratio) -> Value:
+        for slot, (q, variable) in self.powers.items():
+            if base.num == self.gens[slot] and base.den.is_one():  # the exponent is an integer
+                base, exponent = Ratio(self.gens[q]), exponent * Ratio(self.gens[variable])
+        require(not base.slots() & self.moving, "base and exponent both hold an integer variable")
+        terms = exponent.num.terms()
+        return self.term(
+            self.one, ((Power(base, tuple(map(int, d))), fraction(e)) for d, e in terms)
+        )
+
+    def algebraic_power(self, base: Value, exponent: Form, cell: Cell) -> Value:
+        require(not any(c.slots() & self.moving for c in base.values()), "a base is not constant")
+        inverse, key = self.rationalized(base, cell), frozenset(base.items())
+        units = (self.unit(slot)[:-1] + self.flat[self.count :] for slot in range(self.count))
+        moving = self.term(self.one, ((Power(key, d), e) for d, e in zip(units, exponent)))
+        fixed = self.raised(base if exponent[-1] > 0 else inverse, abs(exponent[-1]))
+        return self.multiply(moving, fixed)
+
+    # Functions
+
+    def function(self, name: str, arguments: list[Ratio], cell: Cell) -> Value:
+        x, y = arguments[0], arguments[-1]
+        match name:
+            case "gamma":
+                return self.gamma(x, 1, cell)
+            case "pochhammer":
+                return self.pochhammer(x, y, cell)
+            case "binomial":
+                return self.binomial(x, y, cell)
+            case "qpochhammer":
+                return self.q_pochhammer(x, arguments[1], self.whole(y), cell)
+            case "infinite":
+                return self.q_product(x, y, cell)
+            case "qbinomial":
+                return self.q_binomial(self.whole(x), self.whole(arguments[1]), y, cell)
+            case "floor" | "ceil":
+                constant = (self.slopes(x) or [Fraction(0)])[-1]
+                rounded = floor(constant) if name == "floor" else -floor(-constant)
+                return scalar(self.linear(plus(self.whole(x - self.constant(constant)), rounded)))
+            case "natural":
+                require(cell.decide(self.whole(x)), "an S-sum has a negative argument", Undefined)
+                return scalar(x)
+            case "abs":
+                return scalar(x if cell.decide(self.whole(x)) else -x)
+            case "max" | "min":
+                return scalar(x if cell.decide(self.whole(x - y)) == (name == "max") else y)
+            case "unit_step":
+                return scalar(self.constant(int(cell.decide(self.whole(x)))))
+            case "kronecker_delta":
+                return scalar(self.constant(int(cell.is_zero(self.whole(x - y)))))
+        number = x.number()
+        require(number is not None and number > 1, f"{name} is known only at numbers above 1")
+        return self.term(self.one, [((name, number), 1)])
+
+    def gamma(self, x: Ratio, sign: int, cell: Cell) -> Value:
+        """``gamma(x)^sign``."""
+        if (form := self.integer(x)) is not None:
+            if not cell.decide(plus(form, -1)):
+                require(sign < 0, "a Gamma function is at a pole", Undefined)
+                return {}
+            if is_fixed(form):
+                require(form[-1] <= MAX_DEGREE, "a factorial is too large", Exhausted)
+                return scalar(self.constant(factorial(form[-1] - 1)) ** sign)
+        elif self.slopes(x) is None:  # a part that is not constant must keep it off the poles
+            require(not slots_of(x.den) & self.moving, "a Gamma argument is not linear")
+            generic = Ratio(x.num.subs(dict.fromkeys(self.moving, 0)), x.den)
+            require(self.slopes(x - generic), "a Gamma argument is not linear")
+        offset = fraction(x.num[self.flat]) if x.den.is_one() else Fraction(0)
+        atom = Gamma(x - self.constant(offset), -1, 1, offset)
+        if atom.rest or offset.denominator != 2:
+            return self.term(self.one, [(atom, sign)])
+        half = atom._replace(offset=Fraction(1, 2))  # the square root of pi
+        quotient = self.collect([self.term(self.one, [(atom, sign), (half, -sign)])])[0]
+        pi = Ratio(self.gens[self.symbols["pi"]])
+        return self.multiply(quotient, self.exponential(pi, self.constant(Fraction(sign, 2))))
+
+    def pochhammer(self, x: Ratio, length: Ratio, cell: Cell) -> Value:
+        count = length.number()
+        if count is not None and count.denominator == 1 and 0 <= count <= 40:
+            return self.product(scalar(x + self.constant(i)) for i in range(int(count)))
+        start = self.integer(x)
+        if start is None or cell.decide(plus(start, -1)):
+            return self.multiply(self.gamma(x + length, 1, cell), self.gamma(x, -1, cell))
+        if cell.decide(plus(mix(start, self.whole(length)), -1)):
+            return {}
+        sign = self.exponential(self.minus_one, length)
+        return self.multiply(sign, self.pochhammer(self.one - x - length, length, cell))
+
+    def binomial(self, x: Ratio, k: Ratio, cell: Cell) -> Value:
+        if (form := self.integer(k)) is None:
+            top = self.gamma(x + self.one, 1, cell), self.gamma(x - k + self.one, -1, cell)
+            return self.product([*top, self.gamma(k + self.one, -1, cell)])
+        if not cell.decide(form):
+            return {}
+        falling = self.pochhammer(x - k + self.one, k, cell)
+        return falling and self.multiply(falling, self.gamma(k + self.one, -1, cell))
+
+    def q_parts(self, c: Ratio, base: int) -> tuple[Ratio, Form]:
+        """``c`` as a factor without ``q`` and integer variables, times a power of ``q``."""
+        degrees = [int(a - b) for a, b in zip(c.num.degrees(), c.den.degrees())]
+        slopes = [degrees[slot] for slot, (q, _) in self.powers.items() if q == base]
+        form = (*slopes, degrees[base])
+        rest = c * self.q_power(base, minus(form))
+        require(not rest.slots() & {base, *self.moving}, "a q-symbol has an unsupported argument")
+        return rest, form
+
+    def q_power(self, base: int, form: Form) -> Ratio:
+        return self.exponential(Ratio(self.gens[base]), self.linear(form))[ONE]
+
+    def q_base(self, q: Ratio) -> tuple[int, int]:
+        for base in self.bases:
+            if (step := int(q.num.degrees()[base])) > 0 and q == Ratio(self.gens[base] ** step):
+                return base, step
+        raise Rejected("the base of a q-symbol is not a positive power of a declared base")
+
+    def q_pochhammer(self, a: Ratio, q: Ratio, length: Form, cell: Cell) -> Value:
+        base, step = self.q_base(q)
+        if not a:
+            return scalar(self.one)
+        c, start = self.q_parts(a, base)
+        end, factor = mix(start, length, step), scalar(self.one)
+        if is_fixed(length) and 0 <= length[-1] <= 12:
+            return self.product(scalar(self.one - a * q**i) for i in range(length[-1]))
+        if self.may_be_one(c, step, cell, start, end):
+            starts_high, ends_high = cell.decide(plus(start, -1)), cell.decide(plus(end, -1))
+            require(ends_high or not starts_high, "a q-Pochhammer symbol is at a pole", Undefined)
+            if ends_high and not starts_high:
+                return {}
+            if not ends_high:  # each factor 1 - x is written as -x*(1 - 1/x)
+                k, mean = self.linear(length), self.linear(plus(mix(start, end), -step))
+                power = self.exponential(Ratio(self.gens[base]), k * mean * self.constant(2) ** -1)
+                factor = self.multiply(power, self.exponential(self.minus_one, k))
+                start, end = plus(minus(end), step), plus(minus(start), step)
+        ends = (self.q_gamma(c, base, step, end), 1), (self.q_gamma(c, base, step, start), -1)
+        return self.multiply(factor, self.term(self.one, ends))
+
+    def q_gamma(self, c: Ratio, base: int, step: int, form: Form) -> Gamma:
+        return Gamma(c * self.q_power(base, (*form[:-1], 0)), base, step, Fraction(form[-1]))
+
+    def q_product(self, a: Ratio, q: Ratio, cell: Cell) -> Value:
+        base, step = self.q_base(q)
+        require(a, "a q-symbol has an unsupported argument")
+        c, start = self.q_parts(a, base)
+        if self.may_be_one(c, step, cell, start) and not cell.decide(plus(start, -1)):
+            return {}
+        return self.term(self.one, [(self.q_gamma(c, base, step, start), -1)])
+
+    def may_be_one(self, c: Ratio, step: int, cell: Cell, *forms: Form) -> bool:
+        """Whether ``c*q^(form + step*i)`` may be 1, for forms that differ by whole steps."""
+        if c != self.one or all(cell.holds(plus(form, -1)) for form in forms):
+            return False
+        return self.integer(self.linear(forms[0]) * self.constant(Fraction(1, step))) is not None
+
+    def q_binomial(self, n: Form, k: Form, q: Ratio, cell: Cell) -> Value:
+        base, step = self.q_base(q)
+        if not cell.decide(k):
+            return {}
+        require(cell.decide(n), "a q-binomial with a negative upper argument is not supported")
+        start = self.q_power(base, plus(mix(n, k, -1), 1)) ** step
+        top, bottom = (self.q_pochhammer(a, q, k, cell) for a in (start, q))
+        return self.multiply(top, self.inverse(bottom, cell))
+
+    # Sums and products
+
+    def range(self, tree: Tree, scope: Scope, cell: Cell) -> Range:
+        """The names in the term are numbered one to one, so that equal sums are equal atoms."""
+        require(isinstance(tree, tuple) and tree[0] in ("Sum", "Product", "At"), "expected a sum")
+        if tree[0] == "At":
+            return self.range(tree[1], self.scope_at(tree, scope, cell), cell)
+        kind, term, index, first, last = tree
+        require(index not in self.symbols, "a generic symbol is used as an index")
+        body, free = self.remembered(("term", term, index), lambda: self.numbered(term, index))
+        arguments = tuple(self.form(name, scope, cell) for name in free)
+        ends = self.form(first, scope, cell), self.form(last, scope, cell)
+        return Range(kind, body, *ends, arguments)
+
+    def numbered(self, term: Tree, index: str) -> tuple[int, list[str]]:
+        new, fixed = {index: "_0"}, {*self.symbols, "I"}
+        tree = renamed(term, lambda x: x if x in fixed else new.setdefault(x, f"_{len(new)}"))
+        free = sorted(free_names(term) - fixed - {index}, key=new.__getitem__)
+        body = self.remembered(("body", tree), lambda: len(self.bodies))
+        if body == len(self.bodies):
+            self.bodies.append((tree, [new[name] for name in free]))
+        return body, free
+
+    def tree(self, form: Form) -> Tree:
+        return ("+", *(("*", a, x) for a, x in zip(form[:-1], self.names) if a), form[-1])
+
+    def summand(self, atom: Range, index: Form) -> Tree:
+        tree, names = self.bodies[atom.body]
+        pairs = zip(("_0", *names), map(self.tree, (index, *atom.arguments)))
+        return ("At", tree, *(x for pair in pairs for x in pair))
+
+    def over(self, atom: Range, cell: Cell) -> Value:
+        """The value of a sum or product: written out if its length is fixed, and else opaque."""
+        length = plus(mix(atom.last, atom.first, -1), 1)
+        if cell.holds(minus(length)):
+            return {} if atom.kind == "Sum" else scalar(self.one)
+        if not is_fixed(length):
+            if self.is_strict:
+                self.require_terms(atom, cell, 1)
+            return self.term(self.one, [(atom, 1)])
+        require(length[-1] <= MAX_DEGREE, "a sum is too long", Exhausted)
+        tree, names = self.bodies[atom.body]
+        scope = dict(zip(names, atom.arguments))
+
+        def term(i: int) -> Value:
+            index = plus(atom.first, i)
+            if not all(map(is_fixed, (index, *atom.arguments))):
+                return self.value(tree, scope | {"_0": index}, cell)
+            key = "value", atom.body, index, atom.arguments
+            return self.remembered(key, lambda: self.value(tree, scope | {"_0": index}, cell))  # type: ignore[no-any-return]
+
+        terms = map(term, range(length[-1]))
+        return add(*terms) if atom.kind == "Sum" else self.product(terms)
+
+    def replace(self, value: Value, atom: Range, image: Value, cell: Cell) -> Value:
+        terms = []
+        for monomial, c in value.items():
+            count = dict(monomial).get(atom, 0)
+            factor = self.raised(self.inverse(image, cell) if count < 0 else image, abs(count))
+            terms.append(self.multiply({monomial - {(atom, count)}: c}, factor))
+        return add(*terms)
+
+    def widened(self, cell: Cell, name: str | None = None) -> tuple[Cell, Form]:
+        """The cell with one more variable, and that variable."""
+        unused = [x for x in self.names[: self.count] if x not in cell.scope]
+        require(unused and name in (None, *unused), "an index is in use, or is not declared")
+        unit = self.unit(self.names.index(name := name or unused[0]))
+        return cell._replace(scope=cell.scope | {name: unit}), unit
+
+    def residue_class(self, cell: Cell, slot: int, modulus: int, r: int, name: Any) -> list[Cell]:
+        require(slot in cell.live() and 2 <= modulus <= 64, "these residues cannot be taken")
+        wide, quotient = self.widened(cell, name)
+        return wide.solve(slot, plus(mix(self.unit(slot), quotient, -modulus), -r))
+
+    def require_terms(self, atom: Range, cell: Cell, exponent: int) -> None:
+        wide, k = self.widened(cell)
+        term = self.summand(atom, k)
+        for part in wide.where(mix(k, atom.first, -1), mix(atom.last, k, -1)):
+            self.require_defined(("^", term, exponent), part)
+
+    def require_defined(self, tree: Tree, cell: Cell) -> None:
+        """The formula is defined on the whole cell, down to the terms of its innermost sums."""
+        self.tick()
+        was_strict, self.is_strict = self.is_strict, True
+        try:
+            self.value(tree, cell.scope, cell)
+            return
+        except Undecided as doubt:
+            parts = cell.where(doubt.form) + cell.where(opposite(doubt.form))
+        except Indivisible as doubt:
+            slot, m = doubt.slot, doubt.modulus
+            parts = [x for r in range(m) for x in self.residue_class(cell, slot, m, r, None)]
+        finally:
+            self.is_strict = was_strict
+        for part in parts:
+            self.require_defined(tree, part)
+
+
+# Proofs
+
+
+class Induction(NamedTuple):
+    """The goal is known at the points of ``cell`` that lie before the present one."""
+
+    cell: Cell
+    slot: int
+    direction: int
+
+
+class Checker(Evaluator):
+    def __init__(self, document: Any, seconds: float) -> None:
+        require(field(document, "format", str) == FORMAT, "this is not a certificate")
+        require(field(document, "version", int) == VERSION, "this version is not known")
+        super().__init__(document, seconds)
+        left, right = (parse(field(document, side, str)) for side in ("left", "right"))
+        self.claim = ("+", left, ("*", -1, right))
+        self.space = Cell({x: self.unit(i) for i, x in enumerate(document["variables"])})
+        self.domain = [self.read(x, self.space) for x in field(document, "domain", list)]
+        self.exceptions = [
+            [self.condition(x) for x in typed(stratum, list)]
+            for stratum in field(document, "exceptions", list)
+        ]
+
+    def read(self, text: Any, cell: Cell) -> Form:
+        return self.form(parse(text), cell.scope, cell)
+
+    def condition(self, item: Any) -> tuple[Form, int]:
+        """A form that is not negative (modulus -1), zero (0), or divisible by the modulus."""
+        if "modulus" in typed(item, dict):
+            require(field(item, "modulus", int) > 0, "a modulus is not positive")
+        key = "nonnegative" if "nonnegative" in item else "zero"
+        require(item.keys() <= ({key, "modulus"} if key == "zero" else {key}), "a bad condition")
+        modulus = item.get("modulus", 0) if key == "zero" else -1
+        return self.read(field(item, key, str), self.space), modulus
+
+    def meets(self, form: Form, modulus: int, cell: Cell) -> bool:
+        if modulus <= 0:
+            return cell.decide(form) if modulus else cell.is_zero(form)
+        scaled = self.linear(cell.reduce(form)) * self.constant(Fraction(1, modulus))
+        return self.integer(scaled) is not None
+
+    def cases(self, node: Any, cell: Cell) -> list[tuple[Any, Cell]] | None:
+        """The parts of a case distinction with their proofs, if the node is one."""
+        self.tick()
+        if "split" in typed(node, dict):
+            form = self.read(node["split"], cell)
+            halves = ("then", form), ("else", opposite(form))
+            return [(field(node, key, dict), x) for key, f in halves for x in cell.where(f)]
+        if "residues" in node:
+            slot, proofs = self.slot(node["residues"], cell), field(node, "cases", list)
+            name, m = field(node, "quotient", str), len(proofs)
+            require(m >= 2, "these residues cannot be taken")
+            classes = (self.residue_class(cell, slot, m, r, name) for r in range(m))
+            return [(proof, part) for proof, parts in zip(proofs, classes) for part in parts]
+        return None
+
+    def slot(self, name: Any, cell: Cell) -> int:
+        require(name in [self.names[i] for i in cell.live()], "expected a free integer variable")
+        return self.names.index(name)
+
+    def cover(self, node: Any, cell: Cell) -> None:
+        """The claim is defined and true on the cell, or is not made there."""
+        if (cases := self.cases(node, cell)) is not None:
+            for case in cases:
+                self.cover(*case)
+        elif "exception" in node:
+            number = field(node, "exception", int)
+            require(0 <= number < len(self.exceptions), "the claim has no such exception")
+            is_inside = all(self.meets(*x, cell) for x in self.exceptions[number])
+            require(is_inside, "a part of the domain is left out, and is no exception")
+        else:
+            self.require_defined(self.claim, cell)
+            self.prove(self.claim, node, cell)
+
+    def prove(self, goal: Tree, node: Any, cell: Cell, known: Induction | None = None) -> None:
+        if (cases := self.cases(node, cell)) is not None:
+            for proof, part in cases:
+                self.prove(goal, proof, part, known)
+        elif "induction" in node:
+            slot, direction = self.slot(node["induction"], cell), field(node, "direction", int)
+            has_start = any(form[slot] * direction > 0 for form in cell.forms)
+            require(has_start, "an induction has no start")
+            self.prove(goal, field(node, "proof", dict), cell, Induction(cell, slot, direction))
+        else:
+            value = self.value(goal, cell.scope, cell)
+            for step in field(node, "steps", list):
+                if "earlier" in typed(step, dict):
+                    value = add(value, self.earlier(goal, step, cell, known))
+                elif "lemma" in step:
+                    self.prove(lemma := parse(step["lemma"]), field(step, "proof", dict), cell)
+                    value = add(value, negated(self.value(lemma, cell.scope, cell)))
+                else:
+                    rule = self.cut if "cut" in step else self.telescope
+                    value = self.replace(value, *rule(step, cell), cell)
+            require(not self.collect([value])[0], "a formula that should vanish does not")
+
+    def before(self, goal: Tree, count: int, cell: Cell, known: Induction) -> Value:
+        """The goal, ``count`` steps before the present point."""
+
+        def moved(form: Form) -> Form:
+            return plus(form, -count * known.direction * form[known.slot])
+
+        is_inside = all(cell.decide(moved(form)) for form in sorted(known.cell.forms))
+        require(count > 0 and is_inside, "an induction uses a point that it has not reached")
+        scope = {name: moved(known.cell.reduce(x)) for name, x in known.cell.scope.items()}
+        return self.value(goal, scope, cell)
+
+    def earlier(self, goal: Tree, step: Any, cell: Cell, known: Induction | None) -> Value:
+        if known is None:
+            raise Rejected("an earlier point is used outside an induction")
+        zero = self.before(goal, field(step, "earlier", int), cell, known)
+        return self.multiply(zero, self.value(parse(field(step, "times", str)), cell.scope, cell))
+
+    def outside(self, atom: Range, first: Form, last: Form, cell: Cell) -> list[Value]:
+        """The parts of a range below ``first`` and above ``last``."""
+        gaps = mix(first, atom.first, -1), plus(mix(last, first, -1), 1), mix(atom.last, last, -1)
+        require(all(map(cell.decide, gaps)), "a range is cut outside its bounds")
+        parts = atom._replace(last=plus(first, -1)), atom._replace(first=plus(last, 1))
+        return [self.over(part, cell) for part in parts]
+
+    def cut(self, step: Any, cell: Cell) -> tuple[Range, Value]:
+        atom = self.range(parse(step["cut"]), cell.scope, cell)
+        place = self.read(field(step, "after", str), cell)
+        parts = self.outside(atom, plus(place, 1), place, cell)
+        return atom, add(*parts) if atom.kind == "Sum" else self.product(parts)
+
+    def relation(self, step: Any, cell: Cell) -> tuple[Range, Value, Tree, list[Cell]]:
+        """What a telescoping step gives for its first sum, if a goal holds on some cells."""
+        wide, k = self.widened(cell, index := field(step, "index", str))
+        first, last = (self.read(field(step, key, str), cell) for key in ("from", "to"))
+        g = parse(field(step, "antidifference", str))
+
+        def at(form: Form) -> Tree:
+            return ("At", g, index, self.tree(form))
+
+        goal = ["+", g, ("*", -1, at(plus(k, 1)))]
+        total = self.value(("+", at(plus(last, 1)), ("*", -1, at(first))), cell.scope, cell)
+        sums = []
+        for item in field(step, "telescope", list):
+            atom = self.range(parse(field(item, "sum", str)), cell.scope, cell)
+            require(atom.kind == "Sum", "only sums telescope")
+            c = self.value(weight := parse(field(item, "times", str)), cell.scope, cell)
+            goal.append(("*", weight, self.summand(atom, k)))
+            rest = add(*self.outside(atom, first, last, cell))
+            others = negated(self.over(atom, cell)) if sums else {}
+            total = add(total, self.multiply(c, add(rest, others)))
+            sums.append((atom, c))
+        require(sums, "a telescoping step has no sum")
+        image = self.multiply(total, self.inverse(sums[0][1], cell))
+        return sums[0][0], image, tuple(goal), wide.where(mix(k, first, -1), mix(last, k, -1))
+
+    def telescope(self, step: Any, cell: Cell) -> tuple[Range, Value]:
+        atom, image, goal, cells = self.relation(step, cell)
+        for inner in cells:
+            self.prove(goal, field(step, "proof", dict), inner)
+        return atom, image
+
+
+FIELDS = {"format", "version", "left", "right", "variables", "domain", "exceptions", "symbols"}
+FIELDS |= {"indices", "bases", "roots", "proof"}
+
+
+def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    require(len(dict(pairs)) == len(pairs), "a field is given twice")
+    return dict(pairs)
+
+
+def check(text: str | bytes, seconds: float = SECONDS) -> str:
+    """The claim in words if the JSON text proves it; otherwise ``Rejected`` is raised."""
+    require(len(text) <= MAX_BYTES, "the document is too large", Exhausted)
+    try:
+        try:
+            document = json.loads(text, object_pairs_hook=without_repeats)
+        except ValueError as error:
+            raise Rejected(f"this is not JSON: {error}") from None
+        checker = Checker(document, seconds)
+        require(document.keys() <= FIELDS, "the document has an unknown field")
+        for cell in checker.space.where(*checker.domain):
+            checker.cover(field(document, "proof", dict), cell)
+    except (RecursionError, MemoryError, OverflowError):
+        raise Exhausted("the document is too deep or too large") from None
+    return claim_in_words(document)
+
+
+def claim_in_words(document: Any) -> str:
+    def show(item: Any) -> str:
+        if "nonnegative" in item:
+            return f"{item['nonnegative']} >= 0"
+        return f"{item['zero']} == 0" + (f" mod {item['modulus']}" if "modulus" in item else "")
+
+    clauses = {
+        "for all integers": ", ".join(document["variables"]),
+        "with": " and ".join(f"{form} >= 0" for form in document["domain"]),
+        "unless": ", or ".join(
+            " and ".join(map(show, x)) or "true" for x in document["exceptions"]
+        ),
+        "for generic": ", ".join(document["symbols"]),
+    }
+    lines = [f"{document['left']} = {document['right']}"]
+    lines += [f"{words} {text}" for words, text in clauses.items() if text]
+    return "\n".join(" ".join(line.split()) for line in lines)
+
+
+def main(arguments: Sequence[str]) -> int:
+    """0 if the file proves its claim, 1 if it does not, and 2 if it cannot be read."""
+    if len(arguments) != 1:
+        print("usage: checker.py FILE", file=sys.stderr)
+        return 2
+    try:
+        with Path(arguments[0]).open("rb") as file:
+            print(f"proved: {check(file.read(MAX_BYTES + 1))}")
+    except OSError as error:
+        print(f"cannot read the certificate: {error}", file=sys.stderr)
+        return 2
+    except Rejected as error:
+        print(f"not proved: {error}", file=sys.stderr)
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    if hasattr(signal, "setitimer"):  # ends even a single long operation of FLINT
+        signal.setitimer(signal.ITIMER_PROF, SECONDS + 10)
+    sys.exit(main(sys.argv[1:]))

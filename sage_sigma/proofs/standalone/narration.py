@@ -1,0 +1,132 @@
+"""A certificate in words, in the variables of its claim."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Mapping
+from itertools import chain, count
+from typing import Any
+
+from sage.symbolic.expression import Expression
+
+from ... import checker
+from ...checker import Tree
+from ...notation.parser import parse
+from ..text import Paragraph
+from .printing import tree_text
+from .relations import Node
+
+
+def _is_direct(node: Node) -> bool:
+    """Whether the proof only evaluates, perhaps in several cases."""
+    parts = [node[key] for key in ("then", "else") if key in node] + node.get("cases", [])
+    steps = node.get("steps", [])
+    return (
+        not node.keys() & {"induction", "exception"}
+        and all("cut" in x for x in steps)
+        and all(map(_is_direct, parts))
+    )
+
+
+def _harmonic_indices(term: Tree, index: str) -> list[int] | None:
+    """The indices of the harmonic sum with this term, in the shape that the checker gives it."""
+    match term:
+        case ("*", ("^", 1 | -1 as sign, a), ("^", ("+", ("*", 1, b), 0), int(order)), *inner):
+            if a == b == index and order < 0:
+                match inner:
+                    case []:
+                        return [-sign * order]
+                    case [("Sum", body, name, 1, top)] if top == index:
+                        rest = _harmonic_indices(body, name)
+                        return rest and [-sign * order, *rest]
+    return None
+
+
+class Story:
+    """Steps are numbered as in ``2.1``, which is the first step in the proof of step 2."""
+
+    def __init__(self, text: str) -> None:
+        self.document = json.loads(text)
+        self.used = {*self.document["variables"], *self.document["symbols"]}
+
+    def _plain(self, tree: Tree, images: Mapping[str, Tree], used: set[str]) -> Tree:
+        """Without ``At``, and with indices that capture nothing."""
+        if not isinstance(tree, tuple):
+            return images.get(tree, tree)
+        if tree[0] == "At":
+            values = (self._plain(x, images, used) for x in tree[3::2])
+            return self._plain(tree[1], {**images, **dict(zip(tree[2::2], values))}, used)
+        if tree[0] not in ("Sum", "Product"):
+            parts = [self._plain(x, images, used) for x in tree[1:]]
+            return parts[0] if tree[0] == "natural" else (tree[0], *parts)
+        first, last = (self._plain(x, images, used) for x in tree[3:])
+        if (tree[0], first) == ("Sum", 1) and (indices := _harmonic_indices(*tree[1:3])):
+            return ("S", *indices, last)
+        names = chain(self.document["indices"], (f"i{i}" for i in count(1)))
+        index = next(name for name in names if name not in used)
+        term = self._plain(tree[1], {**images, tree[2]: index}, used | {index})
+        return (tree[0], term, index, first, last)
+
+    def _formula(self, text: str, *indices: str) -> Expression:
+        tree = checker.parse(text)
+        used = {*self.used, *indices, *checker.free_names(tree)}
+        return parse(tree_text(self._plain(tree, {}, used)))
+
+    def paragraphs(self) -> list[Paragraph]:
+        opening = "Let D be the left side less the right. We show that it vanishes."
+        cuts = "Ranges are cut, and border terms written out, wherever that is needed."
+        proof = self._proof(self.document["proof"], "D", "", count(1))
+        return [[opening], *proof, [cuts]]
+
+    def _proof(self, node: Node, goal: str, label: str, numbers: Any) -> Iterator[Paragraph]:
+        if "exception" in node:
+            yield ["Nothing is claimed there."]
+        elif _is_direct(node):
+            yield [f"Direct computation shows that {goal} is zero."]
+        elif "induction" in node:
+            way = "upwards" if node["direction"] > 0 else "downwards"
+            yield [f"For {goal}, use induction on ", self._formula(node["induction"]), f", {way}."]
+            yield from self._proof(node["proof"], goal, label, numbers)
+        elif "steps" in node:
+            yield from self._steps(node["steps"], goal, label, numbers)
+        else:
+            for case, proof in self._cases(node):
+                if proof:
+                    first, *others = self._proof(proof, goal, label, numbers)
+                    yield from [[f"{goal}, case ", case, ". ", *first], *others]
+
+    def _cases(self, node: Node) -> list[tuple[Expression, Node]]:
+        if "split" in node:
+            form = self._formula(node["split"])
+            after = node["then"]
+            if "split" in after and _is_direct(node["else"]) and _is_direct(after["else"]):
+                gap = form - self._formula(after["split"])
+                if after["else"] and gap.is_numeric() and gap.pyobject() > 0:
+                    return self._cases(after)  # whose first case takes in this one
+            return [(form < 0, node["else"]), (form >= 0, node["then"])]
+        x, quotient = (self._formula(node[key]) for key in ("residues", "quotient"))
+        return [(x == len(node["cases"]) * quotient + r, p) for r, p in enumerate(node["cases"])]
+
+    def _steps(self, steps: list[Node], goal: str, label: str, numbers: Any) -> Iterator[Paragraph]:
+        for step in (x for x in steps if "cut" not in x):
+            name = f"{label}{next(numbers)}"
+            if "earlier" in step:
+                back = f"Step {name}. Add {goal} at the point {step['earlier']} before, "
+                yield [back + "which is zero by induction, times", (self._formula(step["times"]),)]
+                continue
+            if "lemma" in step:
+                lemma = f"R{name}", self._formula(step["lemma"])
+                yield [f"Step {name}. What is left of {goal} is", lemma]
+            else:
+                yield [f"Step {name}. ", *self._telescoping(step, f"R{name}")]
+            yield from self._proof(step["proof"], f"R{name}", f"{name}.", count(1))
+        if not any("lemma" in step for step in steps):
+            yield [f"With this, all terms of {goal} cancel."]
+
+    def _telescoping(self, step: Node, rest: str) -> Paragraph:
+        total = " + ".join(f"({x['times']})*{x['sum']}" for x in step["telescope"])
+        k, first, last = (self._formula(step[key]) for key in ("index", "from", "to"))
+        g = f"G({k})", self._formula(step["antidifference"], step["index"])
+        opening = ["Up to border terms,", (self._formula(total),), "telescopes from ", k == first]
+        reason = f"Let {rest} be its summand less the forward difference of G."
+        return [*opening, " to ", last, ", with", g, reason]

@@ -1,0 +1,250 @@
+"""Finding the steps that bring the sums in some values to a common basis."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from fractions import Fraction
+from typing import Any
+
+from ...checker import (
+    ONE,
+    Cell,
+    Checker,
+    Exhausted,
+    Form,
+    Gamma,
+    Indivisible,
+    Monomial,
+    Range,
+    Ratio,
+    Rejected,
+    Tree,
+    Undecided,
+    Value,
+    add,
+    atoms,
+    is_fixed,
+    minus,
+    mix,
+    negated,
+    opposite,
+    parse,
+    plus,
+    require,
+)
+from .equations import Shifts, SystemTelescoper, Vector
+from .printing import ValuePrinter
+
+Node = dict[str, Any]
+Rewrite = tuple[Node, Range, Value]
+
+MARGIN = 10  # solutions are sought this far from the faces of a cell, where no case is special
+_MOST_MONOMIALS = 150
+_MOST_KEPT = 30
+
+
+class Wall(Exception):
+    """A term changes its form inside the range of its index, which is in ``slot``."""
+
+    def __init__(self, form: Form, slot: int) -> None:
+        self.form, self.slot = form, slot
+
+
+def interior(cell: Cell) -> Cell:
+    inside = cell.where(*(plus(form, -MARGIN) for form in cell.forms))
+    require(inside and inside[0].solved == cell.solved, "a part of the domain is too narrow")
+    return inside[0]
+
+
+def family(atom: Range) -> tuple[Any, ...]:
+    """What the sums have in common that are shifts of each other."""
+    return atom.kind, atom.body, *(x[:-1] for x in (atom.first, atom.last, *atom.arguments))
+
+
+def _depth(tree: Tree) -> int:
+    if not isinstance(tree, tuple):
+        return 0
+    return max(map(_depth, tree[1:])) + (tree[0] in ("Sum", "Product"))
+
+
+class Relations(Checker):
+    """Without ``is_proving``, steps lack their inner proofs and serve only the search."""
+
+    def __init__(self, document: Any, seconds: float) -> None:
+        super().__init__(document, seconds)
+        self.printer = ValuePrinter(self)
+
+    def direct(self, goal: Tree, cell: Cell) -> Node:
+        """A proof that makes no case distinction of its own."""
+        raise NotImplementedError
+
+    def depth(self, atom: Range) -> int:
+        return self.remembered(("depth", atom.body), lambda: _depth(self.bodies[atom.body][0]))  # type: ignore[no-any-return]
+
+    def relate(
+        self, values: Sequence[Value], cell: Cell, is_proving: bool, keep: Collection[Range] = ()
+    ) -> tuple[list[Node], list[Value]]:
+        """Outer sums go first, since their border terms hold inner ones."""
+        steps: list[Node] = []
+        settled: set[frozenset[Range]] = set()
+        while True:
+            families: dict[Any, set[Range]] = {}
+            for atom in atoms(values, Range) - set(keep):
+                kept = (x for x in keep if family(x) == family(atom))
+                families.setdefault(family(atom), set(kept)).add(atom)
+            pending = [x for x in families.values() if not any(x <= done for done in settled)]
+            if not pending:
+                return steps, list(values)
+            members = sorted(max(pending, key=lambda x: (self.depth(min(x)), min(x))), reverse=True)
+            members.sort(key=lambda atom: (atom not in keep, atom.arguments), reverse=True)
+            rewrites = self._aligned(members, cell, keep)
+            rewrites = rewrites or self._telescoped(members, cell, keep, is_proving)
+            if not any("cut" in step for step, _, _ in rewrites):
+                settled.add(frozenset(members) - {atom for _, atom, _ in rewrites})
+            for step, atom, image in rewrites:
+                steps.append(step)
+                values = [self.replace(value, atom, image, cell) for value in values]
+
+    def _cut(self, atom: Range, place: Form, cell: Cell) -> Rewrite:
+        step = {"cut": self.printer.range(atom), "after": self.printer.form(place)}
+        return step, *self.cut(step, cell)
+
+    def _aligned(self, members: list[Range], cell: Cell, keep: Collection[Range]) -> list[Rewrite]:
+        """Sums with the same term are written by the shortest, or by the one to keep."""
+        rewrites = []
+        for atom in (x for x in members if x not in keep):
+            alike = [x for x in members if x.arguments == atom.arguments]
+            if kept := [x for x in alike if x in keep]:
+                rewrites.append(({"cut": None}, atom, self._by(atom, kept[0], cell)))
+            elif atom.last != (last := min(x.last for x in alike)):
+                rewrites.append(self._cut(atom, last, cell))
+            elif atom.first != (first := max(x.first for x in alike)):
+                rewrites.append(self._cut(atom, plus(first, -1), cell))
+        return rewrites
+
+    def _by(self, atom: Range, kept: Range, cell: Cell) -> Value:
+        first, last = max(atom.first, kept.first), min(atom.last, kept.last)
+        mine, theirs = (self.outside(x, first, last, cell) for x in (atom, kept))
+        if atom.kind == "Sum":
+            return add(self.over(kept, cell), *mine, *map(negated, theirs))
+        return self.product(
+            [self.over(kept, cell), *mine, *(self.inverse(x, cell) for x in theirs)]
+        )
+
+    def _telescoped(
+        self, members: list[Range], cell: Cell, keep: Collection[Range], is_proving: bool
+    ) -> list[Rewrite]:
+        if members[0].kind != "Sum" or not members[0].arguments:
+            return []
+        key = "solutions", *members, *cell.scope, frozenset(form[:-1] for form in cell.forms)
+        try:
+            solutions = self.remembered(key, lambda: self._solutions(members, cell))
+            return [
+                self._telescoping_step(members, weights, g, cell, is_proving)
+                for weights, g in solutions
+                if members[min(weights)] not in keep
+            ]
+        except Wall as wall:
+            slope = wall.form[wall.slot]
+            rest = mix(wall.form, self.unit(wall.slot), -slope)
+            bound = self.linear(rest if slope < 0 else opposite(rest))
+            place = self.function("floor", [bound * self.constant(Fraction(1, abs(slope)))], cell)
+            form = self.whole(place[ONE]) if place else self.origin
+            return [self._cut(atom, form, cell) for atom in members if atom not in keep]
+
+    def _common_range(self, members: list[Range]) -> list[Form]:
+        return [max(atom.first for atom in members), min(atom.last for atom in members)]
+
+    def _inner(self, ends: Sequence[Form], cell: Cell) -> tuple[Cell, int]:
+        """The cell with an index between the ends, and the slot of that."""
+        wide, k = self.widened(cell)
+        if not cell.decide(plus(mix(ends[1], ends[0], -1), -1)):
+            raise Rejected("a range is too short to telescope")
+        return wide.where(mix(k, ends[0], -1), mix(ends[1], k, -1))[0], k.index(1)
+
+    def _solutions(self, members: list[Range], cell: Cell) -> list[tuple[Vector, Value]]:
+        inner, slot = self._inner(self._common_range(members), interior(cell))
+        inner = interior(inner)
+        try:
+            terms = [
+                self.value(self.summand(x, self.unit(slot)), inner.scope, inner) for x in members
+            ]
+            terms = self.collect(self.relate(terms, inner, False)[1])
+            found = SystemTelescoper(self, slot, self._shifts(terms, slot, inner)).solve(terms)
+        except Undecided as doubt:
+            raise Wall(doubt.form, slot) if doubt.form[slot] else doubt from None
+        except Indivisible as doubt:
+            require(doubt.slot != slot, "a term depends on the residue class of its index")
+            raise
+        return found
+
+    def _shifts(self, terms: list[Value], slot: int, cell: Cell) -> Shifts:
+        """The shifts of a set of monomials that holds those of the terms and is closed."""
+        scope = cell.scope | {self.names[slot]: plus(self.unit(slot), 1)}
+        kept, gammas = atoms(terms, Range), list(atoms(terms, Gamma))
+        images: dict[Range, Value] = {}
+        while new := sorted(kept - images.keys()):
+            require(len(kept) <= _MOST_KEPT, "the shifts of an inner sum are not related")
+            moved = [self.value(parse(self.printer.range(x)), scope, cell) for x in new]
+            images.update(zip(new, self.relate(moved, cell, False, kept)[1]))
+            kept |= atoms(images.values(), Range)
+
+        def shifted(monomial: Monomial) -> Value:
+            plain = frozenset(item for item in monomial if item[0] not in images)
+            value = self.value(parse(self.printer.value({plain: self.one})), scope, cell)
+            for atom, count in monomial - plain:
+                image = images[atom] if count > 0 else self.inverse(images[atom], cell)
+                value = self.multiply(value, self.raised(image, abs(count)))
+            return self.collect([value], gammas)[0]
+
+        shifts: Shifts = {}
+        todo = [monomial for term in terms for monomial in term]
+        while todo:
+            if (monomial := todo.pop()) not in shifts:
+                require(len(shifts) < _MOST_MONOMIALS, "a summand has too many terms")
+                shifts[monomial] = shifted(monomial)
+                gammas += atoms([shifts[monomial]], Gamma) - set(gammas)
+                todo += shifts[monomial]
+        return shifts
+
+    def _telescoping_step(
+        self, members: list[Range], weights: Vector, g: Value, cell: Cell, is_proving: bool
+    ) -> Rewrite:
+        """Terms are taken off the ends of the range until the step holds on the rest."""
+        show = self.printer
+        sums = [
+            {"sum": show.range(members[i]), "times": show.ratio(weights[i])}
+            for i in sorted(weights)
+        ]
+        ends, text = self._common_range([members[i] for i in weights]), show.value(g)
+        poles = parse(show.value({m: Ratio(self.one.num, c.den) for m, c in g.items()}))
+        for _ in range(3 * MARGIN):
+            inner, slot = self._inner(ends, cell)
+            index = self.names[slot]
+            step: Node = {"telescope": sums, "index": index, "antidifference": text}
+            step |= {"from": show.form(ends[0]), "to": show.form(ends[1])}
+            try:
+                for shift in (0, 1):
+                    self.value(poles, inner.scope | {index: plus(self.unit(slot), shift)}, inner)
+                atom, image, goal, _ = self.relation(step, cell)
+                step["proof"] = self.direct(goal, inner) if is_proving else None
+                return step, atom, image
+            except Undecided as doubt:
+                if not doubt.form[slot]:
+                    raise
+                self._narrow(ends, doubt.form, slot, inner, cell)
+            except Indivisible as doubt:
+                require(doubt.slot != slot, "a term depends on the residue class of its index")
+                raise
+        raise Exhausted("an antidifference has too many poles")
+
+    def _narrow(self, ends: list[Form], form: Form, slot: int, inner: Cell, cell: Cell) -> None:
+        """Moves the end at which ``form`` has not the sign that it has in the interior."""
+        inside = interior(inner)
+        if not inside.holds(form) and not inside.holds(form := opposite(form)):
+            raise Wall(form, slot)
+        side = int(form[slot] < 0)
+        at_end = mix(form, mix(ends[side], minus(self.unit(slot))), form[slot])
+        if not is_fixed(at_end):
+            cell.decide(at_end)
+        ends[side] = plus(ends[side], 1 - 2 * side)

@@ -1,0 +1,164 @@
+"""Finding a proof: case distinctions, and inductions that remove the deepest sums first."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from ...checker import (
+    ONE,
+    Cell,
+    Exhausted,
+    Indivisible,
+    Induction,
+    Monomial,
+    Range,
+    Rejected,
+    Tree,
+    Undecided,
+    Value,
+    add,
+    minus,
+    opposite,
+    parse,
+    plus,
+    require,
+)
+from .equations import kernel
+from .relations import MARGIN, Node, Relations, family, interior
+
+_NARROW = 4 * MARGIN  # a cell of at most this width is taken slice by slice
+_HIGHEST_ORDER = 14
+
+Attempt = Callable[[Cell], Node]
+
+
+class Refuted(Rejected):
+    """At a point of its domain, the sides of the claim differ by a rational function."""
+
+
+class Search(Relations):
+    def proof(self) -> Node:
+        cells = self.space.where(*self.domain)
+        return self._by_cases(self._covering, cells[0]) if cells else {}
+
+    def _by_cases(self, attempt: Attempt, cell: Cell) -> Node:
+        """Splits the cell wherever the attempt asks for it."""
+
+        def on(cells: list[Cell]) -> Node:
+            return self._by_cases(attempt, cells[0]) if cells else {}
+
+        self.tick()
+        try:
+            return attempt(cell)
+        except Undecided as doubt:
+            form = doubt.form
+        except Indivisible as doubt:
+            slot, m, form = doubt.slot, doubt.modulus, ()
+        if form:
+            halves = {"else": on(cell.where(opposite(form))), "then": on(cell.where(form))}
+            return {"split": self.printer.form(form), **halves}
+        name = [x for x in self.names[: self.count] if x not in cell.scope][-1:]
+        require(name, "too many residue classes are needed")
+        cases = [on(self.residue_class(cell, slot, m, r, name[0])) for r in range(m)]
+        return {"residues": self.names[slot], "quotient": name[0], "cases": cases}
+
+    def _covering(self, cell: Cell) -> Node:
+        for number, stratum in enumerate(self.exceptions):
+            if all(self.meets(*condition, cell) for condition in stratum):
+                return {"exception": number}
+        self.require_defined(self.claim, cell)
+        return self._proved(self.claim, cell)
+
+    def _proved(self, goal: Tree, cell: Cell) -> Node:
+        return self._by_cases(lambda part: self._attempt(goal, part), cell)
+
+    def _is_narrow(self, cell: Cell) -> bool:
+        return any(cell.holds(plus(minus(form), _NARROW)) for form in cell.forms)
+
+    def _slice(self, cell: Cell) -> None:
+        """Asks for a split if the cell is narrow."""
+        for form in sorted(cell.forms):
+            if cell.holds(minus(form)):  # an equation that no variable can be solved for
+                slopes = sorted((abs(a), slot) for slot, a in enumerate(form[:-1]) if a)
+                slot = next(slot for a, slot in slopes if a % slopes[0][0])
+                raise Indivisible(slot, slopes[0][0])
+            if cell.holds(plus(minus(form), _NARROW)):
+                raise Undecided(plus(form, -1))
+
+    def _attempt(self, goal: Tree, cell: Cell) -> Node:
+        value = self.collect([self.value(goal, cell.scope, cell)])[0]
+        if not value:
+            return {"steps": []}
+        if not cell.live():
+            if goal is self.claim and value.keys() == {ONE}:
+                raise Refuted("the sides differ at a point of the domain")
+            raise Rejected("two values are not recognised as equal")
+        self._slice(cell)
+        inside = interior(cell)
+        if not self._reduced([self.value(goal, inside.scope, inside)], inside)[0]:
+            return self._finished(value, [], cell)
+        failure = Rejected("the domain has no face at which an induction could start")
+        for slot in cell.live():
+            if slopes := [form[slot] for form in cell.forms if form[slot]]:
+                try:
+                    return self._induction(
+                        goal, Induction(cell, slot, 1 if max(slopes) > 0 else -1)
+                    )
+                except (Undecided, Indivisible, Exhausted, Refuted):
+                    raise
+                except Rejected as error:
+                    failure = error
+        if not cell.forms:
+            raise Undecided(self.unit(cell.live()[0]))
+        raise failure
+
+    def direct(self, goal: Tree, cell: Cell) -> Node:
+        return self._finished(self.value(goal, cell.scope, cell), [], cell)
+
+    def _reduced(self, values: list[Value], cell: Cell) -> list[Value]:
+        return self.collect(self.relate(values, cell, False)[1])
+
+    def _finished(self, value: Value, steps: list[Node], cell: Cell) -> Node:
+        """Relates the sums in the value; what is left becomes a lemma."""
+        more, [rest] = self.relate([value], cell, True)
+        if rest := self.collect([rest])[0]:
+            text = self.printer.value(rest)
+            more.append({"lemma": text, "proof": self._proved(parse(text), cell)})
+        return {"steps": steps + more}
+
+    def _induction(self, goal: Tree, known: Induction) -> Node:
+        weights = self._recurrence(goal, known)
+        steps = [{"earlier": i, "times": self.printer.ratio(c)} for i, c in weights.items() if i]
+
+        def attempt(cell: Cell) -> Node:
+            if cell.solved != known.cell.solved or self._is_narrow(cell):
+                return self._proved(goal, cell)
+            earlier = [self.earlier(goal, step, cell, known) for step in steps]
+            return self._finished(add(self.value(goal, cell.scope, cell), *earlier), steps, cell)
+
+        proof = self._by_cases(attempt, known.cell)
+        return {"induction": self.names[known.slot], "direction": known.direction, "proof": proof}
+
+    def _recurrence(self, goal: Tree, known: Induction) -> dict[int, Any]:
+        """Weights of the goal at earlier points that cancel its deepest terms."""
+
+        def rank(monomial: Monomial) -> list[Any]:
+            sums = [(a, e) for a, e in monomial if isinstance(a, Range)]
+            moves = {a: any(x[known.slot] for x in a.arguments) for a, _ in sums}
+            return sorted(
+                ((moves[a], self.depth(a), family(a)) for a, e in sums for _ in range(abs(e))),
+                reverse=True,
+            )
+
+        inside = interior(known.cell)
+        for order in range(1, _HIGHEST_ORDER + 1):
+            inside = interior(inside) if order % 4 == 0 else inside
+            values = [self.before(goal, i, inside, known) for i in range(1, order + 1)]
+            values = self._reduced([*values, self.value(goal, inside.scope, inside)], inside)
+            top = max(map(rank, values[-1]), default=[])
+            leading = [{m: c for m, c in value.items() if rank(m) >= top} for value in values]
+            for relation in kernel(self, leading):
+                if order in relation:
+                    return {(i + 1) % (order + 1): c for i, c in sorted(relation.items())}
+        raise Rejected("no recurrence is found")
