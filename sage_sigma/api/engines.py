@@ -38,6 +38,7 @@ from ..errors import DivergentSumError, NoClosedFormError, PoleError, SigmaError
 from ..multisums.definite.closing import OpenSum
 from ..multisums.definite.word_systems import NoRecurrence
 from ..multisums.powers import OutsideTheRing
+from ..notation.families.named_sequences import is_named_sequence
 from ..notation.integrals import has_integral
 from ..recurrences.hypergeometric import NeedsSplittingField, RootOfSymbolsError, sparing_roots
 from ..solvers.integrals import recurrence_for_integrals, solve_integrals
@@ -167,11 +168,12 @@ def solve_abridged(
 
 
 def _no_closed_form(solver: Solver, variable: Expression) -> NoClosedFormError:
-    problem = solver.problem
+    problem, is_named = solver.problem, any(map(is_named_sequence, solver.workspace.reader.names))
     error = NoClosedFormError(
         f"{solver.tree} is no combination of indefinite nested sums and products in {variable}: "
         "its recurrence has no such solution with the right initial values"
         + ("" if solver.tree.is_finite else ", if distinct constants and series are independent")
+        + (", if the named sequences are independent of such sums" if is_named else "")
     )
     with suppress(SigmaError):  # the verdict stands without the recurrence
         found = find_recurrence(problem.expression, variable, "open", problem.domain.parameters)

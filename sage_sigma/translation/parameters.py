@@ -16,6 +16,7 @@ from ..limits import limits
 from ..multisums.domains import Cell, Condition, cells_of
 from ..multisums.regions import Region
 from ..notation.construction import as_integer
+from ..notation.entries import entry_of
 from ..notation.functions import NestedSumFunction, free_symbols, quantifier_of, s_sum_parts
 from ..notation.integrals import Integral
 from ..notation.syntax import function_name
@@ -27,9 +28,9 @@ _MOST_POINTS = 64
 _STEPS = (0, 5, 16, 39)
 
 
-def _integer_symbols(expr: Expression, bound: frozenset[str]) -> Iterator[tuple[int, Expression]]:
-    """The symbols in bounds: with rank 0 those in lower bounds, with rank 1 the others."""
-    operands, ends = expr.operands(), []
+def _integer_symbols(expr: Expression, bound: frozenset[str]) -> Iterator[tuple[float, Expression]]:
+    """The symbols in lower bounds with rank 0, in other bounds with 1, and in indices between."""
+    operands, ends = expr.operands(), list[tuple[float, Expression]]()
     if operands and quantifier_of(expr) is not None:
         body, index, lower, upper = operands
         ends, operands = [(0, lower), (1, upper)] * (quantifier_of(expr) is not Integral), []
@@ -38,6 +39,8 @@ def _integer_symbols(expr: Expression, bound: frozenset[str]) -> Iterator[tuple[
         ends, operands = [(1, s_sum_parts(expr)[1])], []
     elif function_name(expr) == "harmonic_number" and len(operands[0].variables()) == 1:
         ends = [(1, operands[0])]
+    elif operands and (entry := entry_of(expr.operator())):
+        ends = [(0.75, index) for index in operands[entry.indices]]
     for rank, end in ends:
         yield from ((rank, symbol) for symbol in free_symbols(end) if str(symbol) not in bound)
     for operand in operands:

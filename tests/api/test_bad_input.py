@@ -177,8 +177,8 @@ def test_a_symbol_is_not_the_constant_of_the_same_name():
 
 
 def test_a_formal_function_is_not_the_known_one_of_the_same_name():
-    with pytest.raises(UnsupportedError, match="not a supported function"):
-        evaluate_multi_sum(function_factory("psi")(k), [(k, 1, n)])
+    answer = evaluate_multi_sum(function_factory("psi")(k), [(k, 1, n)])
+    assert str(answer) == "Sum(psi(i1), i1, 1, n)"
 
 
 def test_the_unknown_of_a_recurrence_avoids_the_symbols():

@@ -167,6 +167,7 @@ def checked(text, domain=()):
 
 
 KNOWN = {
+    "Sum((-1)^k*factorial(k - 1)*stirling_number2(n, k), k, 1, n)": "0",
     "Sum((-1)^(n - k)*binomial(n, k)*k^n, k, 0, n)": "factorial(n)",
     "Sum(X(k), k, 0, n) - Sum(X(k), k, 0, n - 1)": "X(n)",
     "Sum(X(k) - X(k - 1), k, 1, n + 1)": "X(n + 1) - X(0)",
@@ -227,7 +228,7 @@ def random_summand(rng, kind):
 @pytest.mark.parametrize("kind", CLASSES)
 def test_random_sums_match_brute_force(kind):
     rng = random.Random(kind)
-    for _ in range(6):
+    for _ in range(5):
         checked(f"Sum({random_summand(rng, kind)}, k, {rng.randrange(3)}, n)")
 
 

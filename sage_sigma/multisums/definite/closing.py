@@ -323,7 +323,8 @@ def _match(
     """The solution of ``relation`` that has the initial values of its germ."""
     germ, operator, slot = relation.shifts[0], relation.operator, relation.operator.slot
     poles = [last_integer_pole(solution, slot) for solution in (particular, *homogeneous)]
-    first = max(determining_region(relation).least(slot), max(poles) + 1)
+    # A recurrence that starts with zeros says nothing of its first values.
+    first = max(determining_region(relation).least(slot) + operator.lowest_shift, max(poles) + 1)
     initial = [initial_value(germ, slot, first + i) for i in range(operator.order)]
     values = [value.element for value in initial]
     gaps = [value - evaluate(particular, slot, first + i) for i, value in enumerate(values)]

@@ -24,12 +24,16 @@ from ...multisums.tree import Node
 from ...rings.recurrent import Declaration
 from ..construction import add_all, as_integer, as_rational
 from ..defining import define
-from ..entries import Reading
+from ..entries import ENTRIES, Reading
 from ..quantifiers import Sum
 from ..syntax import function_name, is_integer_linear
 from ..vocabulary import call_named, read_as
 
 DECLARATIONS: dict[str, Declaration] = {}
+
+
+def is_named_sequence(name: str) -> bool:
+    return name in DECLARATIONS or ENTRIES[name].indices != slice(0)
 
 
 def is_polynomial_family(call: Expression) -> bool:
