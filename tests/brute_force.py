@@ -96,6 +96,7 @@ def numeric(function):
     )
 
 
+SINES = [f + h for f in ("sin", "cos", "tan", "cot", "sec", "csc") for h in ("", "h")]
 NAMES = {
     "abs": abs,
     "max": max,
@@ -112,6 +113,8 @@ NAMES = {
     "psi": numeric(lambda *a: mp.psi(*a) if len(a) == 2 else mp.digamma(*a)),
     "dilog": numeric(lambda x: mp.polylog(2, x)),
     **{name: numeric(getattr(mp, name)) for name in ("exp", "log", "polylog", "sqrt", "zeta")},
+    **{name: numeric(getattr(mp, name)) for name in SINES},
+    "arctan": numeric(mp.atan),
     "pi": +mp.pi,
     "e": +mp.e,
     "I": mp.j,

@@ -48,6 +48,8 @@ from ..solvers.towers import solving as tower_solving
 from ..solvers.towers.recurrences import recurrence_in_tower
 from ..solvers.towers.telescopers import WrittenTelescoper, telescope_in_tower
 from ..solvers.words import fitting
+from ..solvers.words.adding_up import or_added_up
+from ..solvers.words.angles import solve_with_angle
 from ..solvers.words.bounded import best_within_bounds
 from ..solvers.words.conjugates import NoConjugateBasis, SumOverRoots, conjugate_solutions
 from ..solvers.words.equation import Equation
@@ -104,6 +106,12 @@ def solve_problem(problem: Problem) -> dict[int, ClosedForm]:
     """The answer at each order; without an expansion, at order 0."""
     if has_integral(problem.expression):
         return solve_integrals(problem, solve_problem)
+    if (answer := solve_with_angle(problem, solve_problem)) is not None:
+        return {0: answer}
+    return or_added_up(problem, _on_domain)
+
+
+def _on_domain(problem: Problem) -> dict[int, ClosedForm]:
     if not problem.domain.upper_bounds:
         return _for_large_parameters(problem)
     try:

@@ -26,6 +26,7 @@ from .definite.closing import OpenSum, resolve, resolve_if_possible, resolve_wor
 from .definite.convolutions import Slots
 from .definite.holonomic import holonomic_head
 from .differences import through_difference
+from .fourier import with_real_constants
 from .germs import ZERO_GERM, Germ
 from .journal import journal
 from .numerical_checks import check_series
@@ -197,7 +198,11 @@ class Evaluator:
         except UnsupportedError:
             raise UnsupportedError("a bound is not integer-linear in the parameters") from None
         span = Span(Form(), 1, 0, upper[0] if upper else None).from_place(lower)
-        return self._over(node, chart, span).within(*(bound.region for bound in bounds))
+        value = self._over(node, chart, span).within(*(bound.region for bound in bounds))
+        if upper:
+            return value
+        self.symbols.note_roots(value.element)
+        return with_real_constants(value, self.symbols)
 
     def _combine(self, node: Iteration, parts: list[Germ]) -> Germ:
         if isinstance(node, Multiplication):

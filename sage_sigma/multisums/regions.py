@@ -40,6 +40,7 @@ class Assumption(NamedTuple):
     The kind ``small`` says ``abs(value) < 1``, and ``negative`` says that the real part is.
     The kind ``bounded`` is like ``small``, but allows the unit circle without the point 1.
     The kind ``roots`` says that both roots of a quadratic in the spare slot are small.
+    The kinds ``turn`` and ``closed turn`` keep its argument between 0 and ``2*pi``.
     The kind ``uniform`` takes termwise expansion in the symbol ``value`` on trust, and ``zero``
     that a constant is zero which has shown no other digit.
     """

@@ -168,7 +168,7 @@ def is_met(assumption: Assumption, symbols: Symbols) -> bool | None:
     if kind == "negative":
         floor = real_floor(Element.of(value), symbols)
         return None if floor is None else floor < 0
-    size = None if kind == "uniform" else compare_with_one(value, symbols)
+    size = compare_with_one(value, symbols) if kind in ("small", "bounded") else None
     return None if size is None else size < (kind == "bounded")
 
 

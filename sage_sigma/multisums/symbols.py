@@ -11,7 +11,7 @@ from ..arithmetic.polynomials import CONTEXT, GENERIC_SLOTS
 from ..arithmetic.rational_functions import ONE, RationalFunction
 from ..errors import LimitError, UnsupportedError
 from ..polylogs.polylogarithms import log
-from ..rings.constants import constant_power, constant_term
+from ..rings.constants import PI, constant_power, constant_term
 from ..rings.elements import Accumulator, Element
 from ..rings.exponentials import is_positive, radicand, real_logarithm
 from ..rings.monomials import UNIT, Constant, Exponent, Monomial
@@ -50,6 +50,12 @@ class Symbols:
     def is_plain(self) -> bool:
         """Whether ``absorb`` has nothing to do."""
         return not self.root_orders and not self.has_roots
+
+    @property
+    def has_turns(self) -> bool:
+        """Whether ``pi`` or the exponential of a multiple of it has become a symbol."""
+        powers = (atom.arguments[1] for atom in self.root_orders if atom.name == "power")
+        return PI in self.root_orders or any(PI in monomial.powers for monomial in powers)
 
     def slot(self, name: Hashable) -> int:
         if name not in self.slots:
@@ -218,8 +224,12 @@ class Symbols:
                     return self._current(atom.arguments[0]), Fraction(count, order)
         return fraction, Fraction(1)
 
+    def note_roots(self, element: Element) -> None:
+        """Let ``absorb`` reduce the powers of the element's roots, if it has any."""
+        self.has_roots |= any(radicand(x) for monomial, _ in element.terms for x in monomial.powers)
+
     def _noting_roots(self, term: Term) -> Term:
-        self.has_roots |= any(map(radicand, term.monomial.powers))
+        self.note_roots(Element.of(term))
         return term
 
 

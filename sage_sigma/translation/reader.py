@@ -59,6 +59,8 @@ from ..notation.syntax import (
 from ..rings.constants import algebraic, named
 from ..rings.elements import Element
 from .radicals import indexed_root
+from .trigonometry import reading as sines
+from .trigonometry.phases import is_algebraic
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,23 @@ def _imaginary_unit() -> RationalFunction:
     return algebraic(QQbar.gen())
 
 
+def _is_positive_power(expr: Expression, integers: Scope) -> bool:
+    """Whether the expression is a product of real powers of positive numbers, such as ``4^k``."""
+    operands = expr.operands()
+    if expr.operator() is mul_vararg:
+        return all(_is_positive_power(factor, integers) for factor in operands)
+    if expr.operator() is operator.pow or function_name(expr) == "exp":
+        is_real = _is_rational_polynomial(operands[-1], integers)
+        return is_real and all(_is_positive_power(base, integers) for base in operands[:-1])
+    return (as_rational(expr) or 0) > 0 or (expr.is_constant() and str(expr) == "pi")
+
+
+def _is_rational_polynomial(expr: Expression, integers: Scope) -> bool:
+    if expr.operator() in (add_vararg, mul_vararg):
+        return all(_is_rational_polynomial(operand, integers) for operand in expr.operands())
+    return as_rational(expr) is not None or is_integer_polynomial(expr, integers)
+
+
 class Reader:
     """
     Converts expressions in which the ``parameters`` are integers and other symbols generic.
@@ -116,6 +135,8 @@ class Reader:
         self.heads: dict[str, Any] = {}  # the formal functions that occur
         self.names: set[str] = set()  # those of the known ones
         self.radicals: list[Expression] = []
+        self.has_opaque_parameter = False
+        self._has_kept_sine = False
         self._nodes: dict[tuple[int, Scope], list[tuple[Expression, Node]]] = {}
 
     def read(self, expr: Expression) -> Node:
@@ -123,7 +144,36 @@ class Reader:
             for symbol in free_symbols(expr):
                 if str(symbol) not in self.parameters:
                     self.generic_slot(symbol)
+        if not self._nodes and (self.shifts_parameters or sines.may_be_related(expr)):
+            self.expand_sines()
         return self._node(expr, frozenset())
+
+    def expand_sines(self) -> None:
+        """From now on the sine of a constant is read as exponentials too."""
+        is_late = self._has_kept_sine and not self.symbols.expands_sines
+        self.symbols.expands_sines = True
+        if is_late:
+            raise NewSymbol
+
+    def _sine(self, call: Expression, bound: Scope) -> Node | None:
+        """The exponentials, or ``None`` for a constant or a product of Gamma functions."""
+        integers = self._integers(call, bound)
+        is_fixed = not (integers & bound or self.shifts_parameters)
+        if is_fixed and sines.slopes_of(call.operands()[0], integers) is None:
+            return None
+        if sines.is_reflection(call, integers) and not self.symbols.has_turns:
+            return None
+        if integers:
+            self.expand_sines()
+        if not self.symbols.expands_sines:
+            self._has_kept_sine = True
+            return None
+        if sines.is_of_rational_turn(call):
+            if not is_algebraic(call):
+                return None
+            self.radicals.append(call)
+            return Value(Element.of(algebraic(QQbar(call))), call)
+        return sines.in_exponentials(call, partial(self._node, bound=bound))
 
     def learn(self, text: str, constant: Element) -> None:
         """Read ``text`` as the constant from now on."""
@@ -184,6 +234,7 @@ class Reader:
         integers = self._integers(expr, bound)
         if moving := sorted(integers if self.shifts_parameters else integers & bound):
             raise UnsupportedError(f"{expr} is not a supported function of {moving[0]}")
+        self.has_opaque_parameter |= bool(integers)
         if expr.is_relational():
             raise UnsupportedError(f"{expr} is a relation, not an expression")
         refuse_floats(expr)
@@ -208,6 +259,8 @@ class Reader:
             return self._formal(expr, bound)
         if entry := entry_of(head):
             self.names.add(entry.name)
+            if sines.is_sine(expr) and (node := self._sine(expr, bound)) is not None:
+                return node
             reading = Reading(
                 partial(self._node, bound=bound), partial(self._integers, bound=bound)
             )
@@ -254,7 +307,9 @@ class Reader:
                 arguments = [self._node(operand, bound) for operand in expr.operands()]
                 return Call(INTEGER_POWER.name, arguments, expr)
             is_refused = self.shifts_parameters or self._integers(expr, bound) & bound
-            return self._power_of_powers(base, exponent, bound, expr) if is_refused else None
+            if is_refused or _is_positive_power(base, bound | self.parameters):
+                return self._power_of_powers(base, exponent, bound, expr)
+            return None
         if (
             as_rational(exponent) is not None
             and as_integer(exponent) is None
@@ -276,13 +331,16 @@ class Reader:
     def _power_of_powers(
         self, base: Expression, exponent: Expression, bound: Scope, source: Expression
     ) -> Node | None:
-        """``(c*q^n)^k`` as ``c^k*q^(n*k)``, which holds for integer exponents."""
+        """``(c*q^n)^k`` as ``c^k*q^(n*k)``, true for integer exponents or a positive base."""
         if not self._integers(base, bound):
             limits.check("exponent", largest_number(exponent), "an exponent")
             return Power([self._node(base, bound), self._node(exponent, bound)], source)
-        if not is_integer_polynomial(exponent, bound | self.parameters):
+        integers = bound | self.parameters
+        if not is_integer_polynomial(exponent, integers) and not _is_positive_power(base, integers):
             return None
         head, operands = base.operator(), base.operands()
+        if function_name(base) == "exp":
+            return Call("exp", [self._node(operands[0] * exponent, bound)], source)
         if head is operator.pow:
             return self._power_of_powers(operands[0], operands[1] * exponent, bound, source)
         if head is not mul_vararg:

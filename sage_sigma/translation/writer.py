@@ -34,7 +34,7 @@ from ..notation.functions import Product as SymbolicProduct
 from ..notation.functions import Sum, s_sum
 from ..notation.syntax import function_name
 from ..notation.vocabulary import CONSTANTS, call_named
-from ..rings.constants import PI
+from ..rings.constants import PI, as_algebraic
 from ..rings.customary import Symbol, customary_form
 from ..rings.elements import Element
 from ..rings.generators import NATURAL, SHALLOW, Generator, GeneratorProduct, in_generators
@@ -50,6 +50,7 @@ from .polylog_writing import POLYLOG_ATOMS, write_polylog_atom
 from .radicals import FieldBasis
 from .reader import Reader
 from .sequence_forms import in_named_sequences, is_over_rationals, with_plainest_members
+from .trigonometry.real_forms import real_form
 
 Variables = Mapping[int, Expression]
 _FACTORED_TERMS, _FACTORED_DEGREE = 3000, 250  # past these, factoring takes more than it gives
@@ -73,6 +74,10 @@ def _whole_power(base: Expression, exponent: Expression) -> Expression:
         inner, power = base.operands()
         return base**exponent if as_integer(power) else inner ** (power * exponent)
     return base**exponent
+
+
+def _is_exponential(atom: Any) -> bool:
+    return isinstance(atom, Constant) and atom.name == "power" and atom.arguments[0] is None
 
 
 def _is_polygamma(atom: Any) -> bool:
@@ -108,7 +113,13 @@ class Writer:
         self._uses_pi = self.prefers_pi or has_catalan or any(e % 2 for e in exponents)
         atoms = (atom for monomial, _ in element.terms for atom in monomial.powers)
         self._has_polygamma = any(map(_is_polygamma, atoms))
-        return self._element(in_named_sequences(element, self.reader.names), variables)
+        has_exp = any(_is_exponential(x) for monomial, _ in element.terms for x in monomial.powers)
+        written = self._element(in_named_sequences(element, self.reader.names), variables)
+        return real_form(written, self.reader, variables.values(), self.index, has_exp)
+
+    def real_form(self, expr: Expression, variables: Variables) -> Expression:
+        """With sines and cosines for conjugate exponentials, where they pair."""
+        return real_form(expr, self.reader, variables.values(), self.index)
 
     def write_germ(self, germ: Germ, variables: Variables) -> Expression:
         """Like ``write``, with the pending words as definite sums."""
@@ -165,10 +176,19 @@ class Writer:
         scale, bases, symbols = customary_form(monomial, [c for c, _ in entries])
         factors = [self._symbol(symbol, variables) for symbol in symbols]
         shift, powers = powers_of_parameters(bases, variables)
-        factors += [_whole_power(self.fraction(base, {}), exponent) for base, exponent in powers]
+        factors += [self._geometric(base, exponent) for base, exponent in powers]
         scale *= shift
         inner = [self.fraction(c * scale, variables) * rest for c, rest in entries]
         return multiply_all([add_all(inner), *factors])
+
+    def _geometric(self, base: RationalFunction, exponent: Expression) -> Expression:
+        """A power of a constant; a root of unity of high degree is an exponential."""
+        unit = base.factored()[0] if active.field.degree > 2 else ONE
+        minimal = None if unit.value is not None else as_algebraic(unit).minpoly()
+        if minimal is not None and minimal.degree() > 2 and minimal.is_cyclotomic():
+            angle = 2 * CONSTANTS["pi"] * as_algebraic(unit).rational_argument() * exponent
+            return exp(CONSTANTS["I"] * angle) * self._geometric(base / unit, exponent)
+        return SR.one() if base == ONE else _whole_power(self.fraction(base, {}), exponent)
 
     def _symbol(self, symbol: Symbol, variables: Variables) -> Expression:
         name, arguments, exponent = symbol
@@ -273,14 +293,16 @@ class Writer:
         if name == "member":
             return self._member(arguments[0], tuple(Form((), i) for i in arguments[1]), {})
         if name in POLYLOG_ATOMS:
-            sign, call = write_polylog_atom(constant, lambda part: self._element(part, {}))
+            sign, call = write_polylog_atom(
+                constant, lambda part: self.real_form(self._element(part, {}), {})
+            )
             return sign * self._remembered(call, constant, ONE * sign)
         if name == "S":
             return self._remembered(self._s_sum(arguments, CONSTANTS["oo"]), constant)
         if name == "limit":
             scale, series = self._series(*arguments)
             return self.fraction(scale, {}) * self._remembered(series, constant, scale)
-        values = [self.expanded(ONE * argument, {}) for argument in arguments]
+        values = [self.real_form(self.expanded(ONE * x, {}), {}) for x in arguments]
         # Sage prints psi(x) and psi(n, x) in an order that varies, so the two are not mixed.
         if name == "psi" and not arguments[0] and not self._has_polygamma:
             return self._remembered(psi1(values[1], hold=True), constant)

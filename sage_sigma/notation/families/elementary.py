@@ -1,23 +1,24 @@
-"""Roots, the exponential function, the logarithm and the trigonometric functions."""
+"""Roots, the exponential function, the logarithm and the trigonometric and hyperbolic functions."""
 
 from __future__ import annotations
 
+import operator
 from functools import partial
 from typing import Any
 
-from sage.functions import trig
+from sage.functions import hyperbolic, trig
 from sage.functions.log import exp, function_log
 from sage.symbolic.expression import Expression
-from sage.symbolic.operators import mul_vararg
+from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
 from ...multisums.special_functions import natural_logarithm
 from ...multisums.tree import Add, Multiply, Node, Power, Value, number
 from ...rings.constants import named
-from ..construction import apply_function, as_rational, check_power, power, reciprocal
+from ..construction import apply_function, as_integer, as_rational, check_power, power, reciprocal
 from ..defining import define
 from ..entries import Reading
-from ..syntax import function_name, is_plain_constant, is_rational_function
+from ..syntax import function_name, is_rational_function
 from ..vocabulary import CONSTANTS, read_as
 
 
@@ -40,11 +41,23 @@ def _log(argument: Expression, base: Expression | None = None) -> Expression:
     return value if base is None else value * reciprocal(_log(base))
 
 
+def _is_elementary(expr: Expression) -> bool:
+    """Whether the expression is rational in symbols and in exponentials of such, as ``1 - 1/e``."""
+    operands = expr.operands()
+    is_field_operation = expr.operator() in (add_vararg, mul_vararg) or (
+        expr.operator() is operator.pow and as_integer(operands[1]) is not None
+    )
+    if is_field_operation or function_name(expr) == "exp":
+        return all(map(_is_elementary, operands))
+    return is_rational_function(expr)
+
+
 def _log_node(reading: Reading, expr: Expression) -> Node | None:
     [argument] = expr.operands()
     if (scale := as_rational(argument / CONSTANTS["pi"])) is not None and scale > 0:
         return Add([Value(named("log_pi")), reading.call("log", expr, SR(scale))], expr)
-    return reading.call("log", expr, argument) if is_plain_constant(reading, argument) else None
+    is_known = _is_elementary(argument) and not reading.integers(argument)
+    return reading.call("log", expr, argument) if is_known else None
 
 
 def _sine_node(reading: Reading, expr: Expression) -> Node | None:
@@ -68,7 +81,9 @@ for _notation, _name in {"sage": "sqrt", "mathematica": "Sqrt", "form": "sqrt_"}
 
 define("sin", 1, trig.sin, mathematica="Sin", sympy="sin", node=_sine_node)
 define("cos", 1, trig.cos, mathematica="Cos", sympy="cos", node=_sine_node)
-define("tan", 1, trig.tan, mathematica="Tan", sympy="tan")
-define("cot", 1, trig.cot, mathematica="Cot", sympy="cot")
+for _name in ("tan", "cot", "sec", "csc"):
+    define(_name, 1, getattr(trig, _name), mathematica=_name.title(), sympy=_name)
+for _name in ("sinh", "cosh", "tanh", "coth", "sech", "csch"):
+    define(_name, 1, getattr(hyperbolic, _name), mathematica=_name.title(), sympy=_name)
 define("arcsin", 1, trig.arcsin, mathematica="ArcSin", sympy="asin")
 define("arctan", 1, trig.arctan, mathematica="ArcTan", sympy="atan")

@@ -18,7 +18,7 @@ from ...arithmetic.number_field import active
 from ...arithmetic.rational_functions import ONE, RationalFunction, common_denominator
 from ...errors import PoleError, UnsupportedError, VerificationError
 from ...multisums.definite.closing import OpenSum
-from ...multisums.expansion.laurent import by_order, expand, fraction_taylor, pole_order
+from ...multisums.expansion.laurent import by_order, expand, fraction_taylor, mentions, pole_order
 from ...multisums.germs import Germ
 from ...multisums.powers import OutsideTheRing, as_coefficient
 from ...multisums.regions import Region
@@ -188,6 +188,8 @@ class SequenceEquation:
     def _expand(self, expansion: Expansion) -> None:
         equation, (symbol, lowest, highest) = self.equation, expansion[:3]
         self._slot = slot = equation.workspace.reader.generic_slot(symbol)
+        if mentions(tuple(equation.workspace.symbols.root_orders), slot):
+            raise UnsupportedError("a coefficient is not rational in the expansion parameter")
         pole = max(pole_order(c, slot) for c in equation.operator.coefficients if c)
         scale = RationalFunction.variable(slot) ** pole
         coefficients = [c * scale for c in equation.operator.coefficients]

@@ -20,6 +20,7 @@ from ...multisums.tree import Node, is_cheap_at
 from ...rings.elements import Element
 from ...translation.formulas import merge_residues, write_formula
 from ...translation.parameters import Domain
+from ...translation.trigonometry.real_forms import real_equation
 from ...translation.workspace import Workspace
 
 
@@ -65,8 +66,11 @@ class RecurrenceFinder:
                 if form.slopes != Form.variable(slot).slopes:
                     relation = domain.relation(Condition(cell.in_parameters(form)[0], ">="))
                     remarks &= Conditions(assumptions=[relation])
+        writer, variables = workspace.writer, workspace.variables
+        row = [*(writer.fraction(c, variables) for c in self.coefficients), rhs]
+        *coefficients, rhs = real_equation(row, writer.reader, variables.values(), writer.index)
         return Recurrence(
-            [workspace.writer.fraction(c, workspace.variables) for c in self.coefficients],
+            coefficients,
             rhs,
             workspace.parameters[slot],
             first if len(workspace.parameters) > 1 else self._first_valid(first),
