@@ -42,6 +42,7 @@ from ..notation.families.named_sequences import is_named_sequence
 from ..notation.integrals import has_integral
 from ..recurrences.hypergeometric import NeedsSplittingField, RootOfSymbolsError, sparing_roots
 from ..solvers.integrals import recurrence_for_integrals, solve_integrals
+from ..solvers.powers.solving import or_with_stand_ins, solve_with_powers
 from ..solvers.rewritten import rewritten
 from ..solvers.towers import evaluation as tower_sums
 from ..solvers.towers import solving as tower_solving
@@ -108,7 +109,7 @@ def solve_problem(problem: Problem) -> dict[int, ClosedForm]:
         return solve_integrals(problem, solve_problem)
     if (answer := solve_with_angle(problem, solve_problem)) is not None:
         return {0: answer}
-    return or_added_up(problem, _on_domain)
+    return or_added_up(problem, partial(solve_with_powers, solve=_on_domain))
 
 
 def _on_domain(problem: Problem) -> dict[int, ClosedForm]:
@@ -196,6 +197,23 @@ def find_recurrence(
     if has_integral(expression):
         for_sums = partial(find_recurrence, variable=variable, mode=mode, parameters=parameters)
         return recurrence_for_integrals(expression, variable, parameters, solve_problem, for_sums)
+
+    def mapped(found: Recurrence, image: Callable[[Expression], Expression]) -> Recurrence:
+        *coefficients, rhs = map(image, found.parts)
+        first = max(found.valid_from, 1)
+        return Recurrence(coefficients, rhs, variable, first).under(found.conditions.provisos)
+
+    def solve(inputs: Sequence[Expression]) -> Recurrence:
+        return _recurrence_of(inputs[0], variable, mode, parameters)
+
+    if len(parameters) > 1:  # a recurrence has no place for bounds on the others
+        return solve([expression])
+    return or_with_stand_ins([expression], parameters, solve, mapped)
+
+
+def _recurrence_of(
+    expression: Expression, variable: Expression, mode: str, parameters: Sequence[Expression]
+) -> Recurrence:
     usual = partial(
         _route,
         parameters,
@@ -210,12 +228,21 @@ def find_telescopers(
     summands: Sequence[Expression], parameters: Sequence[Expression], monic: bool
 ) -> list[WrittenTelescoper]:
     """The certificates in the last of the ``parameters``."""
-    return _route(
-        parameters,
-        summands,
-        lambda workspace: telescope_in_words(workspace, summands, monic),
-        lambda: telescope_in_tower(summands, parameters, monic),
-    )
+
+    def solve(inputs: Sequence[Expression]) -> list[WrittenTelescoper]:
+        return _route(
+            parameters,
+            inputs,
+            lambda workspace: telescope_in_words(workspace, inputs, monic),
+            lambda: telescope_in_tower(inputs, parameters, monic),
+        )
+
+    def mapped(
+        found: list[WrittenTelescoper], image: Callable[[Expression], Expression]
+    ) -> list[WrittenTelescoper]:
+        return [([*map(image, constants)], image(g)) for constants, g in found]
+
+    return or_with_stand_ins(summands, parameters, solve, mapped)
 
 
 def all_solutions(recurrence: Recurrence, simplify: bool = True) -> RecurrenceSolutions:

@@ -72,13 +72,13 @@ def _has_wide_sines(quantifier: Expression) -> bool:
 
 
 def _has_many_constants(quantifier: Expression) -> bool:
-    """Whether the terms would each need a new root, or a logarithm as a new symbol."""
+    """Whether the terms would each need a logarithm as a new symbol."""
     body, index, lower, upper = quantifier.operands()
     powers = [x.operands() for x in subexpressions(body) if x.operator() is operator.pow]
     for base, exponent in powers:
         if base.has(index) and (power := as_rational(exponent)) is not None:
             has_log = any(function_name(x) == "log" for x in subexpressions(base))
-            if power.denominator() > 1 or (power < 0 and has_log):
+            if power < 0 and has_log:
                 return bool(as_rational(upper - lower) > _MOST_CONSTANTS)
     return False
 

@@ -120,6 +120,8 @@ class Problem(Provable):
         def work(workspace: Workspace) -> tuple[Expression, Conditions]:
             values, region = Solver(self, workspace).orders(Cell.at(point))
             value = workspace.writer.write(relate_gammas(values.get(self.order, _ZERO)), {})
+            if workspace.reader.has_opaque_parameter:  # as in cot(pi/n)
+                value = substitute(value, dict(zip(self.domain.parameters, point, strict=True)))
             return value, remarks_of(region, workspace.writer, {}) & self.given.provisos
 
         return in_workspace(work, *self.scope())
