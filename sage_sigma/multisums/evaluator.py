@@ -26,6 +26,7 @@ from .definite.closing import OpenSum, resolve, resolve_if_possible, resolve_wor
 from .definite.convolutions import Slots
 from .definite.holonomic import holonomic_head
 from .differences import through_difference
+from .exchange import exchange_of, widened
 from .fourier import with_real_constants
 from .germs import ZERO_GERM, Germ
 from .journal import journal
@@ -33,6 +34,7 @@ from .numerical_checks import check_series
 from .powers import as_coefficient, general_power, reciprocal
 from .progress import working_on
 from .ranges import Head, Span, convolution_head, convolution_slot, limit, product_head, sum_head
+from .regions import Region
 from .sequences.members import reciprocal_member
 from .sizes import is_met, require_convergence
 from .symbols import Symbols
@@ -250,6 +252,8 @@ class Evaluator:
             if signal.slot != slot:
                 raise
             limits.check("residue_classes", span.stride * signal.modulus, "the number of classes")
+            if (turned := self._in_other_order(node, chart, span)) is not None:
+                return turned
             sections = span.sections(signal.modulus)
             return self._combine(node, [self._over(node, chart, section) for section in sections])
         parts = [head, *self._terms(node, chart, span, first)]
@@ -262,6 +266,41 @@ class Evaluator:
             finally:
                 self._cuts -= 1
         return self._combine(node, parts)
+
+    def _in_other_order(self, node: Iteration, chart: Chart, span: Span) -> Germ | None:
+        """A double sum whose inner sum is open on residue classes, if the other one closes."""
+        if span.stride != 1 or (exchange := exchange_of(node)) is None:
+            return None
+        with suppress(UnsupportedError, PoleError, NeedsResidues, OpenSum):
+            lower, upper = (self._form(bound, chart) for bound in node.children[1:])
+            if span != Span(Form(), 1, 0, upper[0]).from_place(lower[0]):
+                return None
+            ends = [{**chart, node.index: form} for form, _ in (lower, upper)]
+            inner, turned, weights = exchange
+            lowers, uppers = ([self._form(b, end) for end in ends] for b in inner.children[1:])
+            wide, region = widened(lowers, uppers)
+            if self._is_open(node, chart, span) and not self._is_open(turned, chart, wide, 1):
+                poles = self.germ(weights, chart).region  # an empty inner sum must not hide one
+                return self._over(turned, chart, wide).within(region, poles)
+        return None
+
+    def _is_open(self, node: Iteration, chart: Chart, span: Span, most_classes: int = 12) -> bool:
+        """Whether the body has no closed form on the first residue class."""
+        slot, stride = special.fresh_slot(*chart.values()), 1
+        while stride <= most_classes:
+            index = span.start + Form.variable(slot) * stride
+            try:
+                with self._resolving_sums():
+                    return bool(self._body(node, {**chart, node.index: index}).pending)
+            except NeedsResidues as signal:
+                if signal.slot != slot:
+                    raise
+                stride *= signal.modulus
+        return True
+
+    def _form(self, bound: Node, chart: Chart) -> tuple[Form, Region]:
+        germ = self._bound(bound, chart)
+        return special.integer_form(self._rational(germ)), germ.region
 
     def _long_sum(self, node: Iteration, chart: Chart, span: Span, last: int) -> Germ | None:
         """A sum of very many numbers through its antidifference, if that is at hand."""

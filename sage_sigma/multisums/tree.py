@@ -129,6 +129,12 @@ class Multiplication(Iteration):
     """A product; it is empty if the upper bound lies below the lower."""
 
 
+def flat_factors(node: Node) -> list[Node]:
+    if isinstance(node, Multiply):
+        return [factor for child in node.children for factor in flat_factors(child)]
+    return [node]
+
+
 def is_cheap_at(node: Node, size: int, terms: int = _CHEAP_TERMS) -> bool:
     """Whether direct evaluation with parameters of this size takes at most so many terms."""
     return bool((size + 2) ** node.depth <= terms)

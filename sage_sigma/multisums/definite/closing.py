@@ -13,7 +13,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial, reduce
 from itertools import chain
-from math import prod
+from math import inf, prod
 from operator import mul
 from typing import NamedTuple
 
@@ -243,7 +243,9 @@ def next_germ(germ: Germ, slot: int, keep: Keep) -> Germ:
     return resolve_words(total.result(), keep)
 
 
-def find_relation(germ: Germ, slot: int, keep: Keep, only_kept: bool = False) -> Relation:
+def find_relation(
+    germ: Germ, slot: int, keep: Keep, only_kept: bool = False, most_terms: float = inf
+) -> Relation:
     """The recurrence of least order in which the pending parts cancel."""
     finder, shifts = RelationFinder(), [germ]
     while (coefficients := finder.add(coordinates(shifts[-1]))) is None:
@@ -252,6 +254,8 @@ def find_relation(germ: Germ, slot: int, keep: Keep, only_kept: bool = False) ->
         shifts.append(next_germ(shifts[-1], slot, keep))
         if only_kept and not all(map(keep, shifts[-1].pending)):
             raise OpenSum(slot)  # the block rests on a word without closed form
+        if sum(map(_size, shifts[-1].pending.values())) > most_terms:
+            raise OpenSum(slot)
     rhs = Element.sum(g.element * c for g, c in zip(shifts, coefficients, strict=True))
     return Relation(Operator(coefficients, slot), rhs, Region(*(g.region for g in shifts)), shifts)
 

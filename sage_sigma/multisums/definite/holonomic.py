@@ -90,6 +90,22 @@ def _components(germ: Germ, slot: int) -> list[tuple[Element, Germ]]:
     return [(factor, groups[key].result()) for key, factor in factors.items()]
 
 
+def _with_apparent_poles(
+    closed: Element, components: list[tuple[Element, Germ]]
+) -> tuple[Element, list[tuple[Element, Germ]]]:
+    """
+    Move the closed part of a summand to its only pending one, if it has a pole that is not
+    integer-linear. Such a pole cancels between the two, and neither alone has a recurrence.
+    """
+    poles = (pole for c in closed.terms.values() for pole in c.denominator)
+    if len(components) != 1 or all(pole.is_integer_linear for pole in poles):
+        return closed, components
+    [(factor, part)] = components
+    if factor.as_term() is None:
+        return closed, components
+    return _ZERO, [(factor, Germ(closed * factor**-1, part.region, part.pending))]
+
+
 class _SumFamily:
     """The sums over one variable whose summands are independent modulo differences."""
 
@@ -104,8 +120,9 @@ class _SumFamily:
         summand = where_defined(summand)
         summand.region.require_regular(summand.element)
         total.region.include(summand.region.along(slot, first, top))
-        total.add(_closed_sum(summand.element, slot, first, top))
-        for factor, component in _components(summand, slot):
+        closed, components = _with_apparent_poles(summand.element, _components(summand, slot))
+        total.add(_closed_sum(closed, slot, first, top))
+        for factor, component in components:
             total.add(self._reduce(where_defined(component), first, top), factor)
         result = total.result().requiring(top - first + 1)
         check_sum(summand, slot, first, top, result)

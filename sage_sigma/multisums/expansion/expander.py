@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ...arithmetic.linear_forms import NeedsResidues
+from ...arithmetic.linear_forms import Form, NeedsResidues
 from ...arithmetic.rational_functions import RationalFunction
 from ...errors import DivergentSumError, PoleError, UnsupportedError
 from ...harmonic.formal_series import summed_growth
 from ...rings.elements import Element
 from ...rings.shifts import evaluate, shift
 from ..blame import blaming
-from ..definite.closing import OpenSum, resolve
+from ..definite.closing import OpenSum, find_relation, is_open, resolve, resolve_words
 from ..evaluator import Chart, Evaluator
 from ..germs import Germ
 from ..infinity import lasting_parts
@@ -22,11 +22,12 @@ from ..progress import announce_order, working_on
 from ..ranges import Head, Span
 from ..regions import Assumption, Region
 from ..symbols import Symbols
-from ..tree import Add, Iteration, Multiply, Node, Summation, Value
+from ..tree import Add, Iteration, Multiply, Node, Summation, Value, flat_factors
 from .laurent import expand, lowest_order, mentions, multiply_series, truncate, valuation
 from .uniformity import slow_part
 
 _MOST_CHECKS = 3
+_MOST_TERMS = 5000  # in the numerators of a shifted sum
 
 
 class _Hoisted(Multiply):
@@ -37,19 +38,13 @@ class _Hoisted(Multiply):
         self.original = original
 
 
-def _flat_factors(node: Node) -> list[Node]:
-    if isinstance(node, Multiply):
-        return [factor for child in node.children for factor in _flat_factors(child)]
-    return [node]
-
-
 def hoist(node: Node) -> Node:
     """Move factors out of the sums that they do not depend on, so that they are expanded late."""
     if not node.has_sum or not isinstance(node, Add | Multiply | Summation):
         return node
     if not isinstance(node, Summation):
         return type(node)([hoist(child) for child in node.children], node.source)
-    factors = _flat_factors(hoist(node.body))
+    factors = flat_factors(hoist(node.body))
     inside = Multiply([f for f in factors if node.index in f.variables], node.body.source)
     inner = Summation(inside, node.index, node.lower, node.upper, node.source)
     return _Hoisted([*(f for f in factors if node.index not in f.variables), inner], node)
@@ -181,6 +176,7 @@ class Expander(Evaluator):
     ) -> tuple[Germ, Element]:
         """The series of an infinite sum's summand less ``T(x) - T(x-1)``, and ``T``."""
         try:
+            self._require_short_recurrence(node, chart, span, slot)
             exact = self.exact._summand(node, chart, span, slot)
         except (UnsupportedError, DivergentSumError, OpenSum, NeedsResidues):
             return self._trusted_summand(node, chart, span, slot), Element.of(0)
@@ -190,6 +186,16 @@ class Expander(Evaluator):
         primitive, conditions = slow_part(exact.element, slot, self.slot, self._is_continued)
         slow = self._expand(Germ(shift(primitive, slot, -1) - primitive, conditions), self.highest)
         return Germ.sum([body, slow]), primitive
+
+    def _require_short_recurrence(
+        self, node: Iteration, chart: Chart, span: Span, slot: int
+    ) -> None:
+        """Raise ``OpenSum`` where many symbols make the search for an exact form hopeless."""
+        for index in span.indices(Form.variable(slot)):
+            body = resolve_words(self.exact._body(node, {**chart, node.index: index}))
+            open_part = Germ(Element.of(0), Region(), body.pending)
+            if open_part.slots:
+                find_relation(open_part, max(open_part.slots), is_open, most_terms=_MOST_TERMS)
 
     def _trusted_summand(self, node: Iteration, chart: Chart, span: Span, slot: int) -> Germ:
         """
