@@ -114,7 +114,7 @@ def _paired(germ: Germ, atom: Constant, unit: RationalFunction, symbols: Symbols
         return None
     angle, region = whole_angle(point, symbols), Region(germ.region)
     if weight and angle is not None:
-        value = (_inversion(*weight, angle, unit) - named("polylog", *atom.arguments)) * (
+        value = (_inversion(weight[0], angle, unit) - named("polylog", *atom.arguments)) * (
             -1
         ) ** weight[0]
         element = _replaced(germ.element, {partner: value})

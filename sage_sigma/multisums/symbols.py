@@ -242,7 +242,7 @@ def _power_of_atom(
     fraction = exponent.as_rational()
     rational = None if fraction is None else fraction.as_fraction()
     is_whole = rational is not None and rational.denominator == 1
-    if (base := radicand(atom)) is not None and (is_whole or (is_alone and abs(multiple) < 1)):
+    if (base := radicand(atom)) is not None and (is_whole or (is_alone and -1 < multiple < 1)):
         return constant_power(base, exponent * multiple)
     if rational is not None and (is_whole or is_positive(atom)):
         return constant_term(atom, multiple * rational)

@@ -80,9 +80,7 @@ def _term(factors: Sequence[Expression], index: Expression) -> PowerTerm:
         elif function_name(inner) == "log" and as_integer(exponent) is not None:
             _raise(logs, inner.operands()[0], exponent)
         elif inner.is_polynomial(index) and not exponent.has(index):
-            is_whole = (
-                as_integer(exponent) is not None and as_integer(inner.expand().degree(index)) > 1
-            )  # type: ignore[operator]
+            is_whole = as_integer(exponent) is not None and int(inner.expand().degree(index)) > 1
             parts = factors_of(inner) if is_whole else [(inner, 1)]
             scale *= inner.expand().leading_coefficient(index) ** exponent
             for part, count in (pair for pair in parts if pair[0].has(index)):
@@ -137,7 +135,8 @@ def _leading(terms: Sequence[PowerTerm], index: Expression) -> Leading:
 
 
 def _whole_part(exponent: Expression) -> Expression:
-    return SR(QQ(sum(QQ(x.real_part()) for x in terms_of(exponent) if x.is_numeric())).floor())
+    numbers = (QQ(x.real_part()) for x in terms_of(exponent) if x.is_numeric())
+    return SR(sum(numbers, QQ(0)).floor())
 
 
 def leading_parts(terms: Sequence[PowerTerm], index: Expression) -> list[Leading]:

@@ -49,7 +49,7 @@ def _refuse_product(terms: list[PowerTerm], index: Expression, source: Expressio
     """The verdict on the product of one plus these terms."""
     parts = leading_parts(terms, index)
     if all(as_integer(x.base) == 1 and as_rational(x.exponent) is not None for x in parts):
-        _, exponent, logs, scale = max(parts, key=lambda part: as_rational(part.exponent))
+        _, exponent, logs, scale = max(parts, key=lambda part: float(part.exponent))
         is_positive = scale is not None and not scale.variables() and sign_of(scale) == 1
         if is_positive and (as_rational(exponent), logs) >= (-1, -1) and not has_unit(scale):
             raise DivergentSumError(f"the partial products have no limit in {source}")

@@ -79,7 +79,7 @@ def _has_many_constants(quantifier: Expression) -> bool:
         if base.has(index) and (power := as_rational(exponent)) is not None:
             has_log = any(function_name(x) == "log" for x in subexpressions(base))
             if power < 0 and has_log:
-                return bool(as_rational(upper - lower) > _MOST_CONSTANTS)
+                return bool(int(upper - lower) > _MOST_CONSTANTS)
     return False
 
 

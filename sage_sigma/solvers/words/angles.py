@@ -166,16 +166,21 @@ def _is_nonzero(value: Expression) -> bool:
     return False
 
 
+def _is_generic(below: Expression, divisor: Expression, symbols: list[Expression]) -> bool:
+    """Whether the symbols keep a denominator from vanishing, whatever the divisor is."""
+    slopes = [below.operands()[0].diff(x) for x in symbols] if is_sine(below) else []
+    if any(map(rational_in, slopes)):
+        return True
+    scaled = substitute(below, {x: x * divisor for x in symbols})
+    scaled = _with_angles(scaled, lambda f, angle: apply_function(f, [angle.normalize()]))
+    return {*map(str, free_symbols(scaled))} <= {*map(str, symbols)} and _is_nonzero(scaled)
+
+
 def _zeros(below: Expression, divisor: Expression, problem: Problem) -> list[int]:
     """The positive values of the divisor at which a denominator may vanish."""
     [name], scales = divisor.variables(), [QQ(1)]
     others = {*map(str, free_symbols(below))} - {*map(str, problem.domain.parameters)}
-    if is_sine(below) and any(
-        below.operands()[0].diff(x).is_numeric()
-        and not below.operands()[0].diff(x).is_trivial_zero()
-        for x in free_symbols(below)
-        if str(x) in others
-    ):
+    if _is_generic(below, divisor, [x for x in free_symbols(below) if str(x) in others]):
         return []
     if any(str(x) not in others | {str(name)} for x in free_symbols(below)):
         raise UnsupportedError(f"cannot tell where the denominator {below} vanishes")

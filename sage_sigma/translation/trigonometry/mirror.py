@@ -157,7 +157,8 @@ class Mirror:
 
     def _factors(self, polynomial: Any) -> list[tuple[Any, int]]:
         """Factors that are their own mirror images, with cyclotomic ones joined to binomials."""
-        found, result = {}, defaultdict(int)
+        found: dict[Any, int] = {}
+        result: dict[Any, int] = defaultdict(int)
         if not polynomial.is_constant():
             found = {p / p.lc(): int(e) for p, e in polynomial.factor()}
         for factor in sorted(found, key=lambda p: (-self._order(p)[0], str(p))):
@@ -224,11 +225,11 @@ class Mirror:
         numbers = [c for wave in waves.values() for c in wave.coefficients()]
         scale = gcd([QQ(c) for c in numbers]) if all(c in QQ for c in numbers) else 1
         functions = (cos, sin) if self.circular else (cosh, sinh)
-        terms = [
+        summands = [
             self._plain(c / scale) * functions[odd](self.angle(offset)) * _UNIT ** (i - leading[2])
             for (offset, odd, i), c in waves.items()
         ]
-        return _UNIT ** leading[2] * scale, add_all(terms)
+        return _UNIT ** leading[2] * scale, add_all(summands)
 
     def _plain(self, polynomial: Any) -> Expression:
         """A polynomial without the angles."""

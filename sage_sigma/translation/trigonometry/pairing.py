@@ -130,7 +130,7 @@ class Pairing:
         written = mirror.write(even) + mirror.write(odd)
         if self._is_affected(written) and self.circular:
             raise NotPaired
-        return written
+        return shortest(expr, written) if any(even) and any(odd) else written
 
     def _polar(self, expr: Expression) -> tuple[Expression, Expression]:
         """A real factor and an angle; conjugates get the same factor."""
