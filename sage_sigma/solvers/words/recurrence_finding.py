@@ -8,8 +8,8 @@ from ...answers.conditions import Conditions
 from ...answers.recurrence import Recurrence
 from ...answers.remarks import remarks_of
 from ...arithmetic.linear_forms import Form, NeedsResidues
-from ...arithmetic.rational_functions import ONE
-from ...errors import SigmaError, VerificationError
+from ...arithmetic.rational_functions import ONE, RationalFunction
+from ...errors import SigmaError, UnsupportedError, VerificationError
 from ...multisums.definite.closing import OpenSum
 from ...multisums.definite.recurrence_finding import find_split_relation
 from ...multisums.domains import Cell, Condition
@@ -17,11 +17,13 @@ from ...multisums.evaluator import Evaluator
 from ...multisums.germs import Germ
 from ...multisums.regions import Region
 from ...multisums.tree import Node, is_cheap_at
+from ...recurrences.operators import Operator
 from ...rings.elements import Element
 from ...translation.formulas import merge_residues, write_formula
 from ...translation.parameters import Domain
 from ...translation.trigonometry.real_forms import real_equation
 from ...translation.workspace import Workspace
+from .lower_order import lower_order
 
 
 def _germs_by_residue(
@@ -66,6 +68,8 @@ class RecurrenceFinder:
                 if form.slopes != Form.variable(slot).slopes:
                     relation = domain.relation(Condition(cell.in_parameters(form)[0], ">="))
                     remarks &= Conditions(assumptions=[relation])
+        if mode != "open" and len(workspace.parameters) == 1 and rhs.is_trivial_zero():
+            first = first if remarks.nonzero else self._lower_the_order(first)
         writer, variables = workspace.writer, workspace.variables
         row = [*(writer.fraction(c, variables) for c in self.coefficients), rhs]
         *coefficients, rhs = real_equation(row, writer.reader, variables.values(), writer.index)
@@ -75,6 +79,22 @@ class RecurrenceFinder:
             workspace.parameters[slot],
             first if len(workspace.parameters) > 1 else self._first_valid(first),
         ).under(remarks)
+
+    def _lower_the_order(self, first: int) -> int:
+        """For a multi-sum, take a shorter recurrence if there is one; return where it starts."""
+        [name], evaluator = self.workspace.names, self.workspace.evaluator
+
+        def value(place: int) -> RationalFunction:
+            is_cheap = is_cheap_at(self.tree, place)
+            germ = evaluator.closed(self.tree, {name: Form((), place)}) if is_cheap else None
+            if germ is None or (fraction := germ.element.as_rational()) is None:
+                raise UnsupportedError(f"{self.tree} has no simple value at {place}")
+            return fraction
+
+        is_tried = len(self.coefficients) > 3 and self.tree.is_finite and self.tree.depth > 1
+        if is_tried and (shorter := lower_order(Operator(self.coefficients, 0), first, value)):
+            self.coefficients, first = list(shorter.coefficients), 0
+        return first
 
     def _holds_at(self, value: int) -> bool | None:
         """The result of direct evaluation, or ``None`` if that takes too long or has no value."""
