@@ -100,9 +100,9 @@ def through_polylogarithms(indices: Sequence[Index]) -> Element | None:
     is_long = len(indices) > 1 and weight > highest
     if is_long and (slope > 1 or as_algebraic(products[0]) is not None or weight > _HIGHEST_WEIGHT):
         return None
-    roots = []
+    roots, is_light = [], weight == 2 and all(x.value is not None for x in products)
     for product in products:
-        letters = all_roots(product.inverse(), slope, 2 if len(indices) == 1 else 1)
+        letters = all_roots(product.inverse(), slope, 2 if len(indices) == 1 or is_light else 1)
         if letters is None:
             return None
         roots.append(letters)
