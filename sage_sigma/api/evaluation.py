@@ -14,6 +14,7 @@ from ..errors import UnsupportedError
 from ..multisums.progress import supervised
 from ..notation.functions import Sum
 from ..rings.generators import COSTS, NATURAL, SHALLOWEST, Style
+from ..solvers.rewritten import with_fewer_sums
 from ..solvers.series.stage import with_series_summed
 from ..solvers.words.problem import Problem
 from ..supervision import time_limited
@@ -90,7 +91,9 @@ def evaluate_multi_sum(
         expansion = expansion._replace(is_continued=True)
     problem = replace(problem, expansion=expansion)
     answers = with_series_summed(problem, lambda: _solved(problem, progress))
-    return answers[0] if expansion is None else LaurentExpansion(expansion.symbol, answers)
+    if expansion is None:
+        return with_fewer_sums(answers[0], problem, solve_problem)
+    return LaurentExpansion(expansion.symbol, answers)
 
 
 @time_limited

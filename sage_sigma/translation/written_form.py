@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import islice, permutations
 from typing import Any
 
 from sage.arith.misc import valuation
@@ -56,7 +56,7 @@ def as_power(expr: Expression) -> tuple[Expression, Expression]:
     return base, exponent
 
 
-def _everywhere(head: Any, rule: Rewriting) -> Rewriting:
+def everywhere(head: Any, rule: Rewriting) -> Rewriting:
     """The rule for each sum, or each product, that is not inside a function."""
 
     def rewriting(expr: Expression) -> Expression:
@@ -133,7 +133,19 @@ def _doubled_pochhammers(product: Expression) -> Expression:
     return product
 
 
-def _has_physics(expr: Expression) -> bool:
+def _absorbed_factors(product: Expression) -> Expression:
+    powers = [as_power(factor) for factor in factors_of(product)]
+    for (call, exponent), (factor, other) in permutations(powers, 2):
+        if function_name(call) == "pochhammer" and exponent.is_trivially_equal(other):
+            start, count = call.operands()
+            if factor.variables() and (scale := as_rational(((start - 1) / factor).normalize())):
+                longer = call_named("pochhammer", [start - 1, count + 1]) / scale
+                return _absorbed_factors(product * (longer / call / factor) ** exponent)
+    return product
+
+
+def has_sums(expr: Expression) -> bool:
+    """Whether a sum, a product or a value of ``zeta`` occurs."""
     return any(
         isinstance(x.operator(), NestedSumFunction)
         or quantifier_of(x)
@@ -143,7 +155,7 @@ def _has_physics(expr: Expression) -> bool:
 
 
 def _common_factor(total: Expression) -> Expression:
-    if _has_physics(total) or not total.variables():
+    if has_sums(total) or not total.variables():
         return total
     terms, bases, exponents = total.operands(), {}, []
     for term in terms:
@@ -199,12 +211,19 @@ def _merged_numbers(product: Expression) -> Expression:
     return product
 
 
-parity_without_floor = _everywhere(mul_vararg, _without_floor)
-doubled_pochhammers = _everywhere(mul_vararg, _doubled_pochhammers)
-common_factors = _everywhere(add_vararg, _common_factor)
-merged_powers = _everywhere(mul_vararg, lambda product: _merged_numbers(_merged_symbols(product)))
+parity_without_floor = everywhere(mul_vararg, _without_floor)
+doubled_pochhammers = everywhere(mul_vararg, _doubled_pochhammers)
+absorbed_factors = everywhere(mul_vararg, lambda x: min(x, _absorbed_factors(x), key=length))
+common_factors = everywhere(add_vararg, _common_factor)
+merged_powers = everywhere(mul_vararg, lambda product: _merged_numbers(_merged_symbols(product)))
 
-REWRITINGS = (parity_without_floor, doubled_pochhammers, common_factors, merged_powers)
+REWRITINGS = (
+    parity_without_floor,
+    doubled_pochhammers,
+    absorbed_factors,
+    common_factors,
+    merged_powers,
+)
 
 
 def written_form(expr: Expression, rewritings: tuple[Rewriting, ...] = REWRITINGS) -> Expression:

@@ -11,6 +11,7 @@ CASES = [
     (forms.merged_powers, "(1 - x)^n/(x - 1)", "-(1 - x)^(n - 1)"),
     (forms.merged_powers, "2^(n^2)*4^n*(1/2)^n", "2^(n^2 + n)"),
     (forms.merged_powers, "4^n/2", "4^n/2"),
+    (forms.absorbed_factors, "(x + 1)*pochhammer(x + 2, n)", "pochhammer(x + 1, n + 1)"),
     (forms.common_factors, "x^n/(x - 1) - 1/(x - 1)", "(x^n - 1)/(x - 1)"),
     (forms.common_factors, "S(1, n)/(x - 1) - 1/(x - 1)", "S(1, n)/(x - 1) - 1/(x - 1)"),
     (forms.common_factors, "1/n + 1/(x + 1)", "1/n + 1/(x + 1)"),
@@ -49,6 +50,8 @@ def test_a_long_answer_is_left_alone():
     ("text", "expected"),
     [
         ("Sum(x^k*y^(n - k), k, 0, n)", "(x^(n + 1) - y^(n + 1))/(x - y)"),
+        ("Sum((-1)^k*binomial(n, k)^2, k, 0, n)", "binomial(n, 1/2*n)*cos(1/2*pi*n)"),
+        ("Sum((k^2 + 1)*factorial(k)^2, k, 0, n)", "Sum((k^2 + 1)*factorial(k)^2, k, 0, n)"),
         ("Product(2^k, k, 1, n)", "2^(1/2*n^2 + 1/2*n)"),
         (
             "Sum(binomial(n, k)*binomial(2*k, k)*(-1/2)^k, k, 0, n)",
@@ -63,3 +66,10 @@ def test_answers_are_written_and_still_proved(text, expected):
     for n in (2, 3):
         values = {parse("n"): n, parse("x"): 2, parse("y"): 5}
         assert substitute(answer.at(n=n) - parse(text), values).is_trivial_zero()
+
+
+def test_the_parts_of_one_summand_are_one_sum():
+    text = "Sum((-1)^k*Sum(binomial(2*n, j), j, 0, k)^3, k, 0, 2*n)"
+    answer = evaluate_multi_sum(text)
+    assert str(answer).count("Sum") == 1
+    assert str(substitute(answer.expression, {"n": 3})) == str(substitute(parse(text), {"n": 3}))

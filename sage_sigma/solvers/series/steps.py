@@ -13,6 +13,7 @@ from ...answers.cases import Piece
 from ...answers.closed_form import ClosedForm
 from ...answers.conditions import Conditions
 from ...answers.sources import Source
+from ...errors import UnsupportedError
 from ...notation.construction import add_all
 from ...notation.functions import substitute
 from ...proofs.text import Paragraph, Proof
@@ -110,6 +111,11 @@ class SeriesCertificate(NamedTuple):
     """The ``steps`` lead to the answer from the input, or from the answer of the ring."""
 
     steps: Sequence[SeriesStep]
+
+    def to_json(self, seconds: float | None = None) -> str:
+        raise UnsupportedError(
+            "the checker that stands alone knows no infinite series of this kind"
+        )
 
 
 @dataclass(frozen=True, eq=False)
