@@ -184,7 +184,7 @@ def s_sum(indices: list[Tree], top: Tree) -> Tree:
 
     def entries(tree: Tree) -> Sequence[Tree]:
         require(isinstance(tree, tuple) and tree[0] == ",", "an S-sum is malformed")
-        return tree[1:]  # type: ignore[no-any-return]
+        return tree[1:]
 
     if all(isinstance(a, int) for a in indices):
         letters = [((1, 0, abs(a)), -1 if a < 0 else 1) for a in indices]
@@ -206,7 +206,7 @@ def s_sum(indices: list[Tree], top: Tree) -> Tree:
 
 def bound(tree: Tree) -> Sequence[str]:
     """The names that the operator at the root binds in its first argument."""
-    return tree[2::2] if tree[0] == "At" else tree[2:3] if tree[0] in ("Sum", "Product") else ()  # type: ignore[no-any-return]
+    return tree[2::2] if tree[0] == "At" else tree[2:3] if tree[0] in ("Sum", "Product") else ()
 
 
 def free_names(tree: Tree) -> set[str]:
@@ -361,7 +361,7 @@ class Ratio:
     def __pow__(self, exponent: int) -> Ratio:
         require(self or exponent >= 0, "division by zero", Undefined)
         base = self if exponent >= 0 else Ratio(self.den, self.num)
-        return repeated(Ratio.__mul__, base, abs(exponent)) if exponent else Ratio(self.den**0)  # type: ignore[no-any-return]
+        return repeated(Ratio.__mul__, base, abs(exponent)) if exponent else Ratio(self.den**0)
 
     def __bool__(self) -> bool:
         return not self.num.is_zero()
@@ -445,12 +445,24 @@ class Range(NamedTuple):
     arguments: tuple[Form, ...]
 
 
+class Inverse(NamedTuple):
+    """The reciprocal of a positive value with these terms."""
+
+    terms: frozenset[Any]
+
+
+def is_square_root(atom: Any, exponent: Any) -> bool:
+    return isinstance(atom, Power) and not any(atom.degrees) and 2 * exponent == 1
+
+
 Monomial = frozenset[tuple[Any, Any]]  # atoms with their exponents
 Value = dict[Monomial, Ratio]
 ONE: Monomial = frozenset()
 
 
 def add(*values: Value) -> Value:
+    if len(values) > 16:  # by halves, as a long polynomial would be copied for each term
+        return add(add(*values[: len(values) // 2]), add(*values[len(values) // 2 :]))
     total: Value = {}
     for value in values:
         for monomial, c in value.items():
@@ -495,7 +507,7 @@ class Algebra:
         pairs = product(self.bases, range(self.count))
         self.powers = dict(enumerate(pairs, len(self.names)))
         self.ring = fmpq_mpoly_ctx.get(("x", len(self.names) + len(self.powers)), "lex")
-        self.gens = self.ring.gens()
+        self.gens, self.unity = self.ring.gens(), self.ring.constant(1)
         self.moving = {*range(self.count), *self.powers}
         self.origin, self.one = (0,) * (self.count + 1), self.constant(1)
         self.minus_one, self.flat = self.constant(-1), (0,) * len(self.gens)
@@ -511,14 +523,14 @@ class Algebra:
         return self.known[key]
 
     def constant(self, number: int | Fraction) -> Ratio:
-        return Ratio(self.ring.constant(fmpq(number.numerator, number.denominator)))
+        return Ratio(self.ring.constant(fmpq(number.numerator, number.denominator)), self.unity)
 
     def unit(self, slot: int) -> Form:
         return tuple(int(i == slot) for i in range(self.count + 1))
 
     def linear(self, form: Form) -> Ratio:
         terms = (a * x for a, x in zip(form[:-1], self.gens) if a)
-        return self.remembered(("linear", form), lambda: Ratio(sum(terms, self.one.num * form[-1])))  # type: ignore[no-any-return]
+        return self.remembered(("linear", form), lambda: Ratio(sum(terms, self.unity * form[-1])))
 
     def slopes(self, c: Ratio) -> list[Fraction] | None:
         """The slopes and the constant, if ``c`` is linear in the integer variables alone."""
@@ -542,7 +554,7 @@ class Algebra:
 
     def factors(self, poly: Poly) -> list[tuple[Poly, int]]:
         self.tick()
-        return self.remembered(("factors", str(poly)), lambda: poly.factor()[1])  # type: ignore[no-any-return]
+        return self.remembered(("factors", str(poly)), lambda: poly.factor()[1])
 
     # Denominators
 
@@ -568,7 +580,8 @@ class Algebra:
             for slot, (base, variable) in self.powers.items():
                 exponents[base] = mix(exponents[base], self.unit(variable), int(degrees[slot]))
             term = self.ring.term(c, (*degrees[: self.count], *self.flat[self.count :]))
-            terms[key] = terms.get(key := tuple(exponents.values()), 0) + term
+            key = tuple(exponents.values())
+            terms[key] = terms.get(key, 0) + term
         failures = []
         for key, c in terms.items():
             self.tick()
@@ -624,7 +637,7 @@ class Algebra:
 
     def as_ratio(self, atom: Power) -> Ratio | None:
         if not any(atom.degrees):
-            return atom.base  # type: ignore[no-any-return]
+            return atom.base
         for slot, (base, variable) in self.powers.items() if sum(atom.degrees) == 1 else ():
             if atom.degrees[variable] and atom.base == Ratio(self.gens[base]):
                 return Ratio(self.gens[slot])
@@ -645,7 +658,7 @@ class Algebra:
         return result
 
     def raised(self, value: Value, count: int) -> Value:
-        return repeated(self.multiply, value, count) if count else scalar(self.one)  # type: ignore[no-any-return]
+        return repeated(self.multiply, value, count) if count else scalar(self.one)
 
     def rising(self, atom: Gamma, offset: Fraction) -> Ratio:
         """The quotient of the atom at ``offset + step`` and at ``offset``."""
@@ -694,14 +707,24 @@ class Evaluator(Algebra):
             return add(*(self.value(x, scope, cell) for x in arguments))
         if operator == "*":
             return self.product(self.value(x, scope, cell) for x in arguments)
+        if operator == "^" and isinstance(arguments[0], str):
+            key = "power of a name", tree, *scope.items(), *cell[1:]
+            return self.remembered(key, lambda: self.power(tree[1], tree[2], scope, cell))
         if operator == "^":
-            return self.power(arguments[0], self.ratio(arguments[1], scope, cell), scope, cell)
+            return self.power(tree[1], tree[2], scope, cell)
         if operator == "At":
             return self.value(tree[1], self.scope_at(tree, scope, cell), cell)
         if operator in ("Sum", "Product"):
             return self.over(self.range(tree, scope, cell), cell)
         require(operator != ",", "a tuple stands outside an S-sum")
-        return self.function(operator, [self.ratio(x, scope, cell) for x in arguments], cell)
+        ratios = [self.ratio(x, scope, cell) for x in arguments]
+        key = (
+            "call",
+            operator,
+            *ratios,
+            *(cell[1:] if any(c.number() is None for c in ratios) else ()),
+        )
+        return self.remembered(key, lambda: self.function(operator, ratios, cell))
 
     def scope_at(self, tree: Tree, scope: Scope, cell: Cell) -> Scope:
         require(self.symbols.keys().isdisjoint(bound(tree)), "At replaces a generic symbol")
@@ -731,25 +754,62 @@ class Evaluator(Algebra):
     def inverse(self, value: Value, cell: Cell) -> Value:
         value = self.collect([value])[0] if len(value) > 1 else value
         require(value, "division by zero", Undefined)
-        if len(value) > 1:
+        if len(value) > 1 and all(is_square_root(*factor) for factor in set().union(*value)):
             return self.rationalized(value, cell)
+        if len(value) > 1 or any(atom.kind == "Sum" for atom in atoms([value], Range)):
+            require(self.is_positive(value, cell), "a denominator is not shown to be positive")
+            return self.term(self.one, [(Inverse(frozenset(value.items())), 1)])
         [(monomial, c)] = value.items()
         self.require_nonzero(c.num, cell)
         for atom, _ in monomial:
             if isinstance(atom, Range) and atom.kind == "Product":
                 self.require_terms(atom, cell, -1)
             else:
-                require(isinstance(atom, Gamma | Power), "a sum or constant is in a denominator")
+                require(isinstance(atom, Gamma | Power), "this denominator is not supported")
         return self.term(c**-1, ((atom, -exponent) for atom, exponent in monomial))
 
     def rationalized(self, value: Value, cell: Cell) -> Value:
         """``1/u = v/(u*v)``, where ``v`` is ``u`` with the other sign of a square root."""
         factors = set().union(*value)
-        are_roots = (isinstance(a, Power) and not any(a.degrees) and 2 * e == 1 for a, e in factors)
-        require(all(are_roots), "a denominator is a sum of unlike terms")
+        require(all(is_square_root(*x) for x in factors), "a base is a sum of unlike terms")
         root = min(factors, key=repr)
         other = {monomial: -c if root in monomial else c for monomial, c in value.items()}
         return self.multiply(other, self.inverse(self.multiply(value, other), cell))
+
+    def is_positive(self, value: Value, cell: Cell) -> bool:
+        """All terms are seen to be positive, each by its factors."""
+
+        def is_positive_atom(atom: Any) -> bool:
+            if isinstance(atom, Gamma):
+                return atom.base < 0 and bool(self.integer(self.rising(atom, atom.offset)))
+            if isinstance(atom, Power) and isinstance(atom.base, Ratio):
+                return (atom.base.number() or 0) > 0 and not any(atom.degrees[self.count :])
+            if not isinstance(atom, Range) or not cell.decide(mix(atom.last, atom.first, -1)):
+                return False
+            return all(
+                self.is_positive(self.value(f, x.scope, x), x) for f, x in self.terms(atom, cell)
+            )
+
+        for monomial, c in value.items():
+            self.require_nonzero(c.num, cell)
+            natural = all(i < self.count and cell.holds(self.unit(i)) for i in c.slots())
+            if not natural or min(c.num.coeffs() + c.den.coeffs()) < 0:
+                return False
+            if not all(is_positive_atom(atom) for atom, _ in monomial):
+                return False
+        return bool(value)
+
+    def cleared(self, value: Value) -> Value:
+        """The value times all denominators that are atoms."""
+        for atom in atoms([value], Inverse):
+            counts = {monomial: dict(monomial).get(atom, 0) for monomial in value}
+            powers = {
+                m: self.raised(dict(atom.terms), max(counts.values()) - counts[m]) for m in value
+            }
+            value = add(
+                *(self.multiply({m - {(atom, counts[m])}: value[m]}, powers[m]) for m in value)
+            )
+        return value
 
     def reciprocal(self, tree: Tree, scope: Scope, cell: Cell) -> Value:
         """As ``inverse``, but a Gamma function that is a factor may be at a pole."""
@@ -767,7 +827,8 @@ class Evaluator(Algebra):
 
     # Powers
 
-    def power(self, tree: Tree, exponent: Ratio, scope: Scope, cell: Cell) -> Value:
+    def power(self, tree: Tree, above: Tree, scope: Scope, cell: Cell) -> Value:
+        exponent = self.ratio(above, scope, cell)
         if (count := exponent.number()) is not None and count.denominator == 1:
             base = (self.value if count >= 0 else self.reciprocal)(tree, scope, cell)
             return self.raised(base, abs(int(count)))
@@ -782,7 +843,7 @@ class Evaluator(Algebra):
             return self.algebraic_power(base, self.whole(exponent), cell)
         [(monomial, c)] = base.items()
         key = "power", monomial, c, exponent
-        return self.remembered(key, lambda: self.term_power(monomial, c, exponent))  # type: ignore[no-any-return]
+        return self.remembered(key, lambda: self.term_power(monomial, c, exponent))
 
     def term_power(self, monomial: Monomial, c: Ratio, exponent: Ratio) -> Value:
         if not self.is_integral(exponent.num):
@@ -904,7 +965,7 @@ class Evaluator(Algebra):
     def pochhammer(self, x: Ratio, length: Ratio, cell: Cell) -> Value:
         count = length.number()
         if count is not None and count.denominator == 1 and 0 <= count <= 40:
-            return self.product(scalar(x + self.constant(i)) for i in range(int(count)))
+            return scalar(prod((x + self.constant(i) for i in range(int(count))), start=self.one))
         start = self.integer(x)
         if start is None or cell.decide(plus(start, -1)):
             return self.multiply(self.gamma(x + length, 1, cell), self.gamma(x, -1, cell))
@@ -1036,7 +1097,7 @@ class Evaluator(Algebra):
             if not all(map(is_fixed, (index, *atom.arguments))):
                 return self.value(tree, scope | {"_0": index}, cell)
             key = "value", atom.body, index, atom.arguments
-            return self.remembered(key, lambda: self.value(tree, scope | {"_0": index}, cell))  # type: ignore[no-any-return]
+            return self.remembered(key, lambda: self.value(tree, scope | {"_0": index}, cell))
 
         terms = map(term, range(length[-1]))
         return add(*terms) if atom.kind == "Sum" else self.product(terms)
@@ -1061,10 +1122,14 @@ class Evaluator(Algebra):
         wide, quotient = self.widened(cell, name)
         return wide.solve(slot, plus(mix(self.unit(slot), quotient, -modulus), -r))
 
-    def require_terms(self, atom: Range, cell: Cell, exponent: int) -> None:
+    def terms(self, atom: Range, cell: Cell) -> list[tuple[Tree, Cell]]:
+        """The term at a new index, with the cell on which that is in the range."""
         wide, k = self.widened(cell)
-        term = self.summand(atom, k)
-        for part in wide.where(mix(k, atom.first, -1), mix(atom.last, k, -1)):
+        parts = wide.where(mix(k, atom.first, -1), mix(atom.last, k, -1))
+        return [(self.summand(atom, k), part) for part in parts]
+
+    def require_terms(self, atom: Range, cell: Cell, exponent: int) -> None:
+        for term, part in self.terms(atom, cell):
             self.require_defined(("^", term, exponent), part)
 
     def require_defined(self, tree: Tree, cell: Cell) -> None:
@@ -1155,7 +1220,7 @@ class Checker(Evaluator):
         elif "exception" in node:
             number = field(node, "exception", int)
             require(0 <= number < len(self.exceptions), "the claim has no such exception")
-            is_inside = all(self.meets(*x, cell) for x in self.exceptions[number])
+            is_inside = all(self.meets(form, m, cell) for form, m in self.exceptions[number])
             require(is_inside, "a part of the domain is left out, and is no exception")
         else:
             self.require_defined(self.claim, cell)
@@ -1175,6 +1240,8 @@ class Checker(Evaluator):
             for step in field(node, "steps", list):
                 if "earlier" in typed(step, dict):
                     value = add(value, self.earlier(goal, step, cell, known))
+                elif step == {"clear": "denominators"}:
+                    value = self.cleared(value)
                 elif "lemma" in step:
                     self.prove(lemma := parse(step["lemma"]), field(step, "proof", dict), cell)
                     value = add(value, negated(self.value(lemma, cell.scope, cell)))
@@ -1224,7 +1291,7 @@ class Checker(Evaluator):
 
         goal = ["+", g, ("*", -1, at(plus(k, 1)))]
         total = self.value(("+", at(plus(last, 1)), ("*", -1, at(first))), cell.scope, cell)
-        sums = []
+        sums: list[tuple[Range, Value]] = []
         for item in field(step, "telescope", list):
             atom = self.range(parse(field(item, "sum", str)), cell.scope, cell)
             require(atom.kind == "Sum", "only sums telescope")

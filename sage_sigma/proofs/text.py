@@ -176,7 +176,7 @@ class Narration:
         self._paragraphs += [paragraph] * bool(paragraph)
 
     def proof(self, statement: Paragraph, conditions: Conditions) -> Proof:
-        closing: list[Paragraph] = [[_ASSEMBLY], *[[_AT_INFINITY]] * self._is_infinite]
+        closing: list[Paragraph] = [[x] for x in (_ASSEMBLY, *[_AT_INFINITY] * self._is_infinite)]
         return framed(statement, conditions, [*self._paragraphs, *closing])
 
 

@@ -31,6 +31,9 @@ TRUE = {
         "Sum(Sum(binomial(n,k)*binomial(k,j),j,0,k),k,0,n)", "3^n", "n", ["n"], []
     ),
     "product": StatedIdentity("Product(1-1/k^2,k,2,n)", "(n+1)/(2*n)", "n", ["n-1"], []),
+    "denominator": StatedIdentity(
+        "Sum(1/(k*S(1,k)*S(1,k-1)),k,2,n)", "1-1/S(1,n)", "n", ["n-1"], []
+    ),
     "q": StatedIdentity(
         "Sum(q^(k*(k-1)/2)*x^k*qbinomial(n,k,q),k,0,n)", "qpochhammer(-x,q,n)", "n", ["n"], []
     ),
@@ -180,6 +183,11 @@ POLE = "Sum(1/((k-7)*(k-6)),k,0,n)"
         ("(n-9)/(n-9)-1", NO_STEPS, {}),
         ("(q^n-q^9)/(q^n-q^9)-1", NO_STEPS, {"symbols": ["q"], "bases": ["q"]}),
         ("(n^2-2*m^2-1)/(n^2-2*m^2-1)-1", NO_STEPS, {"variables": ["n", "m"]}),
+        ("0/(2^n-512)", NO_STEPS, {}),
+        ("0/((-1)^n+1)", NO_STEPS, {}),
+        ("0/S(1,n)", NO_STEPS, {}),
+        ("0/Sum(k-4,k,0,n)", NO_STEPS, {}),
+        ("0/(2^n+n/2+1/4)+0/(2^n+n/2)", NO_STEPS, {"domain": ["n+1"]}),
         ("0*gamma(9-n)", NO_STEPS, {}),
         ("0*S(1,9-n)", NO_STEPS, {}),
         (f"{POLE}-{POLE}", NO_STEPS, {}),

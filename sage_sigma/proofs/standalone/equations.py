@@ -37,7 +37,7 @@ def common_denominator(ratios: Iterable[Ratio], start: Poly) -> Poly:
 
 def echelon(algebra: Algebra, rows: Iterable[Vector], columns: Iterable[Any]) -> dict[Any, Vector]:
     """The rows by their pivots, which are 1 and are sought among ``columns`` in that order."""
-    left, pivots = list(rows), {}
+    left, pivots = list(rows), dict[Any, Vector]()
 
     def without(row: Vector, column: Any) -> Vector:
         if column not in row:
@@ -172,14 +172,14 @@ class SystemTelescoper:
     def _split(self, poly: Poly, slots: Sequence[int]) -> dict[tuple[int, ...], Ratio]:
         """The coefficients of the powers of some variables."""
         self.algebra.tick()
-        parts = {(): poly} if poly else {}
+        parts: dict[Any, Poly] = {(): poly} if poly else {}
         for slot in slots:
-            x, finer = self.algebra.gens[slot], {}
+            x, finer = self.algebra.gens[slot], dict[Any, Poly]()
             for key, rest in parts.items():
                 for degree in range(rest.degrees()[slot] + 1):
                     rest, part = divmod(rest, x)
                     finer |= {(*key, degree): part} if part else {}
-            parts = finer  # type: ignore[assignment]
+            parts = finer
         return {key: Ratio(part) for key, part in parts.items()}
 
     def _ansatz(self, matrix: Shifts, sides: list[Value]) -> tuple[Poly, list[Poly]]:

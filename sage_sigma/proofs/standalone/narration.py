@@ -17,13 +17,17 @@ from .printing import tree_text
 from .relations import Node
 
 
+def _is_routine(step: Node) -> bool:
+    return "cut" in step or "clear" in step
+
+
 def _is_direct(node: Node) -> bool:
     """Whether the proof only evaluates, perhaps in several cases."""
     parts = [node[key] for key in ("then", "else") if key in node] + node.get("cases", [])
     steps = node.get("steps", [])
     return (
         not node.keys() & {"induction", "exception"}
-        and all("cut" in x for x in steps)
+        and all(map(_is_routine, steps))
         and all(map(_is_direct, parts))
     )
 
@@ -74,7 +78,7 @@ class Story:
 
     def paragraphs(self) -> list[Paragraph]:
         opening = "Let D be the left side less the right. We show that it vanishes."
-        cuts = "Ranges are cut, and border terms written out, wherever that is needed."
+        cuts = "Ranges are cut, border terms written out and denominators cleared as needed."
         proof = self._proof(self.document["proof"], "D", "", count(1))
         return [[opening], *proof, [cuts]]
 
@@ -108,7 +112,7 @@ class Story:
         return [(x == len(node["cases"]) * quotient + r, p) for r, p in enumerate(node["cases"])]
 
     def _steps(self, steps: list[Node], goal: str, label: str, numbers: Any) -> Iterator[Paragraph]:
-        for step in (x for x in steps if "cut" not in x):
+        for step in (x for x in steps if not _is_routine(x)):
             name = f"{label}{next(numbers)}"
             if "earlier" in step:
                 back = f"Step {name}. Add {goal} at the point {step['earlier']} before, "

@@ -5,7 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import Any
 
-from ...checker import Evaluator, Form, Gamma, Poly, Power, Range, Ratio, Tree, Value
+from ...checker import Evaluator, Form, Gamma, Inverse, Poly, Power, Range, Ratio, Tree, Value
 
 
 def _factor(text: str) -> str:
@@ -78,6 +78,8 @@ class ValuePrinter:
     def _atom(self, atom: object, exponent: Fraction | int) -> str:
         if isinstance(atom, Range):
             return _power(self.range(atom), exponent)
+        if isinstance(atom, Inverse):
+            return _power(f"({self.value(dict(atom.terms))})", -exponent)
         if isinstance(atom, Power):
             base = atom.base
             text = self.ratio(base) if isinstance(base, Ratio) else self.value(dict(base))

@@ -79,7 +79,7 @@ class Relations(Checker):
         raise NotImplementedError
 
     def depth(self, atom: Range) -> int:
-        return self.remembered(("depth", atom.body), lambda: _depth(self.bodies[atom.body][0]))  # type: ignore[no-any-return]
+        return self.remembered(("depth", atom.body), lambda: _depth(self.bodies[atom.body][0]))
 
     def relate(
         self, values: Sequence[Value], cell: Cell, is_proving: bool, keep: Collection[Range] = ()
@@ -227,7 +227,10 @@ class Relations(Checker):
                 for shift in (0, 1):
                     self.value(poles, inner.scope | {index: plus(self.unit(slot), shift)}, inner)
                 atom, image, goal, _ = self.relation(step, cell)
-                step["proof"] = self.direct(goal, inner) if is_proving else None
+                if is_proving:
+                    step["proof"] = self.direct(goal, inner)
+                elif any(x.arguments for x in atoms([g], Range)):  # they may be related only inside
+                    self.relate([self.value(goal, inner.scope, inner)], inner, False)
                 return step, atom, image
             except Undecided as doubt:
                 if not doubt.form[slot]:

@@ -11,6 +11,7 @@ from ...checker import (
     Exhausted,
     Indivisible,
     Induction,
+    Inverse,
     Monomial,
     Range,
     Rejected,
@@ -18,6 +19,7 @@ from ...checker import (
     Undecided,
     Value,
     add,
+    atoms,
     minus,
     opposite,
     parse,
@@ -96,7 +98,8 @@ class Search(Relations):
             raise Rejected("two values are not recognised as equal")
         self._slice(cell)
         inside = interior(cell)
-        if not self._reduced([self.value(goal, inside.scope, inside)], inside)[0]:
+        [reduced] = self._reduced([self.value(goal, inside.scope, inside)], inside)
+        if not reduced or (atoms([reduced], Inverse) and not atoms([reduced], Range)):
             return self._finished(value, [], cell)
         failure = Rejected("the domain has no face at which an induction could start")
         for slot in cell.live():
@@ -122,6 +125,9 @@ class Search(Relations):
     def _finished(self, value: Value, steps: list[Node], cell: Cell) -> Node:
         """Relates the sums in the value; what is left becomes a lemma."""
         more, [rest] = self.relate([value], cell, True)
+        if atoms([rest], Inverse):
+            after, [rest] = self.relate([self.cleared(rest)], cell, True)
+            more += [{"clear": "denominators"}, *after]
         if rest := self.collect([rest])[0]:
             text = self.printer.value(rest)
             more.append({"lemma": text, "proof": self._proved(parse(text), cell)})
@@ -156,6 +162,7 @@ class Search(Relations):
             inside = interior(inside) if order % 4 == 0 else inside
             values = [self.before(goal, i, inside, known) for i in range(1, order + 1)]
             values = self._reduced([*values, self.value(goal, inside.scope, inside)], inside)
+            require(order < 3 or not atoms(values, Inverse), "no recurrence is found")
             top = max(map(rank, values[-1]), default=[])
             leading = [{m: c for m, c in value.items() if rank(m) >= top} for value in values]
             for relation in kernel(self, leading):
