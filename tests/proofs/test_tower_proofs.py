@@ -181,7 +181,9 @@ def test_caveat_is_named_and_cannot_be_dropped():
     assert not changed(answer, caveats=[]).verify()
 
 
-def test_proofs_show_their_steps():
+def test_proofs_show_their_steps(monkeypatch):
+    assert "G(k) =" in str(proved("q-binomial")[0].proof())
+    monkeypatch.setattr("sage_sigma.proofs.certificates._TO_TELL", 0)  # the solver's own steps
     text = str(proved("q-binomial")[0].proof())
     assert "c_0 F(x0) + c_1 F(x0 + 1) = G(x1 + 1) - G(x1)" in text
     assert "-(q^x0*x + 1)*A(x0) + A(x0 + 1) == 0 for x0 >= 0" in text
@@ -212,7 +214,7 @@ def test_q_vandermonde():
 def test_identity_between_q_sums_without_closed_forms():
     left = Sum(GAUSS * x**k, k, 0, n)
     verdict = prove_identity(left, x**n * Sum(GAUSS / x**k, k, 0, n))
-    assert "A(1) = 0" in str(verdict.proof())
+    assert "use induction on n" in str(verdict.proof())
     assert prove_identity(left, Sum(GAUSS / x**k, k, 0, n)).counterexample == {"n": 1}
 
 
