@@ -59,7 +59,7 @@ _MOVES = {
     """,
     ("symbolic.towers", "proofs"): "records=certificates",
     ("symbolic.towers", "solvers.towers"): """
-        by_parts=sums cancelling claims definite evaluation gauge generic guards images level
+        by_parts=sums claims definite evaluation gauge generic guards images level
         narration products reading recurrences relations rewriting session solving steps sums
         telescopers verification=definitions words writing
     """,

@@ -23,6 +23,7 @@ from ..karr.right_factors import NeedsAlgebraicNumbers
 from ..multisums.domains import Condition
 from ..notation.integrals import has_integral
 from ..proofs.text import Proof
+from ..solvers.towers.evaluation import exact_value
 from ..solvers.towers.relations import Unresolved
 from ..solvers.words.problem import Problem, Solver
 from ..supervision import time_limited
@@ -132,7 +133,7 @@ def _verdict(problem: Problem) -> Identity:
         return _at_exceptions(problem, answer)
     for point in _candidates(problem, answer, tried):
         with suppress(*UNDEFINED):
-            if (verdict := _refutation(problem, point, *problem.at_point(point))) is not None:
+            if (verdict := _refutation(problem, point, *exact_value(problem, point))) is not None:
                 return verdict
     raise UnsupportedError("the difference of the sides is not recognised as zero, nor as non-zero")
 
@@ -178,7 +179,7 @@ def _at_exceptions(problem: Problem, zero: ClosedForm) -> Identity:
         points = all_points or _near_borders(domain, stratum)
         for point in filter(problem.given.contains, points):
             with suppress(*UNDEFINED):
-                value, needed = problem.at_point(point)
+                value, needed = exact_value(problem, point)
                 if (verdict := _refutation(problem, point, value, needed)) is not None:
                     return verdict
                 doubts += [stratum] * (all_points is None or not value.is_trivial_zero())
