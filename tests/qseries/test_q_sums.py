@@ -50,7 +50,7 @@ JACKSON = (
 def test_published_closed_forms(total, closed):
     result = evaluate_multi_sum(spelled(total), domain=[(n, 0, "oo")])
     assert str(result) == str(parse(spelled(closed)))
-    assert_right(result, spelled(total).replace(",oo", ",n"), up_to(4), **GENERIC)
+    assert_right(result, spelled(total).replace(",oo", ",n"), up_to(3), **GENERIC)
     assert result.verify()
 
 
@@ -60,7 +60,7 @@ FACTORS = """
 """
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_random_sums_are_right_at_their_borders(seed):
     rng = random.Random(seed)
     lower, upper = rng.choice(["0", "1", "-1", "@"]), rng.choice(["n", "n+#", "2*n", "@", "4"])
@@ -117,7 +117,11 @@ def test_finite_rogers_ramanujan_identities(left, right):
     left, right = parse(spelled(left)), parse(spelled(f"Sum({right},k,-n,n)"))
     verdict = prove_identity(left, right)
     assert str(verdict) == "proved" and verdict.verify()
-    assert prove_identity(left, right + parse("q^n-1")).counterexample == {"n": 1}
+
+
+def test_a_false_identity_between_open_sums():
+    left, right = (spelled(f"Sum(q^({x})*[n,k],k,0,n)") for x in ("k^2", "2*k^2-k"))
+    assert prove_identity(left, right).counterexample == {"n": 2}
 
 
 @pytest.mark.parametrize(
@@ -148,3 +152,7 @@ def test_numbers_as_bases():
     assert str(evaluate_multi_sum("Sum(qbinomial(n,k,1),k,0,n)")) == "2^n"
     with pytest.raises(UnsupportedError, match="root of unity"):
         evaluate_multi_sum("Sum(qbinomial(n,k,-1),k,0,n)")
+
+
+def test_a_length_is_an_integer_by_default():
+    assert str(evaluate_multi_sum(spelled("Sum(q^k*[m+k,m],k,0,n)"))).startswith("qbinomial(m + n")

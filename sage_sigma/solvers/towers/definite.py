@@ -19,11 +19,11 @@ from ...multisums.journal import journal
 from ...multisums.regions import Region
 from ...multisums.tree import Iteration
 from .guards import regular
+from .images import chart_of, tree_of
 from .level import Known, Level
 from .reading import LevelReader, at_point
 from .relations import TowerRelation, Unclosed
 from .steps import CreativeStep, SummationStep, proved_telescoper
-from .trees import chart_of, tree_of
 from .words import sum_of_all
 
 MOST_ORDER = 6

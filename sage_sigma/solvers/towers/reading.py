@@ -31,6 +31,7 @@ from ...qseries.functions import Q_GERMS
 from ...rings.elements import Element
 from ...rings.shifts import evaluate, shift
 from .guards import anchor_of, anchored, nonzero, up_to
+from .images import chart_of, tree_of
 from .level import Known, Level
 from .products import product_with
 from .q_terms import from_germ, known_of
@@ -46,7 +47,6 @@ from .relations import (
 from .rewriting import as_products, direction_of, separated
 from .steps import proved_primitive, proved_product
 from .sums import sum_with
-from .trees import chart_of, tree_of
 from .words import from_words, product_of_all, sum_of_all
 
 DefiniteSummer = Callable[["LevelReader", Iteration, Chart], Known | Unclosed]

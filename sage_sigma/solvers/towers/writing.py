@@ -24,9 +24,8 @@ from ...rings.elements import Element
 from ...rings.products import multiply_all as multiply_fractions
 from ...translation.q_writer import TermWriter
 from ...translation.writer import Variables
-from .images import to_words
+from .images import chart_of, to_words, tree_of
 from .level import Level
-from .trees import chart_of, tree_of
 
 
 def _depth(level: Level, slot: int) -> int:
