@@ -12,6 +12,7 @@ from fractions import Fraction
 from functools import cached_property
 from weakref import WeakValueDictionary
 
+from flint.utils.flint_exceptions import DomainError
 from sage.rings.integer_ring import ZZ
 
 from .linear_forms import Form
@@ -208,8 +209,13 @@ def _factorize(polynomial: Polynomial) -> tuple[Polynomial, dict[Factor, int]]:
 
 def exact_quotient(polynomial: Polynomial, factor: Factor) -> Polynomial | None:
     """``polynomial / factor`` if that is a polynomial."""
-    quotient, rest = divmod(polynomial, factor.polynomial)
     modulus = active.field.modulus
+    if modulus is None and len(polynomial) > _MANY_TERMS:
+        try:  # this gives up long before a remainder would be complete
+            return polynomial / factor.polynomial
+        except DomainError:
+            return None
+    quotient, rest = divmod(polynomial, factor.polynomial)
     if modulus is not None:
         quotient, rest = quotient % modulus, rest % modulus
     return quotient if rest.is_zero() else None

@@ -21,8 +21,10 @@ from .number_field import active, field_cache
 from .polynomials import (
     ALGEBRAIC_SLOT,
     GENERATORS,
+    GENERIC_SLOTS,
     Polynomial,
     coefficients_in,
+    coefficients_over,
     horner,
     is_number,
     product,
@@ -416,6 +418,20 @@ def common_denominator(fractions: Iterable[RationalFunction]) -> dict[Factor, in
             if exponent > denominator.get(factor, 0):
                 denominator[factor] = exponent
     return denominator
+
+
+def by_symbols(fraction: RationalFunction) -> list[RationalFunction]:
+    """Summands in which products of generic symbols share a fraction in the integer variables."""
+    slots = sorted(slot for slot in fraction.slots if slot in GENERIC_SLOTS)
+    if not all(factor.only_indices for factor in fraction.denominator):
+        return [fraction]
+    groups: dict[str, tuple[Polynomial, list[Polynomial]]] = {}
+    for exponents, part in coefficients_over(fraction.numerator, slots).items():
+        scale = part.leading_coefficient()
+        symbols = product([GENERATORS[slot] ** e for slot, e in zip(slots, exponents, strict=True)])
+        groups.setdefault(str(part / scale), (part / scale, []))[1].append(symbols * scale)
+    cancelled = RationalFunction.cancelled
+    return [cancelled(part * sum(front), fraction.denominator) for part, front in groups.values()]
 
 
 ZERO = RationalFunction.number(0)

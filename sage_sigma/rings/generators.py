@@ -30,6 +30,7 @@ from .shifts import evaluate, shift
 _MOST_REORDERED = 150  # in an answer with more terms, a lower depth takes too long to find
 _LARGEST_GROWTH = 4  # nor is a lower depth worth more than this many times the terms
 _SMALL = 60
+_PATIENCE = 4  # whoever asks for independent sums waits this many times longer for S-sums
 _MANY_WORDS = 500  # from here on the sums may keep their nesting, to keep the answer short
 
 
@@ -282,12 +283,16 @@ def in_generators(element: Element, style: Style = SHALLOW) -> InGenerators:
     The coefficient, free of sums, of each product of independent sums.
 
     The sums nest as in the element's words, unless ``style`` finds a cheaper form. In the
-    style ``SHALLOW``, S-sums that would swell beyond use stay linear, and linearly independent.
+    style ``SHALLOW``, S-sums that would swell beyond use stay linear, and linearly independent;
+    in ``SHALLOWEST`` the generalized ones then keep their nesting.
     """
     words = {word for _, key in element.terms for word in key}
     only_s_sums = all(index_of(letter) is not None for word in words for letter in word)
-    if only_s_sums and style == SHALLOW and sum(map(_shuffles, words)) > limits.basis_shuffles:
+    shuffles = sum(map(_shuffles, words)) if only_s_sums and style.by_depth else 0
+    if style == SHALLOW and shuffles > limits.basis_shuffles:
         return _in_words(element)
+    if shuffles > _PATIENCE * limits.basis_shuffles:
+        return _Rewriter(element, _NESTED).rewrite(element)
     if style.by_depth and not only_s_sums and len(words) > _MANY_WORDS:
         # A generalized S-sum would have to be moved inside each other sum, by parts.
         nested = _Rewriter(element, _NESTED).rewrite(element)

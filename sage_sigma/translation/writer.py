@@ -21,7 +21,7 @@ from ..arithmetic.factors import Factor
 from ..arithmetic.linear_forms import Form
 from ..arithmetic.number_field import active, sage_rational
 from ..arithmetic.polynomials import ALGEBRAIC_SLOT, INDEX_SLOTS, Polynomial, content
-from ..arithmetic.rational_functions import ONE, RationalFunction
+from ..arithmetic.rational_functions import ONE, RationalFunction, by_symbols
 from ..arithmetic.shapes import Shape
 from ..errors import UnsupportedError
 from ..harmonic.asymptotics import harmonic_part, tail_growth
@@ -54,6 +54,7 @@ from .trigonometry.real_forms import real_form
 
 Variables = Mapping[int, Expression]
 _FACTORED_TERMS, _FACTORED_DEGREE = 3000, 250  # past these, factoring takes more than it gives
+_LONG_NUMERATOR, _WORTHWHILE = 40, 0.8
 
 
 def _rational(value: Exponent) -> Any:
@@ -178,7 +179,7 @@ class Writer:
         shift, powers = powers_of_parameters(bases, variables)
         factors += [self._geometric(base, exponent) for base, exponent in powers]
         scale *= shift
-        inner = [self.fraction(c * scale, variables) * rest for c, rest in entries]
+        inner = [self._coefficient(c * scale, variables) * rest for c, rest in entries]
         return multiply_all([add_all(inner), *factors])
 
     def _geometric(self, base: RationalFunction, exponent: Expression) -> Expression:
@@ -189,6 +190,14 @@ class Writer:
             angle = 2 * CONSTANTS["pi"] * as_algebraic(unit).rational_argument() * exponent
             return exp(CONSTANTS["I"] * angle) * self._geometric(base / unit, exponent)
         return SR.one() if base == ONE else _whole_power(self.fraction(base, {}), exponent)
+
+    def _coefficient(self, fraction: RationalFunction, variables: Variables) -> Expression:
+        """``sigma_reduce`` keeps the products of generic symbols apart where that is shorter."""
+        whole = self.fraction(fraction, variables)
+        if self.style.kept != "none" or len(fraction.numerator) < _LONG_NUMERATOR:
+            return whole
+        apart = add_all([self.fraction(part, variables) for part in by_symbols(fraction)])
+        return apart if len(str(apart)) < _WORTHWHILE * len(str(whole)) else whole
 
     def _symbol(self, symbol: Symbol, variables: Variables) -> Expression:
         name, arguments, exponent = symbol
