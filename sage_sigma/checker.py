@@ -1103,11 +1103,14 @@ class Evaluator(Algebra):
         return add(*terms) if atom.kind == "Sum" else self.product(terms)
 
     def replace(self, value: Value, atom: Range, image: Value, cell: Cell) -> Value:
-        terms = []
+        parts: dict[int, Value] = {}
         for monomial, c in value.items():
             count = dict(monomial).get(atom, 0)
-            factor = self.raised(self.inverse(image, cell) if count < 0 else image, abs(count))
-            terms.append(self.multiply({monomial - {(atom, count)}: c}, factor))
+            parts.setdefault(count, {})[monomial - {(atom, count)} if count else monomial] = c
+        terms = [parts.pop(0, {})]
+        for count, part in parts.items():
+            base = self.inverse(image, cell) if count < 0 else image
+            terms.append(self.multiply(part, self.raised(base, abs(count))))
         return add(*terms)
 
     def widened(self, cell: Cell, name: str | None = None) -> tuple[Cell, Form]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -61,10 +61,17 @@ def family(atom: Range) -> tuple[Any, ...]:
     return atom.kind, atom.body, *(x[:-1] for x in (atom.first, atom.last, *atom.arguments))
 
 
-def _depth(tree: Tree) -> int:
+def subtrees(tree: Tree) -> Iterator[Tree]:
+    if isinstance(tree, tuple):
+        yield tree
+        for part in tree[1:]:
+            yield from subtrees(part)
+
+
+def nesting(tree: Tree) -> int:
     if not isinstance(tree, tuple):
         return 0
-    return max(map(_depth, tree[1:])) + (tree[0] in ("Sum", "Product"))
+    return max(map(nesting, tree[1:])) + (tree[0] in ("Sum", "Product"))
 
 
 class Relations(Checker):
@@ -79,7 +86,7 @@ class Relations(Checker):
         raise NotImplementedError
 
     def depth(self, atom: Range) -> int:
-        return self.remembered(("depth", atom.body), lambda: _depth(self.bodies[atom.body][0]))
+        return self.remembered(("depth", atom.body), lambda: nesting(self.bodies[atom.body][0]))
 
     def relate(
         self, values: Sequence[Value], cell: Cell, is_proving: bool, keep: Collection[Range] = ()

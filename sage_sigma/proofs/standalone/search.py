@@ -20,6 +20,7 @@ from ...checker import (
     Value,
     add,
     atoms,
+    free_names,
     minus,
     opposite,
     parse,
@@ -27,7 +28,7 @@ from ...checker import (
     require,
 )
 from .equations import kernel
-from .relations import MARGIN, Node, Relations, family, interior
+from .relations import MARGIN, Node, Relations, family, interior, subtrees
 
 _NARROW = 4 * MARGIN  # a cell of at most this width is taken slice by slice
 _HIGHEST_ORDER = 14
@@ -146,12 +147,20 @@ class Search(Relations):
         proof = self._by_cases(attempt, known.cell)
         return {"induction": self.names[known.slot], "direction": known.direction, "proof": proof}
 
+    def _is_definite(self, atom: Range, slot: int) -> bool:
+        """Whether its term moves with the variable, or an inner term with an outer index."""
+        tree, names = self.bodies[atom.body]
+        inner = (x for x in subtrees(tree) if x[0] == "Sum")
+        outer = (free_names(x[1]) - {x[2], "I", *names, *self.symbols} for x in inner)
+        holds_one = self.remembered(("definite", atom.body), lambda: any(outer))
+        return bool(holds_one) or any(x[slot] for x in atom.arguments)
+
     def _recurrence(self, goal: Tree, known: Induction) -> dict[int, Any]:
         """Weights of the goal at earlier points that cancel its deepest terms."""
 
         def rank(monomial: Monomial) -> list[Any]:
             sums = [(a, e) for a, e in monomial if isinstance(a, Range)]
-            moves = {a: any(x[known.slot] for x in a.arguments) for a, _ in sums}
+            moves = {a: self._is_definite(a, known.slot) for a, _ in sums}
             return sorted(
                 ((moves[a], self.depth(a), family(a)) for a, e in sums for _ in range(abs(e))),
                 reverse=True,
