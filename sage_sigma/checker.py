@@ -491,6 +491,7 @@ class Algebra:
 
     def __init__(self, document: Any, seconds: float) -> None:
         self.seconds, self.deadline = seconds, time.process_time() + seconds
+        self.earliest = time.monotonic()
         keys = "variables", "indices", "symbols", "bases"
         variables, indices, symbols, bases = (field(document, key, list) for key in keys)
         names = [typed(name, str) for name in (*variables, *indices, *symbols)]
@@ -515,7 +516,10 @@ class Algebra:
         self.known: dict[Any, Any] = {}
 
     def tick(self) -> None:
-        require(time.process_time() < self.deadline, "the time is up", Exhausted)
+        if time.monotonic() >= self.earliest:  # this clock is the cheaper one to read
+            left = self.deadline - time.process_time()
+            require(left > 0, "the time is up", Exhausted)
+            self.earliest = time.monotonic() + left
 
     def remembered(self, key: Any, work: Callable[[], Any]) -> Any:
         if key not in self.known:
