@@ -166,11 +166,14 @@ class RationalFunction:
         return bool(self.numerator == other.numerator) and self.denominator == other.denominator
 
     def __hash__(self) -> int:
-        if self.value is not None:
-            return hash((int(self.value.p), int(self.value.q)))
-        if not hasattr(self, "_hash"):
-            self._hash = hash((str(self.numerator), frozenset(self.denominator.items())))
-        return self._hash
+        try:
+            return self._hash
+        except AttributeError:
+            if self.value is not None:
+                self._hash = hash((int(self.value.p), int(self.value.q)))
+            else:
+                self._hash = hash((str(self.numerator), frozenset(self.denominator.items())))
+            return self._hash
 
     def __neg__(self) -> RationalFunction:
         if self.value is not None:

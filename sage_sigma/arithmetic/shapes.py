@@ -45,7 +45,7 @@ class _Keyed:
 
     def __init__(self, polynomial: Polynomial) -> None:
         self.polynomial = polynomial
-        self._hash = hash((len(polynomial), int(sum(polynomial.coeffs()).p)))
+        self._hash = hash((len(polynomial), int(sum(polynomial.coeffs(), fmpq()).p)))
 
     def __hash__(self) -> int:
         return self._hash

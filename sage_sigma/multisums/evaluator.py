@@ -26,14 +26,23 @@ from .definite.closing import OpenSum, resolve, resolve_if_possible, resolve_wor
 from .definite.convolutions import Slots
 from .definite.holonomic import holonomic_head
 from .differences import through_difference
-from .exchange import exchange_of, widened
+from .exchange import Evaluation, in_other_order
 from .fourier import with_real_constants
 from .germs import ZERO_GERM, Germ
 from .journal import journal
 from .numerical_checks import check_series
 from .powers import as_coefficient, general_power, reciprocal
 from .progress import working_on
-from .ranges import Head, Span, convolution_head, convolution_slot, limit, product_head, sum_head
+from .ranges import (
+    Head,
+    Span,
+    UnknownConstant,
+    convolution_head,
+    convolution_slot,
+    limit,
+    product_head,
+    sum_head,
+)
 from .regions import Region
 from .sequences.members import reciprocal_member
 from .sizes import is_met, require_convergence
@@ -69,6 +78,8 @@ class Evaluator:
     In an input, ``1/Gamma`` is zero at a pole, and a zero factor hides an undefined sum. An
     answer must not need either convention, so it is read by a ``strict`` evaluator.
     """
+
+    exchanges_series = True
 
     def __init__(self, symbols: Symbols, keep_pending: bool = False, strict: bool = False) -> None:
         self.symbols = symbols
@@ -248,11 +259,15 @@ class Evaluator:
                 head, first, top = self._sum_head(node, chart, span, slot)
         except _SharedSlot:
             return self._over_slot(node, chart, span, slot + 1)
+        except UnknownConstant:
+            if (turned := self._in_other_order(node, chart, span)) is None:
+                raise
+            return turned
         except NeedsResidues as signal:
             if signal.slot != slot:
                 raise
             limits.check("residue_classes", span.stride * signal.modulus, "the number of classes")
-            if (turned := self._in_other_order(node, chart, span)) is not None:
+            if last is not None and (turned := self._in_other_order(node, chart, span)) is not None:
                 return turned
             sections = span.sections(signal.modulus)
             return self._combine(node, [self._over(node, chart, section) for section in sections])
@@ -268,35 +283,13 @@ class Evaluator:
         return self._combine(node, parts)
 
     def _in_other_order(self, node: Iteration, chart: Chart, span: Span) -> Germ | None:
-        """A double sum whose inner sum is open on residue classes, if the other one closes."""
-        if span.stride != 1 or (exchange := exchange_of(node)) is None:
-            return None
-        with suppress(UnsupportedError, PoleError, NeedsResidues, OpenSum):
-            lower, upper = (self._form(bound, chart) for bound in node.children[1:])
-            if span != Span(Form(), 1, 0, upper[0]).from_place(lower[0]):
-                return None
-            ends = [{**chart, node.index: form} for form, _ in (lower, upper)]
-            inner, turned, weights = exchange
-            lowers, uppers = ([self._form(b, end) for end in ends] for b in inner.children[1:])
-            wide, region = widened(lowers, uppers)
-            if self._is_open(node, chart, span) and not self._is_open(turned, chart, wide, 1):
-                poles = self.germ(weights, chart).region  # an empty inner sum must not hide one
-                return self._over(turned, chart, wide).within(region, poles)
-        return None
+        def germ(part: Node, at: Chart) -> Germ:
+            with self._resolving_sums():
+                return self.germ(part, at)
 
-    def _is_open(self, node: Iteration, chart: Chart, span: Span, most_classes: int = 12) -> bool:
-        """Whether the body has no closed form on the first residue class."""
-        slot, stride = special.fresh_slot(*chart.values()), 1
-        while stride <= most_classes:
-            index = span.start + Form.variable(slot) * stride
-            try:
-                with self._resolving_sums():
-                    return bool(self._body(node, {**chart, node.index: index}).pending)
-            except NeedsResidues as signal:
-                if signal.slot != slot:
-                    raise
-                stride *= signal.modulus
-        return True
+        if span.last is None and not self.exchanges_series:
+            return None
+        return in_other_order(node, chart, span, Evaluation(germ, self._form, self._over))
 
     def _form(self, bound: Node, chart: Chart) -> tuple[Form, Region]:
         germ = self._bound(bound, chart)

@@ -38,6 +38,10 @@ _MIXED_WORDS = 30  # words whose letters hold a parameter, from which on a convo
 Head = tuple[Germ, int, Form | None]  # the value over some places, the first of them, the last
 
 
+class UnknownConstant(UnsupportedError):
+    """A series converges only if a constant is zero, of which that is not known."""
+
+
 class Span(NamedTuple):
     """
     The places ``first <= x <= last``, where ``None`` is infinity.
@@ -116,7 +120,7 @@ def _doubted(coefficient: Germ) -> Assumption:
     has_constants = any(monomial.constant_part.powers for monomial, _ in coefficient.element.terms)
     is_zero = is_numerically_zero(coefficient) if has_constants else False
     if is_zero is None and is_unreduced(coefficient.element):
-        raise UnsupportedError("convergence rests on a constant that may or may not be zero")
+        raise UnknownConstant("convergence rests on a constant that may or may not be zero")
     if not is_zero:
         raise DivergentSumError("the partial sums have no limit")
     return Assumption("zero", ZERO)

@@ -1,7 +1,7 @@
 """Multi-sums that need another order of summation, or whose parts hide relations."""
 
 import pytest
-from brute_force import assert_right, assert_satisfies, up_to
+from brute_force import agree, assert_right, assert_satisfies, up_to, value
 
 from sage_sigma import PoleError, evaluate_multi_sum, generate_recurrence
 
@@ -54,3 +54,12 @@ def test_the_order_is_the_least():
     recurrence = generate_recurrence(text, "n")
     assert (recurrence.order, recurrence.valid_from) == (3, 0)
     assert_satisfies(text, recurrence)
+
+
+def test_a_series_whose_convergence_rests_on_an_unknown_constant():
+    result = evaluate_multi_sum(
+        "Sum(Sum(Sum((-1)^k/binomial(j,k)/k^2,k,1,j)/binomial(m,j)"
+        "/(j*(j+1)*(m-j)^2),j,1,m-1),m,1,oo)"
+    )
+    assert agree(value(result.expression), value("85/8*zeta(5)-23/4*zeta(2)*zeta(3)"))
+    assert result.verify()
