@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from ..arithmetic.factors import Factor, prime_powers
 from ..arithmetic.rational_functions import RationalFunction
+from ..errors import UnsupportedError
 from ..limits import limits
 from .fields import Field, as_element, cached_in_field
 
@@ -28,7 +29,8 @@ def atoms_of(fraction: RationalFunction) -> tuple[int, dict[Irreducible, int]]:
     """The sign of a non-zero fraction, and the exponents of its primes and irreducible factors."""
     unit, factors = fraction.factored()
     number = unit.as_fraction()
-    assert number is not None
+    if number is None:
+        raise UnsupportedError("a product has an irrational number as a factor")
     return (1 if number > 0 else -1), dict([*factors.items(), *prime_powers(number).items()])
 
 
@@ -49,6 +51,8 @@ def shifted_factor(level: Field, factor: Factor, steps: int) -> Factor:
 def _logarithm(power: RationalFunction, base: RationalFunction) -> int:
     """The only ``j`` for which ``power = base^j`` is possible; ``base`` is no root of unity."""
     atom, exponent = next(iter(atoms_of(base)[1].items()))
+    if isinstance(atom, Factor):
+        return power.factored()[1].get(atom, 0) // exponent
     return atoms_of(power)[1].get(atom, 0) // exponent
 
 

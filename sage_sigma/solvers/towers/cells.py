@@ -108,7 +108,8 @@ class TowerCells(InputOnCells):
                 return self.session(cell).write(value.value)
             if is_zero(self.ring, value.element):
                 return SR(0)
-            return TermWriter(self.workspace.writer, self.ring, variables).write(value.element)
+            written = TermWriter(self.workspace.writer, self.ring, variables).write(value.element)
+            return self.workspace.writer.real_form(written, variables)
         parts = [self.written(part) for part in cell.residue_classes(slot, modulus)]
         if all(parts[0].is_trivially_equal(part) for part in parts):
             return parts[0]

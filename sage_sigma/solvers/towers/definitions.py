@@ -7,6 +7,7 @@ tower. So a generator only has to be well defined, and no solver is called.
 
 from __future__ import annotations
 
+from ...arithmetic.polynomials import ALGEBRAIC_SLOT
 from ...arithmetic.rational_functions import ONE, ZERO, RationalFunction
 from ...karr.equivalence import atoms_of
 from ...karr.pairs import ONE_PAIR, Pair
@@ -20,6 +21,7 @@ from .level import Definition, Exponential, Level, Meaning, Setting
 def require_defined(level: Level, *elements: Pair) -> None:
     symbols = level.setting.symbol_slots
     slots = (slot for element in elements for slot in element.slots)
+    symbols = symbols | {ALGEBRAIC_SLOT}
     require(all(s in symbols or level.owner(s) for s in slots), "a generator has no definition")
 
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable
 
 from ...arithmetic.factors import Factor
-from ...arithmetic.polynomials import CONTEXT, GENERATORS, SLOTS
+from ...arithmetic.polynomials import ALGEBRAIC_SLOT, CONTEXT, GENERATORS, SLOTS
 from ...arithmetic.rational_functions import ONE, ZERO, RationalFunction
 from ...errors import UnsupportedError
 from ...karr.equivalence import Irreducible, atoms_of
@@ -38,6 +38,8 @@ def _two_powers(level: Level, factor: Factor) -> Region | None:
         groups,
         (RationalFunction(CONTEXT.from_dict(g)) for g in groups.values()),
     )
+    if (a / b).factored()[0].value is None:  # as in exp(I*k*x) + I; the bases are rational
+        return Region()
     sign, atoms = atoms_of(-a / b)
     gaps: dict[Irreducible, RationalFunction] = {atom: ONE * e for atom, e in atoms.items()}
     for (base, exponent), x, y in zip(bases.values(), first, second):
@@ -92,6 +94,8 @@ def _with_outer_variables(level: Level, factor: Factor) -> int:
 
 def _first_nonzero(level: Level, factor: Factor, parities: Parities) -> int:
     slots = level.tower.closure(factor.slots)
+    if ALGEBRAIC_SLOT in slots:
+        raise UnsupportedError("cannot tell where a denominator with complex numbers vanishes")
     if any(level.owner(slot) not in (None, level) for slot in slots):
         return _with_outer_variables(level, factor)
     first, checked = nonvanishing(level.tower, factor, parities)

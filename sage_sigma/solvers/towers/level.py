@@ -24,6 +24,7 @@ from ...karr.tower import Extension, Tower
 from ...multisums.domains import Cell
 from ...multisums.regions import Region
 from ...qseries.powers import Powers
+from ...rings.constants import imaginary_unit
 from ...rings.elements import Element
 from ...translation.workspace import Workspace
 
@@ -77,7 +78,7 @@ class Setting:
     """
 
     def __init__(self, workspace: Workspace, cell: Cell, ring: Powers) -> None:
-        if active.field.modulus is not None:
+        if active.field.degree > (2 if imaginary_unit() else 1):  # sines need Q(I)
             raise UnsupportedError(
                 "irrational algebraic numbers cannot be combined with sums or products in "
                 "denominators, products over sums, or q-products"

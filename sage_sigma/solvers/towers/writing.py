@@ -226,4 +226,6 @@ def variables_of(level: Level) -> Variables:
 
 
 def write(level: Level, element: Pair) -> Expression:
-    return Scribe(level, variables_of(level)).write(element)
+    variables = variables_of(level)
+    written = Scribe(level, variables).write(element)
+    return level.setting.workspace.writer.real_form(written, variables)
