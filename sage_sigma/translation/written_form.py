@@ -226,6 +226,15 @@ REWRITINGS = (
 )
 
 
+def _is_polynomial_in_s_sums(expr: Expression) -> bool:
+    """Whether all coefficients are numbers, so that no rewriting applies."""
+    if (head := expr.operator()) in (add_vararg, mul_vararg, operator.pow):
+        return all(map(_is_polynomial_in_s_sums, expr.operands()))
+    if isinstance(head, NestedSumFunction):
+        return bool(expr.operands()[-1].is_symbol())
+    return bool(expr.is_numeric())
+
+
 def written_form(expr: Expression, rewritings: tuple[Rewriting, ...] = REWRITINGS) -> Expression:
     """
     The expression as people write it; the same object if nothing changes.
@@ -236,7 +245,7 @@ def written_form(expr: Expression, rewritings: tuple[Rewriting, ...] = REWRITING
         sage: written_form(parse('x*x^n/(x - 1) - 1/(x - 1)'))
         (x^(n + 1) - 1)/(x - 1)
     """
-    if not is_short(expr):
+    if _is_polynomial_in_s_sums(expr) or not is_short(expr):
         return expr
     result = expr
     for rewriting in rewritings:

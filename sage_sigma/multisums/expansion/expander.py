@@ -33,8 +33,6 @@ _MOST_TERMS = 5000  # in the numerators of a shifted sum
 class _Hoisted(Multiply):
     """A sum with the factors that are free of its index in front; they may be undefined."""
 
-    exchanges_series = False  # the orders that are cut off may not converge absolutely
-
     def __init__(self, factors: list[Node], original: Summation) -> None:
         super().__init__(factors, original.source)
         self.original = original
@@ -54,6 +52,8 @@ def hoist(node: Node) -> Node:
 
 class Expander(Evaluator):
     """An evaluator whose germs are series in the symbol in ``slot``, to the order ``highest``."""
+
+    exchanges_series = False  # the orders that are cut off may not converge absolutely
 
     def __init__(
         self,
