@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from itertools import combinations
 
@@ -15,7 +16,9 @@ from ...answers.conditions import Conditions
 from ...errors import PoleError, UnsupportedError
 from ...notation.functions import Product, Sum, quantifier_of
 from ...notation.syntax import function_name
+from ...translation.parameters import Domain
 from ...translation.written_form import common_factors, is_short, length, merged_powers, parts_of
+from ..rewritten import Solve
 from ..words.problem import Problem
 from .contiguity import relation
 from .families import FamilySearch
@@ -224,3 +227,26 @@ def with_series_summed(
             raise
         return {0: found}
     return {0: _improved(answer, problem) if is_short(answer.expression, _MOST_NODES) else answer}
+
+
+def zero_by_series(problem: Problem, answer: ClosedForm, solve: Solve) -> ClosedForm | None:
+    """The answer 0, if the ring finds that once the series in ``answer`` are summed."""
+    found = with_series_summed(problem, lambda: {0: answer})[0]
+    if not isinstance(source := found.source, SeriesSource) or _endless(found.expression):
+        return None
+    find = partial(_in_ring, source.find, solve)
+    with suppress(*_FAILURES):
+        if (zero := _in_normal_form(solve, found.expression)).is_trivial_zero():
+            return replace(source, find=find, expression=zero).answer()
+    return None
+
+
+def _in_normal_form(solve: Solve, expr: Expression) -> Expression:
+    answer = solve(Problem(expr, Domain((), ())))[0]
+    return expr if answer.assumptions or answer.caveats else answer.expression
+
+
+def _in_ring(find: Callable[[Expression], Found], solve: Solve, expr: Expression) -> Found:
+    summed, steps = find(expr)
+    last = _by_formula(summed, partial(_in_normal_form, solve), "the relations among constants")
+    return last.value, [*steps, last]
