@@ -1,5 +1,7 @@
 """Classical and named series, against mpmath's summation of the terms."""
 
+from dataclasses import replace
+
 import mpmath
 import pytest
 
@@ -104,7 +106,7 @@ def test_a_changed_answer_or_certificate_is_rejected():
     recurrence = found.recurrence._replace(certificate=found.recurrence.certificate + 1)
     forged = step._replace(known=[found._replace(recurrence=recurrence)])
     assert answer.verify(certificate)
-    assert not answer.verify(certificate._replace(steps=[forged]))
+    assert not answer.verify(replace(certificate, steps=[forged]))
     answer.expression += 1
     assert not answer.verify()
 

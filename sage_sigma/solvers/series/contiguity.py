@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 from sage.matrix.constructor import matrix
 from sage.misc.misc_c import prod
+from sage.rings.rational_field import QQ
 
 from .fractions import NotOfThisKind, as_whole, is_pole
 
@@ -51,6 +52,14 @@ class PochhammerSeries(NamedTuple):
         return self._replace(upper=values[: len(self.upper)], lower=values[len(self.upper) :])
 
 
+def _shrunk(polynomial: Any) -> Any:
+    """With monic denominators; Sage lets a common number in a fraction grow without bound."""
+    if (field := polynomial.base_ring()) is QQ:
+        return polynomial
+    parts = ((c.numerator(), c.denominator()) for c in polynomial.list())
+    return polynomial.parent()([field(p / q.lc(), q / q.lc()) for p, q in parts])
+
+
 class CommonTerm:
     """The term ``t`` of some regular series, and their ``weights`` as multiples of it."""
 
@@ -85,8 +94,8 @@ class CommonTerm:
             if image.degree() != weight.degree():
                 raise NotOfThisKind
             scale = weight.leading_coefficient() / image.leading_coefficient()
-            weight, certificate = weight - scale * image, certificate + scale * k**degree
-        return weight, certificate
+            weight, certificate = _shrunk(weight - scale * image), certificate + scale * k**degree
+        return weight, _shrunk(certificate)
 
 
 class SeriesRelation(NamedTuple):

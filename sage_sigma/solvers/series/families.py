@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cache
-from itertools import islice, product
+from itertools import islice, product, takewhile
 from typing import Any, NamedTuple
 
 from sage.arith.misc import factorial
@@ -36,6 +36,7 @@ Slopes = tuple[int, ...]
 _POLYNOMIALS = PolynomialRing(QQ, "k")
 _SOME_STEP = QQ((17, 101))
 _LONGEST_DIRECTION, _MOST_DIRECTIONS, _MOST_TRIALS = 6, 1000, 4000
+_COST_OF_PROOF = 150  # in trials
 
 
 class SeriesFamily(NamedTuple):
@@ -216,31 +217,31 @@ class FamilySearch:
         self.trials += 1
         return are_proportional(family.at(_SOME_STEP), family.at(_SOME_STEP + 1))
 
+    def _screened(self, family: SeriesFamily, may_drift: bool) -> SeriesFamily | None:
+        """The family in numbers, with the drift that gives it order one, if there is one."""
+        if self._is_of_order_one(family):
+            return family
+        if may_drift and (drift := self._drift(family)):
+            family = family._replace(drift=drift)
+            return family if self._is_of_order_one(family) else None
+        return None
+
     def _add(self, centre: PochhammerSeries, offsets: Slopes, directions: Sequence[Slopes]) -> bool:
         """Whether a neighbour is summable, and no combination of those that are known."""
-        series = centre.moved(offsets)
+        series, x = centre.moved(offsets), self.field.field(self.field.step)
         numeric = self._numeric(series)
         if not numeric.is_regular or self._in_known(numeric, numeric=True):
             return False
-        for slopes in directions if self.trials < _MOST_TRIALS else ():
+        is_linear = series.weight.degree() == 1 and as_number(series.weight[1]) is not None
+        for slopes in takewhile(lambda _: self.trials < _MOST_TRIALS, directions):
+            may_drift = is_linear and not any(offsets) and self.trials < _MOST_DIRECTIONS
             with suppress(NotOfThisKind, ZeroDivisionError):
-                family = SeriesFamily(numeric, slopes)
-                if not self._is_of_order_one(family):
-                    if (
-                        numeric.weight.degree() != 1
-                        or any(offsets)
-                        or self.trials > _MOST_DIRECTIONS
-                    ):
-                        continue
-                    family = family._replace(drift=self._drift(family))
-                    if not family.drift or not self._is_of_order_one(family):
-                        continue
-                    if as_number(series.weight[1]) is None:
-                        continue
-                family, x = family._replace(series=series), self.field.field(self.field.step)
-                if recurrence := relation(family.at(x + 1), [family.at(x)]):
-                    self.sums.append(solved_family(family, recurrence, self.field))
-                    return True
+                if found := self._screened(SeriesFamily(numeric, slopes), may_drift):
+                    family = found._replace(series=series)
+                    self.trials += _COST_OF_PROOF
+                    if recurrence := relation(family.at(x + 1), [family.at(x)]):
+                        self.sums.append(solved_family(family, recurrence, self.field))
+                        return True
         return False
 
     def _in_known(self, series: PochhammerSeries, numeric: bool = False) -> SeriesRelation | None:
@@ -264,7 +265,7 @@ class FamilySearch:
         for first in self.sums[:1]:  # its relatives are summable in the same way
             self.trials, centre = 0, first.family.series
             for offsets in (x for size in range(1, 5) for x in self._neighbours(centre, size)):
-                if self.trials < _MOST_DIRECTIONS:
+                if self.trials < 2 * _MOST_DIRECTIONS:
                     yield centre, offsets, [first.family.slopes]
 
     def run(self) -> SeriesRelation | None:

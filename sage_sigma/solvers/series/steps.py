@@ -107,9 +107,11 @@ class FormulaStep(NamedTuple):
 SeriesStep = ContiguityStep | FormulaStep
 
 
-class SeriesCertificate(NamedTuple):
+@dataclass
+class SeriesCertificate:
     """The ``steps`` lead to the answer from the input, or from the answer of the ring."""
 
+    answer: ClosedForm
     steps: Sequence[SeriesStep]
 
     def to_json(self, seconds: float | None = None) -> str:
@@ -146,7 +148,7 @@ class SeriesSource(Source):
         return [] if self.inner is None else self.inner.source.pieces(self.inner)
 
     def certificate(self, answer: ClosedForm) -> SeriesCertificate:
-        return SeriesCertificate(self.find(self._start())[1])
+        return SeriesCertificate(answer, self.find(self._start())[1])
 
     def verify(self, answer: ClosedForm, certificate: Any) -> bool:
         expression, steps = self.find(self._start())
