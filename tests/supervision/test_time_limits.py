@@ -98,8 +98,12 @@ def test_the_users_alarm_rings_during_a_call():
     with changesignal(signal.SIGALRM, ring), pytest.raises(TimeoutError):
         signal.setitimer(signal.ITIMER_REAL, AMPLE)
         run_call(int, AMPLE)
-        assert signal.setitimer(signal.ITIMER_REAL, 0.1)[0] > 0
-        run_call(lambda: time.sleep(AMPLE), AMPLE)
+        try:
+            # It repeats, since Python drops an exception that is raised in a hook of fork.
+            assert signal.setitimer(signal.ITIMER_REAL, 0.2, 5)[0] > 0
+            run_call(lambda: time.sleep(AMPLE), AMPLE)
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
 
 
 def test_a_signal_to_the_group_is_handled_once(tmp_path):
