@@ -7,6 +7,7 @@ import pytest
 
 from sage_sigma import evaluate_multi_sum, parse
 from sage_sigma.notation.functions import substitute
+from sage_sigma.notation.numbers import numerical_value
 from sage_sigma.solvers.series.contiguity import PochhammerSeries
 from sage_sigma.solvers.series.families import SeriesFamily, growth_type
 from sage_sigma.solvers.series.reading import read_series
@@ -21,7 +22,7 @@ def series(upper, lower, rest="1"):
 
 def numerically(expr, **more):
     values = {parse(name): parse(str(value)) for name, value in {**VALUES, **more}.items()}
-    return substitute(expr, values).n(200)
+    return numerical_value(substitute(expr, values), 200)
 
 
 def limit_of(text):
