@@ -22,6 +22,7 @@ from ..errors import NoClosedFormError, UnsupportedError
 from ..karr.right_factors import NeedsAlgebraicNumbers
 from ..multisums.domains import Condition
 from ..notation.integrals import has_integral
+from ..proofs.certificates import Certificate
 from ..proofs.text import Proof
 from ..solvers.towers.evaluation import exact_value
 from ..solvers.towers.relations import Unresolved
@@ -54,6 +55,8 @@ class Identity(SageObject):
         {'n': 0}
     """
 
+    sides: Sequence[Expression] = ()
+
     def __init__(
         self,
         answer: ClosedForm | None = None,
@@ -76,6 +79,10 @@ class Identity(SageObject):
         if self.answer is None:
             raise UnsupportedError(f"the identity is {self}")
         return self.answer
+
+    def certificate(self) -> Certificate:
+        """As ``ClosedForm.certificate``; its ``to_json`` states the two sides."""
+        return replace(self._proved().certificate(), sides=self.sides)  # type: ignore[no-any-return]
 
     def verify(self) -> bool:
         """Check the certificate, as ``ClosedForm.verify`` does."""
@@ -118,7 +125,9 @@ def prove_identity(
         with suppress(NoClosedFormError, UnsupportedError):
             side = solve_problem(replace(problem, expression=sides[0]))[0]
             problem = replace(problem, given=problem.given & side.conditions.provisos)
-    return _verdict(problem)
+    verdict = _verdict(problem)
+    verdict.sides = sides
+    return verdict
 
 
 def _verdict(problem: Problem) -> Identity:
