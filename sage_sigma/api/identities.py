@@ -24,6 +24,7 @@ from ..multisums.domains import Condition
 from ..notation.integrals import has_integral
 from ..proofs.certificates import Certificate
 from ..proofs.text import Proof
+from ..solvers.series.stage import zero_by_series
 from ..solvers.towers.evaluation import exact_value
 from ..solvers.towers.relations import Unresolved
 from ..solvers.words.problem import Problem, Solver
@@ -150,6 +151,8 @@ def _verdict(problem: Problem) -> Identity:
 def _difference(problem: Problem) -> ClosedForm:
     """The closed form, and zero if that is only another way to write it on this domain."""
     answer = solve_problem(problem)[0]
+    if not answer.expression.is_trivial_zero():
+        answer = zero_by_series(problem, answer, solve_problem) or answer
     if answer.assumptions and not answer.expression.is_trivial_zero():
         split = with_split_logarithms(answer.expression, answer.assumptions)
         if solve_problem(replace(problem, expression=split))[0].expression.is_trivial_zero():
