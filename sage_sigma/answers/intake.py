@@ -106,7 +106,7 @@ class Intake:
             if names - listed and not names & indices:
                 domain = domain.restricted(linear_form(bound, domain.parameters))
         for bound in bounds:
-            if not _is_ensured(bound, ranges, domain):
+            if not is_ensured(bound, ranges, domain):
                 raise UnsupportedError(
                     f"an answer is needed outside its domain, which has {bound} >= 0"
                 )
@@ -154,15 +154,15 @@ def _within(
 ) -> Conditions:
     """The part of the domain on which an input from SymPy means the same here, or a caveat."""
     for bound, _ in facts.bounds:
-        if set(map(str, bound.variables())) - listed and not _is_ensured(bound, ranges, domain):
+        if set(map(str, bound.variables())) - listed and not is_ensured(bound, ranges, domain):
             with suppress(UnsupportedError):  # it is not linear in the parameters
                 part = domain.restricted(linear_form(bound, domain.parameters))
                 domain = domain if part.is_empty() else part
-    doubts = {text for bound, text in facts.bounds if not _is_ensured(bound, ranges, domain)}
+    doubts = {text for bound, text in facts.bounds if not is_ensured(bound, ranges, domain)}
     return Conditions(domain, caveats=sorted(doubts - {""}))
 
 
-def _is_ensured(bound: Expression, ranges: Sequence[Triple], domain: Domain) -> bool:
+def is_ensured(bound: Expression, ranges: Sequence[Triple], domain: Domain) -> bool:
     """Whether a linear expression is nowhere negative on the ranges over the domain."""
     for index, lower, upper in ranges:
         if slope := as_integer(bound.expand().coefficient(index, 1)):

@@ -14,7 +14,7 @@ from sage.symbolic.expression import Expression
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
-from ...answers.intake import _is_ensured as is_ensured
+from ...answers.intake import is_ensured as is_ensured
 from ...errors import UnsupportedError
 from ...notation.construction import add_all, as_integer, as_rational, multiply_all, power, rebuilt
 from ...notation.functions import free_symbols, quantifier_of
