@@ -66,7 +66,7 @@ class DifferenceRing(NestedSumRing):
         0
         sage: G = DifferenceRing('n', numbers=[I])
         sage: G((-1)^(n*(n + 1)/2))
-        (1/2*I + 1/2)*I^n - (1/2*I - 1/2)*(-I)^n
+        cos(1/2*pi*n) - sin(1/2*pi*n)
         sage: TestSuite(G).run()
     """  # noqa: E501
 
