@@ -159,7 +159,7 @@ class Reader:
         """The exponentials, or ``None`` for a constant or a product of Gamma functions."""
         integers = self._integers(call, bound)
         is_fixed = not (integers & bound or self.shifts_parameters)
-        if is_fixed and sines.slopes_of(call.operands()[0], integers) is None:
+        if is_fixed and not sines.is_stepwise_linear(call.operands()[0], integers):
             return None
         if sines.is_reflection(call, integers) and not self.symbols.has_turns:
             return None

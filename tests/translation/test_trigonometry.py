@@ -178,3 +178,17 @@ def test_a_promoted_function_of_the_small_parameter_is_not_taken_for_a_constant(
     recurrence = Recurrence([-parse(coefficient), 1], 0, parse("n"))
     with pytest.raises(UnsupportedError):
         solve_recurrence(recurrence, initial_values=[1], expand_in=(parse("ep"), 0, 2))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Sum((-1)^floor(k/2)*binomial(n-2,k-2),k,floor(n/2),n)",
+        "Sum((-1)^floor(k/2)*k,k,0,floor((n+1)/2))",
+        "Sum(cos(k*x),k,0,floor(n/2))",
+        "Sum(k*cos(floor(n/2)),k,0,n)",
+        "Sum(k*cos(x*floor(n/2)),k,0,n)",
+    ],
+)
+def test_a_floor_in_the_angle(text):
+    assert_right(evaluate_multi_sum(text), text, up_to(9), **VALUES)

@@ -63,6 +63,19 @@ def slopes_of(argument: Expression, integers: set[str]) -> list[Expression] | No
     return slopes if is_linear else None
 
 
+def is_stepwise_linear(argument: Expression, integers: set[str]) -> bool:
+    """Whether the argument is linear in the integer variables and in floors of such forms."""
+    steps = {
+        x: SR.symbol(next(iter(integers)))
+        for x in subexpressions(argument)
+        if function_name(x) in ("floor", "ceil")
+        and (slopes := slopes_of(x.operands()[0], integers))
+        and integers.issuperset(map(str, x.variables()))
+        and None not in map(rational_in, slopes)
+    }
+    return slopes_of(argument.subs(steps) if steps else argument, integers) is not None
+
+
 def is_of_rational_turn(call: Expression) -> bool:
     return not is_hyperbolic(call) and rational_in(call.operands()[0] / CONSTANTS["pi"]) is not None
 
