@@ -33,7 +33,7 @@ def numerical_value(expr: Expression, bits: int) -> Any:
 def _with_numbers(expr: Expression, bits: int) -> Expression:
     """``expr`` with a number for each of Sage's functions whose entry has a ``numeric``."""
     head = expr.operator()
-    if head is None or isinstance(head, OurFunction):
+    if head is None or head is tuple or isinstance(head, OurFunction):
         return expr
     operands = [_with_numbers(operand, bits) for operand in expr.operands()]
     if head in (add_vararg, mul_vararg, operator.pow):

@@ -73,3 +73,9 @@ def test_nested_series_go_on_from_their_last_term():
         assert abs(series.n() - parse("S(2, 2, 1, oo)").n()) < 1e-13
     values = [parse(f"S(2, -1, {upper})") for upper in (40, 41, 40)]
     assert str(values[0]) == str(values[2]) == str(values[1] - parse("S(-1, 41)/41^2"))
+
+
+def test_a_number_for_a_hypergeometric_function_beside_a_binomial():
+    expr = parse("hypergeometric((1,), (2,), 1)*binomial(1/2, pi)")
+    exact = parse("(exp(1) - 1)*gamma(3/2)/gamma(pi + 1)/gamma(3/2 - pi)")
+    assert abs(numerical_value(expr, 60) - exact.n(60)) < 1e-14
