@@ -20,6 +20,7 @@ psutil = pytest.importorskip("psutil")
 # A run whose sum waits for the file "go", or with the argument "flint" stays in FLINT for ever.
 RUN = """
 import os, sys, time
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits SIG_IGN
 if sys.argv[1] == "sage first":
     import cysignals
 from sage_sigma import cli
