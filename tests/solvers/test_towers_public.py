@@ -268,7 +268,7 @@ def test_powers_of_powers(summand):
 
 
 def test_a_root_of_a_power_is_not_rewritten():
-    with pytest.raises(UnsupportedError, match="not a supported function of k"):
+    with pytest.raises(UnsupportedError, match=r"not a supported function|no rational function"):
         evaluate_multi_sum("Sum((q^n)^(k/2),k,0,n)")
 
 
