@@ -24,7 +24,7 @@ from ...translation.trigonometry.pairing import has_unit
 from ...translation.trigonometry.reading import subexpressions
 from ..words.problem import Problem
 from .growth import PowerTerm, convergence, leading_parts, power_terms
-from .splitting import Surroundings, split
+from .splitting import Enclosing, split
 from .stand_ins import StandIns
 from .zeta_values import series_value
 
@@ -32,7 +32,7 @@ Result = TypeVar("Result")
 Image = Callable[[Expression], Expression]
 
 
-def _require_defined(terms: list[PowerTerm], place: Surroundings) -> None:
+def _require_defined(terms: list[PowerTerm], place: Enclosing) -> None:
     """Refuse a series of which a term may have a pole."""
     for term in terms:
         poles = [x for x, e in term.powers.values() if (as_rational(e) or -1) < 0]
@@ -63,16 +63,16 @@ class Reduction:
         self._domain, self._relations = problem.domain, list[Expression]()
         self._left: dict[str, Expression] = {}  # series without a known value, by a symbol
         self._input = problem.expression
-        self.finite = self._without_series(Surroundings(problem.domain), problem.expression)
+        self.finite = self._without_series(Enclosing(problem.domain), problem.expression)
         self._stand_ins = StandIns([self.finite], problem.domain)
         self.generic = replace(problem, expression=self._stand_ins.generic[0])
 
-    def _without_series(self, place: Surroundings, expr: Expression) -> Expression:
+    def _without_series(self, place: Enclosing, expr: Expression) -> Expression:
         is_series = quantifier_of(expr) is not None and expr.operands()[3].is_infinity()
         if not is_series or not place.has_argument(expr):
             return place.mapped(expr, self._without_series)
         body, index, lower, upper = expr.operands()
-        inside = Surroundings(place.domain, ((index, lower, upper), *place.ranges))
+        inside = Enclosing(place.domain, ((index, lower, upper), *place.ranges))
         if place.ranges or lower.is_infinity():
             raise UnsupportedError(f"{expr} must be an outermost series in one direction")
         terms = power_terms(split(inside, body - int(quantifier_of(expr) is not Sum)), index)
@@ -144,7 +144,7 @@ def solve_with_powers(
     try:
         return solve(problem)
     except UnsupportedError:
-        if problem.expansion is not None or not Surroundings(problem.domain).has_argument(
+        if problem.expansion is not None or not Enclosing(problem.domain).has_argument(
             problem.expression
         ):
             raise
@@ -168,7 +168,7 @@ def or_with_stand_ins(
     try:
         return solve(inputs)
     except UnsupportedError:
-        if not any(map(Surroundings(domain).has_argument, inputs)):
+        if not any(map(Enclosing(domain).has_argument, inputs)):
             raise
     stand_ins = StandIns(inputs, domain)
     try:

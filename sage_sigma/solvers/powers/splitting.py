@@ -26,7 +26,7 @@ _MOST_ROOTS = 4  # in one denominator
 
 
 @dataclass(frozen=True)
-class Surroundings:
+class Enclosing:
     """The ``ranges`` around a subexpression, the innermost first, over a domain."""
 
     domain: Domain
@@ -45,7 +45,7 @@ class Surroundings:
 
     def has_argument(self, expr: Expression) -> bool:
         indices = [x.operands()[1] for x in subexpressions(expr) if quantifier_of(x)]
-        inside = Surroundings(self.domain, (*self.ranges, *((x, x, x) for x in indices)))
+        inside = Enclosing(self.domain, (*self.ranges, *((x, x, x) for x in indices)))
         return any(inside.argument_of(x) is not None for x in subexpressions(expr))
 
     def is_at_least_zero(self, factor: Expression, strictly: bool = False) -> bool:
@@ -64,13 +64,13 @@ class Surroundings:
         )
 
     def mapped(
-        self, expr: Expression, change: Callable[[Surroundings, Expression], Expression]
+        self, expr: Expression, change: Callable[[Enclosing, Expression], Expression]
     ) -> Expression:
         """The expression with ``change`` applied to the parts that have such arguments."""
         head, operands = expr.operator(), expr.operands()
         if (quantifier := quantifier_of(expr)) is not None:
             body, index, lower, upper = operands
-            inside = Surroundings(self.domain, ((index, lower, upper), *self.ranges))
+            inside = Enclosing(self.domain, ((index, lower, upper), *self.ranges))
             return quantifier(change(inside, body), index, lower, upper)
         if head in (add_vararg, mul_vararg):
             return rebuilt(expr, [change(self, operand) for operand in operands])
@@ -102,7 +102,7 @@ def factors_of(fraction: Expression) -> list[tuple[Expression, int]]:
     return factors
 
 
-def _scale(factor: Expression, place: Surroundings) -> Expression | None:
+def _scale(factor: Expression, place: Enclosing) -> Expression | None:
     """The positive content of the highest terms in the integer variables, if it is rational."""
     integers = place.integers_in(factor)
     expanded = factor.expand()
@@ -113,7 +113,7 @@ def _scale(factor: Expression, place: Surroundings) -> Expression | None:
 
 
 def _positive_factors(
-    call: Expression, place: Surroundings
+    call: Expression, place: Enclosing
 ) -> tuple[Expression, list[tuple[Expression, int]]]:
     """A constant and monic factors of the argument, among which a power or logarithm splits."""
     argument, is_log = call.operands()[0], function_name(call) == "log"
@@ -135,7 +135,7 @@ def _positive_factors(
     return (argument / multiply_all([x**e for x, e in factors])).normalize(), factors
 
 
-def _square_roots(expr: Expression, place: Surroundings) -> list[Expression]:
+def _square_roots(expr: Expression, place: Enclosing) -> list[Expression]:
     calls = (x for x in subexpressions(expr) if place.argument_of(x) is not None)
     halves = (x for x in calls if x.operator() is operator.pow and _is_half(x.operands()[1]))
     return list({str(x.operands()[0]): x.operands()[0] for x in halves}.values())
@@ -145,7 +145,7 @@ def _is_half(exponent: Expression) -> bool:
     return as_integer(2 * exponent) is not None
 
 
-def _reciprocal(below: Expression, place: Surroundings) -> Expression:
+def _reciprocal(below: Expression, place: Enclosing) -> Expression:
     """``1/below``, with the square roots moved to the numerator."""
     above = SR.one()
     for radicand in _square_roots(below, place)[:_MOST_ROOTS]:
@@ -156,7 +156,7 @@ def _reciprocal(below: Expression, place: Surroundings) -> Expression:
     return above * power(below, -SR.one())
 
 
-def split(place: Surroundings, expr: Expression) -> Expression:
+def split(place: Enclosing, expr: Expression) -> Expression:
     """The same function, in powers and logarithms of monic factors only."""
     head, operands = expr.operator(), expr.operands()
     if place.argument_of(expr) is not None:

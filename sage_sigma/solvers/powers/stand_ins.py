@@ -28,7 +28,7 @@ from ...notation.vocabulary import call_named
 from ...translation.parameters import Domain
 from ...translation.trigonometry.phases import numeric_factor
 from ...translation.trigonometry.reading import rational_in, terms_of
-from .splitting import Surroundings, as_power, split
+from .splitting import Enclosing, as_power, split
 
 _VARIABLE = SR.symbol("stand_in")
 
@@ -52,7 +52,7 @@ def _exponent_parts(exponent: Expression) -> list[tuple[Expression, Any]]:
     return parts
 
 
-def _template(factor: Expression, place: Surroundings) -> tuple[Expression, Expression]:
+def _template(factor: Expression, place: Enclosing) -> tuple[Expression, Expression]:
     """A polynomial that stands for all shifts of the factor, and its argument."""
     index, *_ = place.integers_in(factor)
     if (degree := as_integer(factor.degree(index)) or 1) == 1:
@@ -70,7 +70,7 @@ class StandIns:
     """The ``generic`` forms of some expressions on a domain, and the way back."""
 
     def __init__(self, expressions: Sequence[Expression], domain: Domain) -> None:
-        self._top = Surroundings(domain)
+        self._top = Enclosing(domain)
         self._orders: dict[str, int] = {}
         self._heads: dict[str, Any] = {}
         self._meanings: dict[str, PowerOrLog] = {}
@@ -87,7 +87,7 @@ class StandIns:
             self._heads[key], self._meanings[name] = function_factory(name), meaning
         return self._heads[key](argument, *meaning.integers)
 
-    def _generic(self, place: Surroundings, expr: Expression) -> Expression:
+    def _generic(self, place: Enclosing, expr: Expression) -> Expression:
         if (factor := place.argument_of(expr)) is None:
             is_inverse = (
                 expr.operator() is operator.pow and (as_integer(expr.operands()[1]) or 0) < 0
@@ -119,7 +119,7 @@ class StandIns:
         """An expression in the stand-ins with their meanings put in."""
         return self._concrete(self._top, expr)
 
-    def _concrete(self, place: Surroundings, expr: Expression) -> Expression:
+    def _concrete(self, place: Enclosing, expr: Expression) -> Expression:
         head, operands = expr.operator(), expr.operands()
         meaning = self._meanings.get(head.name()) if hasattr(head, "name") else None
         if meaning is None:
@@ -137,7 +137,7 @@ class StandIns:
             self._require_positive(factor, place)
         return power(factor, exponent)
 
-    def _require_positive(self, factor: Expression, place: Surroundings) -> None:
+    def _require_positive(self, factor: Expression, place: Enclosing) -> None:
         integers = place.integers_in(factor)
         is_generic = as_rational(factor.subs(dict.fromkeys(integers, SR(0)))) is None
         if is_generic or not integers or place.is_at_least_zero(factor, strictly=True):
@@ -158,7 +158,7 @@ def _joined(expr: Expression) -> Expression:
     return multiply_all([power(base, add_all(exponents)) for base, exponents in groups.values()])
 
 
-def _named(expr: Expression, place: Surroundings) -> Expression:
+def _named(expr: Expression, place: Enclosing) -> Expression:
     """Power sums as Bernoulli polynomials, and sums of logarithms as that of a factorial."""
     if (quantifier := quantifier_of(expr)) is None or as_integer(expr.operands()[2]) != 1:
         return expr
