@@ -23,8 +23,9 @@ from ..multisums.domains import Condition
 from ..notation.construction import as_integer
 from ..notation.functions import free_symbols, quantifier_of, substitute
 from ..notation.numbers import numerical_value
+from ..notation.syntax import subexpressions
 from ..translation.workspace import as_expression, as_symbol
-from ..translation.written_form import is_short, parts_of
+from ..translation.written_form import is_short
 from .cases import Case, as_case, patched, selector
 from .conditions import IN_LATEX, Conditional, Conditions
 from .display import in_notebook, latex_lines, on_screen
@@ -127,7 +128,9 @@ class ClosedForm(ClosedFormArithmetic, Exports, Conditional):
         conditions, given = self.conditions, self.source.definition()
         if conditions.is_everywhere or given is None or conditions.exceptional_points() is not None:
             return []
-        is_quick = is_short(given, 60) and sum(bool(quantifier_of(x)) for x in parts_of(given)) < 3
+        is_quick = (
+            is_short(given, 60) and sum(bool(quantifier_of(x)) for x in subexpressions(given)) < 3
+        )
         if is_quick and len(conditions.exceptions) <= _FEW and is_short(self.expression, 150):
             with suppress(SigmaError):
                 cases = self.cases()[:-1]

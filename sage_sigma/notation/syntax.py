@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+from collections.abc import Iterator
 from math import prod
 from typing import Any
 
@@ -24,6 +25,14 @@ def function_name(expr: Expression) -> str:
     head = expr.operator()
     is_known = hasattr(head, "name") and not isinstance(head, SymbolicFunction)
     return str(head.name()) if is_known else ""
+
+
+def subexpressions(expr: Expression) -> Iterator[Expression]:
+    """The expression and all below it, the outer ones first."""
+    queue = [expr]
+    for part in queue:
+        yield part
+        queue += part.operands()
 
 
 def namesakes_in(expr: Expression) -> tuple[bool, ...]:

@@ -12,6 +12,7 @@ from ..answers.closed_form import ClosedForm
 from ..errors import SigmaError
 from ..notation.construction import add_all, as_rational
 from ..notation.functions import Sum, free_symbols, quantifier_of
+from ..notation.syntax import subexpressions
 from ..proofs.certificates import Provable
 from ..translation.parameters import Domain
 from ..translation.workspace import in_workspace
@@ -21,7 +22,6 @@ from ..translation.written_form import (
     has_sums,
     is_short,
     length,
-    parts_of,
     written_form,
 )
 from .words.problem import Problem
@@ -82,7 +82,7 @@ def with_fewer_sums(answer: ClosedForm, problem: Problem, solve: Solve) -> Close
     expression, given = answer.expression, problem.expression
     if quantifier_of(expression) or not is_short(expression):
         return answer
-    if sum(map(_is_simple_sum, parts_of(expression))) < (1 if _is_simple_sum(given) else 2):
+    if sum(map(_is_simple_sum, subexpressions(expression))) < (1 if _is_simple_sum(given) else 2):
         return answer
     with suppress(SigmaError):
         joined = everywhere(add_vararg, lambda total: _joined(total, solve))(expression)

@@ -8,7 +8,7 @@ as the writer collects them, and so are the terms around S-sums and zeta values.
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import islice, permutations
 from typing import Any
 
@@ -21,7 +21,7 @@ from sage.symbolic.ring import SR
 
 from ..notation.construction import add_all, as_integer, as_rational, multiply_all, rebuilt
 from ..notation.functions import NestedSumFunction, quantifier_of
-from ..notation.syntax import function_name
+from ..notation.syntax import function_name, subexpressions
 from ..notation.vocabulary import CONSTANTS, call_named
 
 Rewriting = Callable[[Expression], Expression]
@@ -29,16 +29,10 @@ _MOST_NODES = 400
 _WORTHWHILE = 0.85  # of its length, which a sum has to shrink to for its terms to be joined
 
 
-def parts_of(expr: Expression) -> Iterator[Expression]:
-    """The expression and all below it, the outer ones first."""
-    queue = [expr]
-    for part in queue:
-        yield part
-        queue += part.operands()
-
-
 def is_short(expr: Expression, nodes: int = _MOST_NODES) -> bool:
-    return expr.number_of_operands() < nodes and not [*islice(parts_of(expr), nodes, nodes + 1)]
+    return expr.number_of_operands() < nodes and not [
+        *islice(subexpressions(expr), nodes, nodes + 1)
+    ]
 
 
 def length(expr: Expression) -> int:
@@ -150,7 +144,7 @@ def has_sums(expr: Expression) -> bool:
         isinstance(x.operator(), NestedSumFunction)
         or quantifier_of(x)
         or function_name(x) == "zeta"
-        for x in parts_of(expr)
+        for x in subexpressions(expr)
     )
 
 

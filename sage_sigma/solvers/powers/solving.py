@@ -18,10 +18,10 @@ from ...multisums.domains import Condition
 from ...notation.construction import as_integer, as_rational
 from ...notation.functions import Sum, quantifier_of, substitute
 from ...notation.quantifiers import unused_variant
+from ...notation.syntax import subexpressions
 from ...translation.parameters import Domain, linear_form
 from ...translation.trigonometry.mirror import shortest, with_common_factor
 from ...translation.trigonometry.pairing import has_unit
-from ...translation.trigonometry.reading import subexpressions
 from ..words.problem import Problem
 from .growth import PowerTerm, convergence, leading_parts, power_terms
 from .splitting import Enclosing, split

@@ -18,9 +18,9 @@ from ...answers.intake import is_ensured as is_ensured
 from ...errors import UnsupportedError
 from ...notation.construction import add_all, as_integer, as_rational, multiply_all, power, rebuilt
 from ...notation.functions import free_symbols, quantifier_of
-from ...notation.syntax import function_name
+from ...notation.syntax import function_name, subexpressions
 from ...translation.parameters import Domain, Triple
-from ...translation.trigonometry.reading import subexpressions, terms_of
+from ...translation.trigonometry.reading import terms_of
 
 _MOST_ROOTS = 4  # in one denominator
 

@@ -15,8 +15,9 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
 from ...notation.construction import add_all, as_integer, as_rational, multiply_all, rebuilt
+from ...notation.syntax import subexpressions
 from ...notation.vocabulary import CONSTANTS
-from ...translation.written_form import length, parts_of
+from ...translation.written_form import length
 
 PI = CONSTANTS["pi"]
 
@@ -126,7 +127,7 @@ def _is_algebraic(expr: Expression) -> bool:
         or (x.operator() is operator.pow and x.operands()[1].is_numeric())
         or x.is_numeric()
         or x.is_symbol()
-        for x in parts_of(expr)
+        for x in subexpressions(expr)
     )
 
 
@@ -168,7 +169,7 @@ def tidy(coefficient: Expression) -> Expression:
 
 def has_unit(expr: Expression) -> bool:
     """Whether ``I`` occurs."""
-    numbers = (x for x in parts_of(expr) if x.is_numeric() and not x.is_infinity())
+    numbers = (x for x in subexpressions(expr) if x.is_numeric() and not x.is_infinity())
     return any(as_rational(x) is None for x in numbers)
 
 

@@ -25,9 +25,9 @@ from sage.symbolic.ring import SR
 
 from ...notation.construction import add_all, as_integer, as_rational, multiply_all, rising_product
 from ...notation.functions import free_symbols
-from ...notation.syntax import function_name
+from ...notation.syntax import function_name, subexpressions
 from ...notation.vocabulary import CONSTANTS, call_named
-from ...translation.written_form import as_power, factors_of, length, parts_of
+from ...translation.written_form import as_power, factors_of, length
 from .fractions import (
     PI,
     NotOfThisKind,
@@ -106,7 +106,7 @@ def _steps(z: Expression, other: Expression) -> tuple[int, list[Expression]] | N
 
 
 def _calls(expr: Expression, name: str) -> list[Expression]:
-    found = {str(x): x for x in parts_of(expr) if function_name(x) == name}
+    found = {str(x): x for x in subexpressions(expr) if function_name(x) == name}
     return [found[text] for text in sorted(found)]
 
 

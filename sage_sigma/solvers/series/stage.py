@@ -15,9 +15,9 @@ from ...answers.closed_form import ClosedForm
 from ...answers.conditions import Conditions
 from ...errors import PoleError, UnsupportedError
 from ...notation.functions import Product, Sum, quantifier_of
-from ...notation.syntax import function_name
+from ...notation.syntax import function_name, subexpressions
 from ...translation.parameters import Domain
-from ...translation.written_form import common_factors, is_short, length, merged_powers, parts_of
+from ...translation.written_form import common_factors, is_short, length, merged_powers
 from ..rewritten import Solve
 from ..words.problem import Problem
 from .contiguity import relation
@@ -47,13 +47,15 @@ Found = tuple[Expression, list[SeriesStep]]
 def _endless(expr: Expression) -> list[Expression]:
     """The infinite sums and products, each once."""
     found = {
-        str(x): x for x in parts_of(expr) if quantifier_of(x) and x.operands()[3].is_infinity()
+        str(x): x
+        for x in subexpressions(expr)
+        if quantifier_of(x) and x.operands()[3].is_infinity()
     }
     return [found[text] for text in sorted(found)]
 
 
 def _has(expr: Expression, name: str) -> bool:
-    return any(function_name(part) == name for part in parts_of(expr))
+    return any(function_name(part) == name for part in subexpressions(expr))
 
 
 def _by_contiguity(call: Expression) -> ContiguityStep:
@@ -114,7 +116,7 @@ def _summed_or_named(call: Expression) -> SeriesStep:
 def _shortest(expr: Expression) -> Expression:
     forms = [expr, collected(expr), collected(reduced_gammas(expr))]
     forms += [merged_powers(common_factors(halved_gammas(form))) for form in forms]
-    if not any(x.is_symbol() or x.has(PI) or function_name(x) for x in parts_of(expr)):
+    if not any(x.is_symbol() or x.has(PI) or function_name(x) for x in subexpressions(expr)):
         with suppress(NotOfThisKind, TypeError, ValueError):
             forms.append(radical(AA(QQbar(expr))))
     return min(forms, key=lambda form: (str(form).count("gamma"), length(form)))
@@ -152,8 +154,8 @@ def unchanged(expr: Expression) -> Found:
 
 def _is_plain(problem: Problem) -> bool:
     """Whether the input is made of single series and infinite products, and has no parameter."""
-    calls = [x for x in parts_of(problem.expression) if quantifier_of(x)]
-    inner = (x for call in calls for x in parts_of(call.operands()[0]))
+    calls = [x for x in subexpressions(problem.expression) if quantifier_of(x)]
+    inner = (x for call in calls for x in subexpressions(call.operands()[0]))
     is_endless = all(call.operands()[3].is_infinity() for call in calls)
     return (
         bool(calls)

@@ -13,12 +13,12 @@ from ...answers.conditions import Conditions
 from ...errors import LimitError, UnsupportedError, VerificationError
 from ...notation.construction import as_rational
 from ...notation.functions import quantifier_of, substitute
-from ...notation.syntax import function_name, refuse_floats
+from ...notation.syntax import function_name, refuse_floats, subexpressions
 from ...notation.vocabulary import CONSTANTS
 from ...proofs.certificates import Provable
 from ...proofs.text import Paragraph
 from ...translation.trigonometry.phases import HIGHEST_ORDER
-from ...translation.trigonometry.reading import is_sine, slopes_of, subexpressions
+from ...translation.trigonometry.reading import is_sine, slopes_of
 from ...translation.workspace import Workspace
 from .problem import Problem
 

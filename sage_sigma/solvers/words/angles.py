@@ -33,7 +33,7 @@ from ...multisums.domains import Condition
 from ...notation.construction import add_all, apply_function, as_integer, as_rational, rebuilt
 from ...notation.functions import free_symbols, quantifier_of, substitute
 from ...notation.quantifiers import unused_variant
-from ...notation.syntax import function_name
+from ...notation.syntax import function_name, subexpressions
 from ...notation.vocabulary import CONSTANTS
 from ...translation.parameters import linear_form
 from ...translation.trigonometry.mirror import shortest, with_common_factor
@@ -43,7 +43,6 @@ from ...translation.trigonometry.reading import (
     EXPONENTS,
     is_sine,
     rational_in,
-    subexpressions,
     terms_of,
 )
 from .problem import Problem

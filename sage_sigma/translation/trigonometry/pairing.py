@@ -29,11 +29,11 @@ from ...notation.construction import (
     rebuilt,
 )
 from ...notation.functions import NestedSumFunction, Product, Sum, quantifier_of, s_sum, s_sum_parts
-from ...notation.syntax import function_name, is_integer_polynomial
+from ...notation.syntax import function_name, is_integer_polynomial, subexpressions
 from ...notation.vocabulary import CONSTANTS
 from .mirror import Mirror, shortest
 from .phases import NotPaired, PhaseRing, is_algebraic, numeric_factor
-from .reading import is_sine, rational_in, slopes_of, subexpressions
+from .reading import is_sine, rational_in, slopes_of
 
 _UNIT, _PI = CONSTANTS["I"], CONSTANTS["pi"]
 # Other calls the reader may know by their text only, so their arguments have to stay.

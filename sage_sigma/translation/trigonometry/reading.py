@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import combinations
 from typing import Any
 
@@ -13,7 +13,7 @@ from sage.symbolic.ring import SR
 
 from ...multisums.tree import Add, Call, Multiply, Node, Power, number
 from ...notation.construction import as_rational
-from ...notation.syntax import function_name, is_rational_function
+from ...notation.syntax import function_name, is_rational_function, subexpressions
 from ...notation.vocabulary import CONSTANTS
 
 _CIRCULAR = {
@@ -41,13 +41,6 @@ def is_sine(expr: Expression) -> bool:
 
 def is_hyperbolic(call: Expression) -> bool:
     return function_name(call) not in _CIRCULAR
-
-
-def subexpressions(expr: Expression) -> Iterator[Expression]:
-    queue = [expr]
-    for part in queue:
-        yield part
-        queue += part.operands()
 
 
 def terms_of(expr: Expression) -> list[Expression]:
