@@ -27,11 +27,12 @@ import re
 import signal
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import lru_cache, reduce
-from itertools import combinations, product
+from itertools import combinations, product, starmap
 from math import factorial, floor, gcd, lcm, prod
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -49,6 +50,7 @@ MAX_CONSTRAINTS = 2000
 EXIT_ON_TRUST = 7
 FIELDS = {"format", "version", "left", "right", "variables", "domain", "exceptions", "symbols"}
 FIELDS |= {"indices", "bases", "roots", "definitions", "sequences", "limits", "proof"}
+FIELDS |= {"hypotheses", "abbreviations", "lemmas"}
 LIMITS = {"cutoff": str, "symbol": str, "order": int, "sums": str, "assumptions": str}
 
 Tree = Any  # an integer, a name, or a tuple of an operator and its arguments
@@ -217,6 +219,28 @@ def s_sum(indices: list[Tree], top: Tree) -> Tree:
     return inner[0]
 
 
+def letters_of(term: Tree, index: str) -> list[tuple[Tree, Tree]] | None:
+    """The orders or triples, and the weights, of the S-sum with this term."""
+    match term:
+        case ("*", ("^", weight, i), ("^", ("+", ("*", int(a), j), int(b)), int(c)), *inner):
+            if i == j == index and c < 0 and index not in free_names(weight):
+                letter = -c if (a, b) == (1, 0) else (",", a, b, -c), weight
+                match inner:
+                    case []:
+                        return [letter]
+                    case [("Sum", body, name, 1, top)] if name == top == index:
+                        return (rest := letters_of(body, index)) and [letter, *rest]
+    return None
+
+
+def subtrees(tree: Tree) -> Iterator[Tree]:
+    todo = [tree]
+    while todo:
+        if isinstance(tree := todo.pop(), tuple):
+            yield tree
+            todo += tree[:0:-1]
+
+
 def bound(tree: Tree) -> Sequence[str]:
     """The names that the operator at the root binds in its first argument."""
     return tree[2::2] if tree[0] == "At" else tree[2:3] if tree[0] in ("Sum", "Product") else ()
@@ -232,7 +256,7 @@ def free_names(tree: Tree) -> set[str]:
 
 
 def indices_in(tree: Tree) -> set[str]:
-    return {*bound(tree)}.union(*map(indices_in, tree[1:])) if isinstance(tree, tuple) else set()
+    return {name for part in subtrees(tree) for name in bound(part)}
 
 
 def renamed(tree: Tree, rename: Callable[[str], Tree]) -> Tree:
@@ -241,17 +265,25 @@ def renamed(tree: Tree, rename: Callable[[str], Tree]) -> Tree:
     return rename(tree) if isinstance(tree, str) else tree
 
 
-def with_definitions(tree: Tree, texts: Iterable[Any], symbols: set[str]) -> Tree:
-    """Puts in definitions such as ``f(n, x) = formula``, whose indices no text can name."""
-    definitions = {}
+def definitions_in(texts: Iterable[Any], symbols: set[str]) -> dict[str, tuple[Tree, Tree]]:
+    """The arguments and formulas in texts such as ``f(n, x) = formula``, by their operators."""
+    definitions, used = {}, set[str]()
     for text in texts:
         head, body = map(parse, typed(text, str).partition("=")[::2])
         require(isinstance(head, tuple) and head[0][0] == "?", "this name cannot be defined")
         own = {typed(x, str) for x in head[1:]}
         is_closed = len(own) == len(head) - 1 and free_names(body) <= own | symbols
         require(is_closed and own.isdisjoint(indices_in(body)), "a definition is malformed")
-        require(head[0] not in definitions and len(text) < 1000, "a definition is malformed")
+        used |= {part[0] for part in subtrees(body)}
+        require(head[0] not in used and len(text) < 1000, "a definition is circular or too long")
+        used.add(head[0])
         definitions[head[0]] = head[1:], body
+    return definitions
+
+
+def with_definitions(tree: Tree, texts: Iterable[Any], symbols: set[str]) -> Tree:
+    """Puts in the definitions, with indices that no text can name."""
+    definitions = definitions_in(texts, symbols)
 
     def expanded(tree: Tree) -> Tree:
         if not isinstance(tree, tuple):
@@ -501,10 +533,21 @@ class Range(NamedTuple):
     arguments: tuple[Form, ...]
 
 
+class Word(NamedTuple):
+    """An S-sum. Each of its letters is an order, and a key of ``Evaluator.weights``."""
+
+    letters: tuple[tuple[int, str], ...]
+    last: Form
+
+
 class Inverse(NamedTuple):
     """The reciprocal of a positive value with these terms."""
 
     terms: frozenset[Any]
+
+
+def by_length(letters: Sequence[Any]) -> tuple[int, Sequence[Any]]:
+    return len(letters), letters
 
 
 def is_square_root(atom: Any, exponent: Any) -> bool:
@@ -516,14 +559,18 @@ Value = dict[Monomial, Ratio]
 ONE: Monomial = frozenset()
 
 
+def total(terms: list[Ratio]) -> Ratio:
+    """By halves, as a long polynomial would be copied for each term."""
+    half = len(terms) // 2
+    return total(terms[:half]) + total(terms[half:]) if half else terms[0]
+
+
 def add(*values: Value) -> Value:
-    if len(values) > 16:  # by halves, as a long polynomial would be copied for each term
-        return add(add(*values[: len(values) // 2]), add(*values[len(values) // 2 :]))
-    total: Value = {}
+    terms: dict[Monomial, list[Ratio]] = {}
     for value in values:
         for monomial, c in value.items():
-            total[monomial] = total[monomial] + c if monomial in total else c
-    return {monomial: c for monomial, c in total.items() if c}
+            terms.setdefault(monomial, []).append(c)
+    return {monomial: c for monomial, parts in terms.items() if (c := total(parts))}
 
 
 def negated(value: Value) -> Value:
@@ -577,6 +624,7 @@ class Algebra:
         self.origin, self.one = (0,) * (self.count + 1), self.constant(1)
         self.minus_one, self.flat = self.constant(-1), (0,) * len(self.gens)
         self.bodies: list[tuple[Tree, list[str]]] = []
+        self.weights: dict[str, Ratio] = {}
         self.known: dict[Any, Any] = {}
 
     def tick(self) -> None:
@@ -762,6 +810,7 @@ class Evaluator(Algebra):
     unknown: set[str] | None = None  # with limits: what is taken on trust to be a finite constant
     fixed: set[str]  # the names that are no integers
     sequences: set[str]  # the operators of arbitrary functions of integers
+    abbreviations: dict[str, tuple[Tree, Tree]]
 
     def value(self, tree: Tree, scope: Scope, cell: Cell) -> Value:
         try:
@@ -788,8 +837,8 @@ class Evaluator(Algebra):
             return self.product(self.value(x, scope, cell) for x in arguments)
         if operator == "^":
             return self.power(tree[1], self.ratio(tree[2], scope, cell), scope, cell)
-        if operator == "At":
-            return self.value(tree[1], self.scope_at(tree, scope, cell), cell)
+        if operator == "At" or operator in self.abbreviations:
+            return self.value(*self.opened(tree, scope, cell), cell)
         if operator in ("Sum", "Product"):
             return self.over(self.range(tree, scope, cell), cell)
         if operator in self.sequences:
@@ -798,9 +847,14 @@ class Evaluator(Algebra):
         require(operator[0] not in ",?", f"the checker does not know {operator.strip('?')[:20]}")
         return self.function(operator, [self.ratio(x, scope, cell) for x in arguments], cell)
 
-    def scope_at(self, tree: Tree, scope: Scope, cell: Cell) -> Scope:
-        require(self.fixed.isdisjoint(bound(tree)), "At replaces a generic symbol")
-        return scope | {x: self.form(y, scope, cell) for x, y in zip(bound(tree), tree[3::2])}
+    def opened(self, tree: Tree, scope: Scope, cell: Cell) -> tuple[Tree, Scope]:
+        """The formula of an ``At`` or an abbreviation, and its scope."""
+        is_at = tree[0] == "At"
+        names, body = (bound(tree), tree[1]) if is_at else self.abbreviations[tree[0]]
+        forms = [self.form(x, scope, cell) for x in (tree[3::2] if is_at else tree[1:])]
+        require(len(names) == len(forms), "an abbreviation has the wrong number of arguments")
+        require(self.fixed.isdisjoint(names), "an integer replaces a generic symbol")
+        return body, (scope if is_at else {}) | dict(zip(names, forms))
 
     def named(self, name: str, scope: Scope, cell: Cell) -> Value:
         if name in scope:
@@ -1112,9 +1166,10 @@ class Evaluator(Algebra):
 
     def range(self, tree: Tree, scope: Scope, cell: Cell) -> Range:
         """The names in the term are numbered one to one, so that equal sums are equal atoms."""
-        require(isinstance(tree, tuple) and tree[0] in ("Sum", "Product", "At"), "expected a sum")
-        if tree[0] == "At":
-            return self.range(tree[1], self.scope_at(tree, scope, cell), cell)
+        require(isinstance(tree, tuple), "expected a sum")
+        if tree[0] == "At" or tree[0] in self.abbreviations:
+            return self.range(*self.opened(tree, scope, cell), cell)
+        require(tree[0] in ("Sum", "Product"), "expected a sum")
         kind, term, index, first, last = tree
         require(index not in self.fixed, "a generic symbol is used as an index")
         body, free = self.remembered(("term", term, index), lambda: self.numbered(term, index))
@@ -1145,7 +1200,7 @@ class Evaluator(Algebra):
         if cell.holds(minus(length)):
             return {} if atom.kind == "Sum" else scalar(self.one)
         if not is_fixed(length):
-            if self.is_strict:
+            if self.is_strict and not self.word(atom):
                 self.require_terms(atom, cell, 1)
             return self.term(self.one, [(atom, 1)])
         require(length[-1] <= MAX_DEGREE, "a sum is too long", Exhausted)
@@ -1155,13 +1210,18 @@ class Evaluator(Algebra):
         terms = (self.value(tree, x, cell) for x in scopes)
         return add(*terms) if atom.kind == "Sum" else self.product(terms)
 
-    def replace(self, value: Value, atom: Range, image: Value, cell: Cell) -> Value:
-        parts = by_powers(value, atom)
-        terms = [parts.pop(0, {})]
-        for count, part in parts.items():
-            base = self.inverse(image, cell) if count < 0 else image
-            terms.append(self.multiply(part, self.raised(base, abs(count))))
-        return add(*terms)
+    def replace(self, value: Value, images: Mapping[Any, Value], cell: Cell) -> Value:
+        """Puts in the images of some atoms, all at once."""
+        parts: dict[Monomial, Value] = {}
+        for monomial, c in value.items():
+            found = frozenset(factor for factor in monomial if factor[0] in images)
+            parts.setdefault(found, {})[monomial - found] = c
+
+        def power(atom: Any, count: int) -> Value:
+            base = self.inverse(images[atom], cell) if count < 0 else images[atom]
+            return self.raised(base, abs(count))
+
+        return add(*(self.product([x, *starmap(power, found)]) for found, x in parts.items()))
 
     def widened(self, cell: Cell, name: str | None = None) -> tuple[Cell, Form]:
         """The cell with one more variable, and that variable."""
@@ -1202,6 +1262,88 @@ class Evaluator(Algebra):
         for part in parts:
             self.require_defined(tree, part)
 
+    # S-sums
+
+    def letter(self, order: int, weight: Ratio) -> tuple[int, str]:
+        self.weights[repr(weight)] = weight
+        return order, repr(weight)
+
+    def word(self, atom: Range) -> Word | None:
+        """The atom as an S-sum, if it is one whose weights are rational functions of symbols."""
+
+        def letters() -> tuple[tuple[int, str], ...]:
+            pairs = letters_of(self.bodies[atom.body][0], "_0") or []
+            values = [(order, self.value(weight, {}, Cell({}))) for order, weight in pairs]
+            is_plain = all(isinstance(order, int) and x.keys() == {ONE} for order, x in values)
+            return tuple(self.letter(order, x[ONE]) for order, x in values if is_plain)
+
+        if atom.kind != "Sum" or atom.arguments or atom.first != plus(self.origin, 1):
+            return None
+        found = self.remembered(("letters", atom.body), letters)
+        return Word(found, atom.last) if found else None
+
+    def lifted(self, word: Word, top: Form) -> Value:
+        """The word by those up to ``top``, by ``S(a, w; m - 1) = S(a, w; m) - a(m)*S(w; m)``."""
+        if word.last == top or not word.letters:
+            return {frozenset([(word, 1)] if word.letters else []): self.one}
+        (order, x), m = word.letters[0], plus(word.last, 1)
+
+        def factor() -> Value:
+            power = self.term_power(ONE, self.weights[x], self.linear(m))
+            return self.multiply(power, scalar(-(self.linear(m) ** -order)))
+
+        def work() -> Value:
+            whole, rest = (self.lifted(Word(word.letters[i:], m), top) for i in (0, 1))
+            return add(whole, self.multiply(self.remembered(("letter", order, x, m), factor), rest))
+
+        return self.remembered(("lifted", word, top), work)
+
+    def stuffle(self, u: Any, v: Any) -> dict[Any, int]:
+        """The product of two S-sums: the larger outer index is that of either, or of both."""
+
+        def work() -> dict[Any, int]:
+            self.tick()
+            both = self.letter(u[0][0] + v[0][0], self.weights[u[0][1]] * self.weights[v[0][1]])
+            counts = Counter[Any]()
+            for head, sign, i, j in ((u[0], 1, 1, 0), (v[0], 1, 0, 1), (both, -1, 1, 1)):
+                for rest, count in self.stuffle(u[i:], v[j:]).items():
+                    counts[head, *rest] += sign * count
+            return counts
+
+        return self.remembered(("stuffle", u, v), work) if u and v else {u or v: 1}
+
+    def in_words(self, value: Value, cell: Cell) -> Value:
+        """S-sums whose bounds differ by a number get the highest, and are multiplied out."""
+        words = {atom: word for atom in atoms([value], Range) if (word := self.word(atom))}
+        tops = {last[:-1]: last for last in sorted({word.last for word in words.values()})}
+        require(all(cell.decide(word.last) for word in words.values()), "an S-sum is empty")
+        images = {atom: self.lifted(word, tops[word.last[:-1]]) for atom, word in words.items()}
+        value = self.replace(value, images, cell)
+        for top in tops.values():
+            value = self.multiplied_out(value, top)
+        return value
+
+    def multiplied_out(self, value: Value, top: Form) -> Value:
+        """Long words go first, and over one denominator, so that like terms soon meet."""
+        den, kept = self.unity, {}
+        for c in value.values():
+            den = times(den, coprime(c.den, den)[0])
+        rounds: dict[int, dict[Any, Poly]] = defaultdict(lambda: defaultdict(int))
+        for monomial, c in value.items():
+            found = {(a, e) for a, e in monomial if isinstance(a, Word) and a.last == top}
+            words = sorted((a.letters for a, e in found for _ in range(e)), key=by_length)
+            if len(words) > 1:
+                rounds[len(words)][monomial - found, *words] += times(c.num, den / c.den)
+            else:
+                kept[monomial] = c
+        for count in range(max(rounds, default=1), 1, -1):
+            for (*others, u, v), num in rounds.pop(count, {}).items():
+                self.tick()
+                for w, factor in self.stuffle(u, v).items() if num else ():
+                    rounds[count - 1][*others, w] += factor * num
+        done = rounds[1].items()
+        return add(kept, {m | {(Word(w, top), 1)}: Ratio(c, den) for (m, w), c in done if c})
+
 
 # Proofs
 
@@ -1212,6 +1354,15 @@ class Induction(NamedTuple):
     cell: Cell
     slot: int
     direction: int
+
+
+class Fact(NamedTuple):
+    """The sides are equal wherever the variables make no form of the domain negative."""
+
+    left: Tree
+    right: Tree
+    variables: list[str]
+    domain: list[Tree]
 
 
 def difference(left: Tree, right: Tree) -> Tree:
@@ -1229,9 +1380,9 @@ class Checker(Evaluator):
         super().__init__(document, seconds)
         require(document.keys() <= FIELDS, "the document has an unknown field")
         self.fixed = {*self.symbols, "I"}
-        definitions, names = (
-            typed(document.get(x, []), list) for x in ("definitions", "sequences")
-        )
+        keys = "definitions", "sequences", "abbreviations", "hypotheses"
+        definitions, names, short, hypotheses = (typed(document.get(x, []), list) for x in keys)
+        self.abbreviations, self.facts = {}, [*map(self.fact, hypotheses)]
         require(all(NAME.fullmatch(typed(x, str)) for x in names), "a name is malformed")
         self.sequences = {f"?{name}" for name in names}
         self.space = Cell({x: self.unit(i) for i, x in enumerate(document["variables"])})
@@ -1250,6 +1401,25 @@ class Checker(Evaluator):
             self.take_limits()
         for name in sorted(free_names(self.claim) - self.fixed - self.space.scope.keys()):
             raise Rejected(f"the name {name[:20]} is not declared")
+        self.abbreviations = definitions_in(short, self.fixed)
+        stated = ("+", self.claim, *(x for f in self.facts for x in (f.left, f.right, *f.domain)))
+        operators = {x[0] for x in subtrees(stated)} | self.sequences
+        require(operators.isdisjoint(self.abbreviations), "the claim uses an abbreviation")
+
+    def fact(self, item: Any) -> Fact:
+        left, right = (parse(field(item, side, str)) for side in ("left", "right"))
+        domain, names = [*map(parse, field(item, "domain", list))], field(item, "variables", list)
+        is_plain = all(x in self.names[: self.count] for x in names) and len({*names}) == len(names)
+        require(is_plain, "a lemma or a hypothesis has a bad variable")
+        return Fact(left, right, names, domain)
+
+    def learn(self, lemma: Any) -> None:
+        fact = self.fact(lemma)
+        space = Cell({x: self.unit(self.names.index(x)) for x in fact.variables})
+        with self.exactly():
+            for cell in space.where(*(self.form(x, space.scope, space) for x in fact.domain)):
+                self.prove(difference(*fact[:2]), field(lemma, "proof", dict), cell)
+        self.facts.append(fact)
 
     def take_limits(self) -> None:
         """The cutoff is a further variable, for which ``oo`` stands. Other names are constants."""
@@ -1359,10 +1529,34 @@ class Checker(Evaluator):
                 elif "lemma" in step:
                     self.prove(lemma := parse(step["lemma"]), field(step, "proof", dict), cell)
                     value = add(value, negated(self.value(lemma, cell.scope, cell)))
+                elif "use" in step:
+                    images = dict(self.use(x, cell) for x in field(step, "use", list))
+                    value = self.replace(value, images, cell)
                 else:
                     rule = self.cut if "cut" in step else self.telescope
-                    value = self.replace(value, *rule(step, cell), cell)
-            require(not self.collect([value])[0], "a formula that should vanish does not")
+                    value = self.replace(value, dict([rule(step, cell)]), cell)
+            require(self.vanishes(value, cell), "a formula that should vanish does not")
+
+    def vanishes(self, value: Value, cell: Cell) -> bool:
+        return not (rest := self.collect([value])[0]) or not self.in_words(rest, cell)
+
+    def use(self, item: Any, cell: Cell) -> tuple[Any, Value]:
+        """The sides of a hypothesis or a lemma at a point, where the left one is an atom."""
+        number = field(item, "fact", int)
+        require(0 <= number < len(self.facts), "a lemma is used before it is proved")
+        fact, point = self.facts[number], [self.read(x, cell) for x in field(item, "at", list)]
+        require(len(point) == len(fact.variables), "a lemma has the wrong number of arguments")
+
+        def sides() -> tuple[Any, Value]:
+            scope = dict(zip(fact.variables, point))
+            is_inside = all(cell.decide(self.form(x, scope, cell)) for x in fact.domain)
+            require(is_inside, "a lemma is used outside its domain")
+            left = self.value(fact.left, scope, cell)
+            found = [x for x in atoms([left], tuple) if left == {frozenset([(x, 1)]): self.one}]
+            require(found, "the left side of a lemma is no atom")
+            return found[0], self.value(fact.right, scope, cell)
+
+        return self.remembered(("use", number, *point, cell.forms, cell.solved), sides)
 
     def before(self, goal: Tree, count: int, cell: Cell, known: Induction) -> Value:
         """The goal, ``count`` steps before the present point."""
@@ -1465,6 +1659,8 @@ def check(text: str | bytes, seconds: float = SECONDS) -> str:
             raise Rejected(f"this is not JSON: {error}") from None
         checker = Checker(document, seconds)
         require(cells := checker.space.where(*checker.domain), "the domain is empty")
+        for lemma in typed(document.get("lemmas", []), list):
+            checker.learn(lemma)
         checker.cover(field(document, "proof", dict), cells[0])
     except (RecursionError, MemoryError, OverflowError):
         raise Exhausted("the document is too deep or too large") from None
@@ -1497,6 +1693,10 @@ def claim_in_words(document: Any, limits: Any) -> list[str]:
             return f"{item['nonnegative']} >= 0"
         return f"{item['zero']} == 0" + (f" mod {item['modulus']}" if "modulus" in item else "")
 
+    def hypothesis(item: Any) -> str:
+        where = ", ".join([*item["variables"], *(f"{x} >= 0" for x in item["domain"])])
+        return f"{item['left']} = {item['right']}" + (where and f" (for all {where})")
+
     strata = (" and ".join(map(show, x)) or "true" for x in document["exceptions"])
     clauses = {
         "for all integers": ", ".join(document["variables"]),
@@ -1504,6 +1704,7 @@ def claim_in_words(document: Any, limits: Any) -> list[str]:
         "unless": ", or ".join(strata),
         "for generic": ", ".join(document["symbols"]),
         "for all sequences": ", ".join(document.get("sequences", [])),
+        "such that": ", and ".join(map(hypothesis, document.get("hypotheses", []))),
         "where": ", and ".join(document.get("definitions", [])),
         "if": limits.get("assumptions"),
     }

@@ -6,8 +6,7 @@ from collections.abc import Collection
 from itertools import count
 from math import lcm
 
-from ...checker import Tree, free_names
-from .relations import subtrees
+from ...checker import Tree, free_names, subtrees
 
 _BY_FORMULA = """
 fibonacci(n) = (((1 + sqrt(5))/2)^n - ((1 - sqrt(5))/2)^n)/sqrt(5)

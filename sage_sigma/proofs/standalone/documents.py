@@ -20,11 +20,12 @@ from ...checker import (
     free_names,
     indices_in,
     parse,
+    subtrees,
     with_definitions,
 )
 from .definitions import definitions_for
 from .on_trust import Hints, LimitSearch
-from .relations import nesting, subtrees
+from .relations import nesting
 from .search import Search
 
 _SPARE_INDICES = 3
@@ -102,10 +103,10 @@ class StatedIdentity(NamedTuple):
         """A JSON text in which the checker finds no fault; otherwise ``Rejected`` is raised."""
         try:
             if "limits" in (heading := self._heading()):
-                proof = LimitSearch(heading, seconds, hints).proof()
+                search: Search = LimitSearch(heading, seconds, hints)
             else:
-                proof = Search(heading, seconds).proof()
-            text = json.dumps(heading | {"proof": proof}, indent=1)
+                search = Search(heading, seconds)
+            text = json.dumps(heading | search.library.fields(search.proof()), indent=1)
         except RecursionError:
             raise Exhausted("the proof is nested too deeply") from None
         with suppress(OnTrust):

@@ -19,7 +19,7 @@ from ...checker import (
     Ratio,
     Tree,
     Value,
-    free_names,
+    letters_of,
 )
 
 
@@ -47,21 +47,6 @@ def _operand(tree: Tree, enclosed: str) -> str:
     return f"({tree_text(tree)})" if head in {*enclosed} else tree_text(tree)
 
 
-def _letters(term: Tree, index: str) -> list[tuple[Tree, Tree]] | None:
-    """The triples and weights of an S-sum with this term, in the checker's shape."""
-    match term:
-        case ("*", ("^", weight, i), ("^", ("+", ("*", int(a), j), int(b)), int(c)), *inner):
-            if i == j == index and c < 0 and index not in free_names(weight):
-                letter = -c if (a, b) == (1, 0) else (",", a, b, -c), weight
-                match inner:
-                    case []:
-                        return [letter]
-                    case [("Sum", body, name, 1, top)] if name == top == index:
-                        rest = _letters(body, index)
-                        return rest and [letter, *rest]
-    return None
-
-
 def _s_sum(letters: list[tuple[Tree, Tree]], top: Tree) -> Tree:
     if all(isinstance(order, int) and weight in (1, -1) for order, weight in letters):
         return ("S", *(order * weight for order, weight in letters), top)
@@ -80,7 +65,7 @@ def tree_text(tree: Tree) -> str:
             return _operand(first, "+") + "".join(parts)
         case ("*", -1, tuple() | str() as x):
             return f"-{_operand(x, '+*-')}"
-        case ("Sum", term, index, 1, ("natural", top)) if letters := _letters(term, index):
+        case ("Sum", term, index, 1, ("natural", top)) if letters := letters_of(term, index):
             return tree_text(_s_sum(letters, top))
         case ("*", first, *others):
             parts = (
@@ -114,7 +99,7 @@ def plain_text(tree: Tree, indices: Sequence[str], used: set[str]) -> str:
             parts = [plain(x, images, used) for x in tree[1:]]
             return parts[0] if tree[0] == "natural" else (tree[0], *parts)
         first, last = (plain(x, images, used) for x in tree[3:])
-        if (tree[0], first) == ("Sum", 1) and (letters := _letters(*tree[1:3])):
+        if (tree[0], first) == ("Sum", 1) and (letters := letters_of(*tree[1:3])):
             return plain(_s_sum(letters, "#"), {**images, "#": last}, used)
         index = next(x for x in chain(indices, (f"i{i}" for i in count(1))) if x not in used)
         term = plain(tree[1], {**images, tree[2]: index}, used | {index})
@@ -160,6 +145,11 @@ class ValuePrinter:
         )
         values = [f"{name}, {self.form(x)}" for name, x in zip(names, atom.arguments)]
         return f"At({text}, {', '.join(values)})" if values else text
+
+    def s_sum(self, atom: Range) -> str:
+        """By its name, for an S-sum whose upper bound is not negative."""
+        letters = letters_of(self.algebra.bodies[atom.body][0], "_0") or []
+        return tree_text(_s_sum(letters, self.form(atom.last)))
 
     def _atom(self, atom: Any, exponent: Fraction | int, show: Callable[[Range], str]) -> str:
         if isinstance(atom, Range):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -34,6 +34,7 @@ from ...checker import (
     require,
 )
 from .equations import Shifts, SystemTelescoper, Vector
+from .library import Library
 from .printing import ValuePrinter
 
 Node = dict[str, Any]
@@ -62,13 +63,6 @@ def family(atom: Range) -> tuple[Any, ...]:
     return atom.kind, atom.body, *(x[:-1] for x in (atom.first, atom.last, *atom.arguments))
 
 
-def subtrees(tree: Tree) -> Iterator[Tree]:
-    if isinstance(tree, tuple):
-        yield tree
-        for part in tree[1:]:
-            yield from subtrees(part)
-
-
 def nesting(tree: Tree) -> int:
     if not isinstance(tree, tuple):
         return 0
@@ -81,6 +75,7 @@ class Relations(Checker):
     def __init__(self, document: Any, seconds: float) -> None:
         super().__init__(document, seconds)
         self.printer = ValuePrinter(self)
+        self.library = Library(self)
 
     def direct(self, goal: Tree, cell: Cell) -> Node:
         """A proof that makes no case distinction of its own."""
@@ -112,7 +107,7 @@ class Relations(Checker):
                 settled[family(members[0])].append({*members} - {atom for _, atom, _ in rewrites})
             for step, atom, image in rewrites:
                 steps.append(step)
-                values = [self.replace(value, atom, image, cell) for value in values]
+                values = [self.replace(value, {atom: image}, cell) for value in values]
 
     def _cut(self, atom: Range, place: Form, cell: Cell) -> Rewrite:
         step = {"cut": self.printer.range(atom), "after": self.printer.form(place)}

@@ -28,12 +28,15 @@ from ...checker import (
     plus,
     require,
     scalar,
+    subtrees,
 )
+from .closing import Closing
 from .equations import kernel
-from .relations import MARGIN, Node, Relations, family, interior, subtrees
+from .relations import MARGIN, Node, Relations, family, interior
 
 _NARROW = 4 * MARGIN  # a cell of at most this width is taken slice by slice
 _HIGHEST_ORDER = 14
+_FEW_SUMS = 4  # up to this many, one recurrence for the goal makes the shorter proof
 
 Attempt = Callable[[Cell], Node]
 
@@ -109,6 +112,8 @@ class Search(Relations):
                 raise Refuted("the sides differ at a point of the domain")
             raise Rejected("two values are not recognised as equal")
         self._slice(cell)
+        if node := self._by_closed_forms(goal, cell):
+            return node
         reduced = self._inside(goal, cell)
         if not reduced or (atoms([reduced], Inverse) and not atoms([reduced], Range)):
             return self._finished(value, [], cell)
@@ -126,6 +131,23 @@ class Search(Relations):
         if not cell.forms:
             raise Undecided(self.unit(cell.live()[0]))
         raise failure
+
+    def _by_closed_forms(self, goal: Tree, cell: Cell) -> Node | None:
+        """One recurrence for many sums has a high order; so each is closed by itself, if it can."""
+        slot, *others = cell.live()
+        is_ray = not others and all(form[slot] > 0 for form in cell.forms) and cell.forms
+        sums = sum(x[0] == "Sum" for x in subtrees(goal))
+        if not is_ray or self.is_loose or sums <= _FEW_SUMS or self.powers:
+            return None
+        closing = self.remembered(("closing", slot), lambda: Closing(self, slot))
+        try:
+            return closing.proof(self.value(goal, cell.scope, cell), cell)  # type: ignore[no-any-return]
+        except Undecided as doubt:
+            if self.linear(doubt.form).slots() == {slot}:
+                cell.decide(doubt.form)
+        except Rejected:
+            self.tick()
+        return None
 
     def direct(self, goal: Tree, cell: Cell) -> Node:
         with self.exactly():
