@@ -15,15 +15,17 @@ from ...checker import (
     Word,
     add,
     atoms,
+    minus,
     negated,
     parse,
     plus,
     require,
     scalar,
 )
-from .masters import Lemma, Masters
+from .charts import Chart, located, moved
+from .masters import FAR, Lemma, Masters
 from .relations import Node, Relations
-from .remainders import Partial, Remainders, by_factorials, number_and_shape
+from .remainders import LONGEST_CHAIN, Partial, Remainders, by_factorials, number_and_shape
 
 Letters = tuple[tuple[int, str], ...]
 
@@ -36,22 +38,27 @@ def _split(monomial: Monomial) -> tuple[Monomial, Letters]:
 
 
 class Closing:
-    """For the parameter in ``slot``. In closed forms, each term has at most one ``Word``."""
+    """Closed forms are in the first integer variable, and each term has at most one ``Word``."""
 
-    def __init__(self, search: Relations, slot: int) -> None:
-        self.search, self.printer = search, search.printer
-        self.masters = masters = Masters(search, slot)
-        self.name, self.n, self.far = masters.name, masters.n, masters.onwards(40)
-        self.remainders = Remainders(search, slot, self.far, self._below, lambda x: len(x.letters))
+    def __init__(self, search: Relations) -> None:
+        self.search, self.printer, self.masters = search, search.printer, Masters(search)
+        self.name, self.n = search.names[0], search.unit(0)
+        self.chart, self.far = Chart(1, frozenset([self.n])), self._cell(FAR)
+        self.remainders = Remainders(search, 0, self.far, self._below, lambda _: 1)
         self.fractions = self.remainders.fractions
         self.lemmas: dict[Range, Lemma] = {}
         self.names: dict[Letters, str] = {}
+        self.chain = 0
+
+    def _cell(self, start: int, is_point: bool = False) -> Cell:
+        form = plus(self.n, -start)
+        return self.masters.space(1).where(form, *[minus(form)] * is_point)[0]
 
     def proof(self, value: Value, cell: Cell) -> Node:
         """The steps that leave only S-sums, which the checker compares."""
         search = self.search
-        steps, value = self.masters.normalised(value, cell, False)
-        uses = self._uses(value)
+        steps, value = self.masters.by_masters(value, cell)
+        uses = self._uses(value, cell)
         value = search.replace(value, dict(search.use(x, cell) for x in uses), cell)
         require(search.vanishes(value, cell), "two values are not recognised as equal")
         return {"steps": steps + [{"use": uses}] * bool(uses)}
@@ -59,8 +66,9 @@ class Closing:
     def _masters_in(self, value: Value) -> list[Range]:
         return sorted(atom for atom in atoms([value], Range) if not self.search.word(atom))
 
-    def _uses(self, value: Value) -> list[Node]:
-        return [{"fact": self.lemma(x).number, "at": [self.name]} for x in self._masters_in(value)]
+    def _uses(self, value: Value, cell: Cell) -> list[Node]:
+        places = (located(atom, cell) for atom in self._masters_in(value))
+        return [{"fact": self.lemma(x).number, "at": [self.printer.form(n)]} for _, x, [n] in places]
 
     def _below(self, word: Word) -> Value:
         return self.search.lifted(word._replace(last=plus(word.last, -1)), word.last)
@@ -128,7 +136,7 @@ class Closing:
         return groups
 
     def _at(self, value: Value, n: int) -> Value:
-        search, cell, terms = self.search, self.masters.point(n), []
+        search, cell, terms = self.search, self._cell(n, True), []
         for (plain, shape), words in self._groups(value).items():
             factor = search.value(parse(self.printer.value({plain: shape})), cell.scope, cell)
             inner = add(*(scalar(c * self._word_at(letters, n)) for c, letters in words))
@@ -156,38 +164,37 @@ class Closing:
         return max((int(x) for x in roots if x is not None and x.denominator == 1), default=-1)
 
     def lemma(self, master: Range) -> Lemma:
-        if master in self.lemmas:
-            return self.lemmas[master]
-        search, masters = self.search, self.masters
-        masters.height(master)
-        rule, factor, others = masters.recurrence(master)
-        weight, product = -(factor**-1), self._product(factor**-1)
-        scale = search.multiply(scalar(weight), search.inverse(product, self.far))
-        value = self._in_words(search.multiply(scale, others))
-        value = search.multiply(product, self._summed(value))
-        starts = [rule.start, *(self.lemma(x).start for x in self._masters_in(others))]
-        poles = self._last_pole(
-            [*value.values(), *product.values(), weight, *(c**-1 for c in product.values())]
-        )
-        start = max(max(starts) - 1, poles + 1)
-        first = search.value(parse(left := masters.show(master)), *self._place(start))
+        if master not in self.lemmas:
+            require(self.chain < LONGEST_CHAIN, "a sum has no recurrence of first order")
+            self.chain += 1
+            try:
+                self.lemmas[master] = self._solved(master)
+            finally:
+                self.chain -= 1
+        return self.lemmas[master]
+
+    def _solved(self, master: Range) -> Lemma:
+        """From ``M(n - 1) = factor*M(n) + others``, by variation of the constant."""
+        search, rule = self.search, self.masters.lemma(self.chart, moved(master, 0, -1))
+        others = dict(rule.value)
+        require(frozenset([(master, 1)]) in others, "a sum has no recurrence of first order")
+        weight = -(others.pop(frozenset([(master, 1)])) ** -1)
+        needed = [rule, *map(self.lemma, self._masters_in(others))]
+        product = self._product(-weight)
+        scale = search.multiply(scalar(weight), reciprocal := search.inverse(product, self.far))
+        value = self._summed(self._in_words(search.multiply(scale, others)))
+        value = search.multiply(product, value)
+        pole = self._last_pole([*value.values(), *product.values(), *reciprocal.values(), weight])
+        start = max(pole + 1, *(-form[-1] - 1 for x in needed for form in x.cell.forms))
+        first = search.value(parse(left := self.masters.show(master)), self.far.scope, self._cell(start, True))
         gap = add(first, negated(self._at(value, start)))
-        constant = search.multiply(gap, search.inverse(self._at(product, start), self.far))
-        value = add(value, search.multiply(constant, product))
+        value = add(value, search.product([gap, self._at(reciprocal, start), product]))
         steps: list[Node] = [
             {"earlier": 1, "times": self.printer.ratio(weight)},
             {"use": [{"fact": rule.number, "at": [self.name]}]},
-            *[{"use": uses} for uses in [self._uses(others)] if uses],
+            *({"use": uses} for uses in [self._uses(others, self.far)] if uses),
         ]
-        cases = {
-            "split": f"{self.name} - {start + 1}",
-            "then": {"steps": steps},
-            "else": {"steps": []},
-        }
+        cases = {"then": {"steps": steps}, "else": {"steps": []}}
+        cases |= {"split": self.printer.form(plus(self.n, -start - 1))}
         proof = {"induction": self.name, "direction": 1, "proof": cases}
-        self.lemmas[master] = masters.stated(left, self._text(value), value, start, proof)
-        return self.lemmas[master]
-
-    def _place(self, n: int) -> tuple[Any, Cell]:
-        cell = self.masters.point(n)
-        return cell.scope, cell
+        return self.masters.stated(left, self._text(value), value, self._cell(start), proof)

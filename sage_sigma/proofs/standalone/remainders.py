@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from functools import cache
 from math import floor, prod
 from typing import Any, NamedTuple
 
@@ -37,6 +38,8 @@ from ...checker import (
 from .printing import ValuePrinter
 
 Fractions = dict["Partial", Ratio]
+
+LONGEST_CHAIN = 60  # of sums whose recurrences lead from one to the next
 
 
 class Partial(NamedTuple):
@@ -135,9 +138,9 @@ class TermReduction:
     def _candidates(self, part: Partial) -> Iterator[Partial]:
         if part.root is None:
             yield from (part._replace(order=i) for i in range(part.order + 1, -1, -1))
-        elif part.shift:
-            shift = part.shift + (part.shift < 0)
-            yield from (Partial(part.root, shift, part.order + i) for i in range(3))
+        else:
+            shifts = [part.shift + (part.shift < 0)] if part.shift else [0, 1]
+            yield from (Partial(part.root, x, part.order + i) for i in range(3) for x in shifts)
 
     def _reduced(self, c: Ratio) -> tuple[Ratio, Fractions]:
         algebra = self.fractions.algebra
@@ -166,8 +169,8 @@ class TermReduction:
 
 class Remainders:
     """
-    For the index in ``slot``. ``below`` gives a sum one step down, as a multiple of itself plus
-    terms whose sums have less ``height`` in total.
+    For the index in ``slot``. The ``slope`` of a sum is 1 or -1 if it grows or shrinks with the
+    index, and else 0. ``below`` gives it one step down, as a multiple of itself plus lesser terms.
     """
 
     def __init__(
@@ -176,10 +179,12 @@ class Remainders:
         slot: int,
         cell: Cell,
         below: Callable[[Any], Value],
-        height: Callable[[Any], int],
+        slope: Callable[[Any], int],
     ) -> None:
         self.algebra, self.slot, self.cell = algebra, slot, cell
-        self.below, self.height = below, height
+        self.below, self.slope = cache(below), slope
+        self.heights: dict[Range, int] = {}
+        self.chain = 0
         self.fractions = PartialFractions(algebra, slot)
         self.quotients: dict[Monomial, Ratio] = {}
         self.terms: dict[Monomial, tuple[TermReduction, Ratio]] = {}
@@ -197,7 +202,25 @@ class Remainders:
         return self.quotients[plain]
 
     def _moving(self, monomial: Monomial, slope: int) -> Monomial:
-        return frozenset(x for x in monomial if is_sum(x[0]) and x[0].last[self.slot] == slope)
+        return frozenset(x for x in monomial if is_sum(x[0]) and self.slope(x[0]) == slope)
+
+    def _height(self, monomial: Monomial) -> int:
+        """It is greater than that of all lesser terms."""
+        return sum(self._own_height(a) * e for a, e in monomial if is_sum(a) and self.slope(a))
+
+    def _own_height(self, atom: Any) -> int:
+        if isinstance(atom, Word):
+            return len(atom.letters)
+        if atom not in self.heights:
+            lesser = self.below(atom).keys() - {frozenset([(atom, 1)])}
+            is_plain = len(lesser) < len(self.below(atom)) and self.chain < LONGEST_CHAIN
+            require(is_plain, "a sum has no recurrence of first order")
+            self.chain += 1
+            try:
+                self.heights[atom] = 1 + max(map(self._height, lesser), default=0)
+            finally:
+                self.chain -= 1
+        return self.heights[atom]
 
     def _term(self, monomial: Monomial) -> tuple[TermReduction, Ratio]:
         """The reduction for its leading terms, and what turns the ``g`` of that into a factor."""
@@ -227,8 +250,7 @@ class Remainders:
 
         def put(terms: Value) -> None:
             for monomial, c in terms.items():
-                sums = (x for x in monomial if is_sum(x[0]) and x[0].last[self.slot])
-                waiting[sum(self.height(a) * e for a, e in sums)].append({monomial: c})
+                waiting[self._height(monomial)].append({monomial: c})
 
         put(value)
         differences, remainder = [], {}

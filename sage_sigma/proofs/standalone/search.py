@@ -139,13 +139,14 @@ class Search(Relations):
         sums = sum(x[0] == "Sum" for x in subtrees(goal))
         if not is_ray or self.is_loose or sums <= _FEW_SUMS or self.powers:
             return None
-        closing = self.remembered(("closing", slot), lambda: Closing(self, slot))
+        closing = self.remembered("closing", lambda: Closing(self))
         try:
             return closing.proof(self.value(goal, cell.scope, cell), cell)  # type: ignore[no-any-return]
         except Undecided as doubt:
             if self.linear(doubt.form).slots() == {slot}:
                 cell.decide(doubt.form)
         except Rejected:
+            import os, traceback; os.environ.get("WHY") and traceback.print_exc(-3)
             self.tick()
         return None
 
