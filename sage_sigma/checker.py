@@ -37,7 +37,7 @@ from math import factorial, floor, gcd, lcm, prod
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx, fmpz
+from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_poly
 
 FORMAT, VERSION = "sage-sigma-certificate", 1
 SECONDS = 240
@@ -516,6 +516,13 @@ class Constant(NamedTuple):
     tree: Tree
 
 
+class Call(NamedTuple):
+    """A sequence, ``log`` or ``zeta``. Its arguments are forms where they can be, and else ratios."""
+
+    operator: str
+    arguments: tuple[Any, ...]
+
+
 class Power(NamedTuple):
     """Raised to ``e``, this is ``exp(e*m*log(base))`` for the monomial ``m`` with these degrees."""
 
@@ -541,7 +548,7 @@ class Word(NamedTuple):
 
 
 class Inverse(NamedTuple):
-    """The reciprocal of a positive value with these terms."""
+    """The reciprocal of a value with these terms, which is nowhere zero."""
 
     terms: frozenset[Any]
 
@@ -841,10 +848,8 @@ class Evaluator(Algebra):
             return self.value(*self.opened(tree, scope, cell), cell)
         if operator in ("Sum", "Product"):
             return self.over(self.range(tree, scope, cell), cell)
-        if operator in self.sequences:
-            place = (self.tree(self.form(x, scope, cell)) for x in arguments)
-            return self.term(self.one, [(Constant((operator, *place)), 1)])
-        require(operator[0] not in ",?", f"the checker does not know {operator.strip('?')[:20]}")
+        is_known = operator[0] not in ",?" or operator in self.sequences
+        require(is_known, f"the checker does not know {operator.strip('?')[:20]}")
         return self.function(operator, [self.ratio(x, scope, cell) for x in arguments], cell)
 
     def opened(self, tree: Tree, scope: Scope, cell: Cell) -> tuple[Tree, Scope]:
@@ -883,7 +888,8 @@ class Evaluator(Algebra):
         if len(value) > 1 and all(is_square_root(*factor) for factor in set().union(*value)):
             return self.rationalized(value, cell)
         if len(value) > 1 or any(atom.kind == "Sum" for atom in atoms([value], Range)):
-            require(self.is_positive(value, cell), "a denominator is not shown to be positive")
+            is_nonzero = self.is_generic(value) or self.is_positive(value, cell)
+            require(is_nonzero, "a denominator is not shown to be positive")
             return self.term(self.one, [(Inverse(frozenset(value.items())), 1)])
         [(monomial, c)] = value.items()
         self.require_nonzero(c.num, cell)
@@ -901,6 +907,14 @@ class Evaluator(Algebra):
         root = min(factors, key=repr)
         other = {monomial: -c if root in monomial else c for monomial, c in value.items()}
         return self.multiply(other, self.inverse(self.multiply(value, other), cell))
+
+    def is_generic(self, value: Value) -> bool:
+        """It has no integer variable, and its atoms are powers of symbols, which are independent."""
+        symbols = [Ratio(self.gens[self.symbols[x]]) for x in self.symbols if x != "pi"]
+        powers = (isinstance(a, Power) and a.base in symbols for a in atoms([value], tuple))
+        is_constant = all(c.slots().isdisjoint(self.moving) for c in value.values())
+        degrees = (a.degrees[: self.count] for a in atoms([value], Power))
+        return all(powers) and is_constant and not any(map(any, degrees))
 
     def is_positive(self, value: Value, cell: Cell) -> bool:
         """All terms are seen to be positive, each by its factors."""
@@ -962,14 +976,15 @@ class Evaluator(Algebra):
         if len(base) > 1:
             return self.algebraic_power(base, self.whole(exponent), cell)
         [(monomial, c)] = base.items()
-        key = "power", monomial, c, exponent
-        return self.remembered(key, lambda: self.term_power(monomial, c, exponent))
+        return self.term_power(monomial, c, exponent, cell)
 
-    def term_power(self, monomial: Monomial, c: Ratio, exponent: Ratio) -> Value:
+    def term_power(self, monomial: Monomial, c: Ratio, exponent: Ratio, cell: Cell) -> Value:
+        """The principal value: only positive factors, or those of a whole power, come apart."""
         if not self.is_integral(exponent.num):
             require(not monomial, "a fractional power of this base is not supported")
-            return self.fractional_power(c, exponent)
-        parts = [(b, self.constant(e)) for b, e in self.prime_factors(c)]
+            if not c.slots() <= set(range(self.count)):
+                return self.fractional_power(c, exponent)
+        parts = [(b, self.constant(e)) for b, e in self.prime_factors(c, cell)]
         for atom, e in monomial:
             is_plain = isinstance(atom, Power) and isinstance(atom.base, Ratio)
             require(is_plain, "a power of this base is not supported")
@@ -983,10 +998,14 @@ class Evaluator(Algebra):
         grid = product(*map(range, degrees))
         return max(degrees[self.count :]) == 1 and all(poly(*point).q == 1 for point in grid)
 
-    def prime_factors(self, c: Ratio) -> Iterator[tuple[Ratio, int]]:
+    def prime_factors(self, c: Ratio, cell: Cell) -> Iterator[tuple[Ratio, int]]:
+        """A factor with an integer variable is a power of a base, or is made positive."""
         content = c
         for poly, sign in ((c.num, 1), (c.den, -1)):
             for factor, count in self.factors(poly):
+                if slots_of(factor) & self.moving and factor not in self.gens[len(self.names) :]:
+                    require(not cell.is_zero(form := self.whole(Ratio(factor))), "a base is 0")
+                    factor = factor if cell.decide(form) else -factor
                 content *= Ratio(factor) ** (-sign * count)
                 yield Ratio(factor), sign * count
         number = content.number() or Fraction(0)
@@ -996,10 +1015,6 @@ class Evaluator(Algebra):
             yield from ((self.constant(int(p)), sign * int(count)) for p, count in primes)
 
     def fractional_power(self, base: Ratio, exponent: Ratio) -> Value:
-        """The principal value; only numbers are split, as their logarithms add."""
-        if base.number() is not None:
-            parts = self.prime_factors(base)
-            return self.product(self.exponential(b, self.constant(e) * exponent) for b, e in parts)
         require(not base.slots() & self.moving, "a fractional power of this base is not supported")
         for name, order in self.roots.items():
             if base == (root := Ratio(self.gens[self.symbols[name]])) ** order:
@@ -1010,7 +1025,6 @@ class Evaluator(Algebra):
         for slot, (q, variable) in self.powers.items():
             if base.num == self.gens[slot] and base.den.is_one():  # the exponent is an integer
                 base, exponent = Ratio(self.gens[q]), exponent * Ratio(self.gens[variable])
-        require(not base.slots() & self.moving, "base and exponent both hold an integer variable")
         powers = ((Power(base, tuple(map(int, d))), fraction(e)) for d, e in exponent.num.terms())
         return self.term(self.one, powers)
 
@@ -1054,8 +1068,16 @@ class Evaluator(Algebra):
                 return scalar(self.constant(int(cell.decide(self.whole(x)))))
             case "kronecker_delta":
                 return scalar(self.constant(int(cell.is_zero(self.whole(x - y)))))
-        require((x.number() or 0) > 1, f"{name} is known only at numbers above 1")
-        return self.term(self.one, [(Constant((name, parse(str(x.num)))), 1)])
+            case "log":
+                require(x and x.slots() <= set(range(self.count)), "this log is not supported")
+                parts = dict(self.prime_factors(x, cell))
+                require(not parts.pop(self.minus_one), "a log has a negative argument")
+                return add(*(self.call(name, [b], self.constant(e)) for b, e in parts.items()))
+        require(name != "zeta" or (x.number() or 0) > 1, "zeta is known only at numbers above 1")
+        return self.call(name, arguments, self.one)
+
+    def call(self, name: str, arguments: list[Ratio], c: Ratio) -> Value:
+        return self.term(c, [(Call(name, tuple(self.integer(x) or x for x in arguments)), 1)])
 
     def gamma(self, x: Ratio, sign: int, cell: Cell) -> Value:
         """``gamma(x)^sign``."""
@@ -1157,7 +1179,6 @@ class Evaluator(Algebra):
         base, step = self.q_base(q)
         if not cell.decide(k):
             return {}
-        require(cell.decide(n), "a q-binomial with a negative upper argument is not supported")
         start = self.q_power(base, plus(mix(n, k, -1), 1)) ** step
         top, bottom = (self.q_pochhammer(a, q, k, cell) for a in (start, q))
         return self.multiply(top, self.inverse(bottom, cell))
@@ -1262,7 +1283,29 @@ class Evaluator(Algebra):
         for part in parts:
             self.require_defined(tree, part)
 
-    # S-sums
+    # The last steps towards zero
+
+    def vanishes(self, value: Value, cell: Cell) -> bool:
+        rest = self.collect([value])[0]
+        return not rest or not self.cyclotomic(self.in_words(rest, cell))
+
+    def cyclotomic(self, value: Value) -> Value:
+        """Roots of -1, and square roots of small primes by Gauss's sum, in a basis over Q."""
+        numbers = {x: x.base.number() for x in atoms([value], Power) if isinstance(x.base, Ratio)}
+        roots = {x: int(m) for x, m in numbers.items() if m in (-1, 2, 3, 5, 7) and not any(x[1])}
+        found = {(roots[x], e) for monomial in value for x, e in monomial if x in roots}
+        order = lcm(4, *(4 * m if m > 0 else 2 * e.denominator for m, e in found))
+        require(order <= MAX_DEGREE, "a root of unity has too high an order", Exhausted)
+        z, modulus, terms = fmpq_poly([0, 1]), fmpq_poly(fmpz_poly.cyclotomic(order)), []
+        for monomial, c in value.items():
+            self.tick()
+            poly, own = z**0, {(x, e) for x, e in monomial if roots.get(x) == -1 or x in roots and 2 * e == 1}
+            for m, e in ((roots[x], e) for x, e in own):
+                gauss = (z ** (k * k * order // (4 * m) % order) for k in range(4 * m))
+                poly *= z ** int(e * order / 2) if m < 0 else sum(gauss) * (1 - z ** (order // 4)) / 4
+            for i, a in enumerate((poly % modulus).coeffs()):
+                terms.append({monomial - own | {(i, 1)}: c * self.constant(fraction(a))})
+        return add(*terms)
 
     def letter(self, order: int, weight: Ratio) -> tuple[int, str]:
         self.weights[repr(weight)] = weight
@@ -1289,7 +1332,7 @@ class Evaluator(Algebra):
         (order, x), m = word.letters[0], plus(word.last, 1)
 
         def factor() -> Value:
-            power = self.term_power(ONE, self.weights[x], self.linear(m))
+            power = self.term_power(ONE, self.weights[x], self.linear(m), Cell({}))
             return self.multiply(power, scalar(-(self.linear(m) ** -order)))
 
         def work() -> Value:
@@ -1382,7 +1425,7 @@ class Checker(Evaluator):
         self.fixed = {*self.symbols, "I"}
         keys = "definitions", "sequences", "abbreviations", "hypotheses"
         definitions, names, short, hypotheses = (typed(document.get(x, []), list) for x in keys)
-        self.abbreviations, self.facts = {}, [*map(self.fact, hypotheses)]
+        self.abbreviations, self.facts = {}, [self.fact(x, definitions) for x in hypotheses]
         require(all(NAME.fullmatch(typed(x, str)) for x in names), "a name is malformed")
         self.sequences = {f"?{name}" for name in names}
         self.space = Cell({x: self.unit(i) for i, x in enumerate(document["variables"])})
@@ -1406,16 +1449,17 @@ class Checker(Evaluator):
         operators = {x[0] for x in subtrees(stated)} | self.sequences
         require(operators.isdisjoint(self.abbreviations), "the claim uses an abbreviation")
 
-    def fact(self, item: Any) -> Fact:
+    def fact(self, item: Any, definitions: Sequence[Any] = ()) -> Fact:
         left, right = (parse(field(item, side, str)) for side in ("left", "right"))
         domain, names = [*map(parse, field(item, "domain", list))], field(item, "variables", list)
-        is_plain = all(x in self.names[: self.count] for x in names) and len({*names}) == len(names)
+        is_plain = len({typed(x, str) for x in names if NAME.fullmatch(typed(x, str))} - self.fixed) == len(names)
         require(is_plain, "a lemma or a hypothesis has a bad variable")
+        right = with_definitions(right, definitions, self.fixed) if definitions else right
         return Fact(left, right, names, domain)
 
     def learn(self, lemma: Any) -> None:
         fact = self.fact(lemma)
-        space = Cell({x: self.unit(self.names.index(x)) for x in fact.variables})
+        space = reduce(lambda cell, x: self.widened(cell, x)[0], fact.variables, Cell({}))
         with self.exactly():
             for cell in space.where(*(self.form(x, space.scope, space) for x in fact.domain)):
                 self.prove(difference(*fact[:2]), field(lemma, "proof", dict), cell)
@@ -1537,9 +1581,6 @@ class Checker(Evaluator):
                     value = self.replace(value, dict([rule(step, cell)]), cell)
             require(self.vanishes(value, cell), "a formula that should vanish does not")
 
-    def vanishes(self, value: Value, cell: Cell) -> bool:
-        return not (rest := self.collect([value])[0]) or not self.in_words(rest, cell)
-
     def use(self, item: Any, cell: Cell) -> tuple[Any, Value]:
         """The sides of a hypothesis or a lemma at a point, where the left one is an atom."""
         number = field(item, "fact", int)
@@ -1551,10 +1592,10 @@ class Checker(Evaluator):
             scope = dict(zip(fact.variables, point))
             is_inside = all(cell.decide(self.form(x, scope, cell)) for x in fact.domain)
             require(is_inside, "a lemma is used outside its domain")
-            left = self.value(fact.left, scope, cell)
-            found = [x for x in atoms([left], tuple) if left == {frozenset([(x, 1)]): self.one}]
-            require(found, "the left side of a lemma is no atom")
-            return found[0], self.value(fact.right, scope, cell)
+            left, right = (self.value(x, scope, cell) for x in fact[:2])
+            require([[e for _, e in m] for m in left] == [[1]], "a left side is no single atom")
+            [(((atom, _),), c)] = left.items()
+            return atom, right if c == self.one else self.multiply(right, self.inverse({ONE: c}, cell))
 
         return self.remembered(("use", number, *point, cell.forms, cell.solved), sides)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 from sage.symbolic.expression import Expression
@@ -20,6 +21,10 @@ class Source:
 
     def definition(self) -> Expression | None:
         """An expression with the true value on the whole domain, if one is at hand."""
+        return None
+
+    def recurrence_and_values(self) -> tuple[Any, Mapping[int, Expression]] | None:
+        """Those that define the sequence, if no expression does."""
         return None
 
     def pieces(self, answer: Any) -> list[Piece]:

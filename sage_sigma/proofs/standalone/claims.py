@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import operator
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
+from itertools import count
 from typing import Any, ClassVar
 
 from sage.symbolic.expression import Expression
@@ -14,30 +15,20 @@ from sage.symbolic.function import SymbolicFunction
 
 from ...answers.closed_form import ClosedForm
 from ...answers.conditions import Conditions
+from ...answers.recurrence import Recurrence
 from ...arithmetic.linear_forms import Form
-from ...checker import Rejected, free_names, parse, renamed, require
+from ...checker import NAME, Rejected, free_names, parse, renamed, require
 from ...errors import SigmaError, UnsupportedError
 from ...multisums.domains import Condition
 from ...notation.functions import free_symbols
 from ...notation.syntax import subexpressions
 from .documents import StatedIdentity
-from .printing import tree_text
+from .hypotheses import of_recurrence
+from .printing import text_of, tree_text
 from .search import Refuted
 
 SECONDS = 120.0
 _SECONDS_FOR_A_HINT = 20
-
-
-def text_of(expression: Expression) -> str:
-    text = re.sub(r"\+?\bInfinity\b", "oo", str(expression))
-    if "e" in map(str, expression.variables()):
-        return text
-    return re.sub(r"\be\b(?:\^(\w+\b(?![(^])))?(\^(?=\())?", _as_exp, text)
-
-
-def _as_exp(found: re.Match[str]) -> str:
-    """For ``e^k``, for ``e^`` before a parenthesis, and for ``e``."""
-    return f"exp({found[1]})" if found[1] else "exp" if found[2] else "exp(1)"
 
 
 def with_names(claim: StatedIdentity, expressions: Iterable[Expression]) -> StatedIdentity:
@@ -112,6 +103,21 @@ def with_limits(claim: StatedIdentity, conditions: Conditions, **limits: Any) ->
     return claim._replace(limits=limits | {"assumptions": " and ".join(relations)})
 
 
+def _claim_on_sequence(
+    answer: ClosedForm, recurrence: Recurrence, values: Mapping[int, Expression]
+) -> StatedIdentity:
+    """It is for each sequence with this recurrence and these values."""
+    formulas, n = [answer.expression, *recurrence.parts, *values.values()], str(recurrence.variable)
+    claim = with_names(stated("", text_of(answer.expression), answer.conditions), formulas)
+    used = set(re.findall(NAME, " ".join(map(str, [*formulas, n]))))
+    name = next(x for i in count() if (x := f"A{i or ''}") not in used)
+    start = max(recurrence.valid_from, min(values))
+    row, call = recurrence.coefficients, name + "({})"
+    hypotheses = of_recurrence(call, n, row, recurrence.rhs, start, values)
+    claim = claim._replace(left=call.format(n), sequences=[name, *claim.sequences])
+    return with_limits(claim._replace(hypotheses=hypotheses), answer.conditions)
+
+
 def claim_of(answer: ClosedForm, sides: Sequence[Expression] = ()) -> StatedIdentity:
     """For a coefficient of an expansion, the claim is the series up to its order."""
     problem, conditions = getattr(answer.source, "problem", answer.source), answer.conditions
@@ -120,6 +126,8 @@ def claim_of(answer: ClosedForm, sides: Sequence[Expression] = ()) -> StatedIden
         formulas, right = [*sides], text_of(sides[1])
     elif (definition := answer.source.definition()) is not None:
         formulas, right = [definition, answer.expression], text_of(answer.expression)
+    elif given := answer.source.recurrence_and_values():
+        return _claim_on_sequence(answer, *given)
     elif answer.place is not None and hasattr(problem, "domain") and hasattr(problem, "expression"):
         series, order = answer.place
         orders = {i: c for i, c in series.coefficients.items() if i < order} | {order: answer}

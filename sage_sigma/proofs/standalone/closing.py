@@ -89,7 +89,7 @@ class Closing:
                 gamma = search.gamma(Ratio(k - root + 1), sign, self.far)
                 factors.append(search.raised(gamma, count))
                 quotient *= Ratio(k - root) ** (-sign * count)
-        power = search.term_power(ONE, quotient, Ratio(k))
+        power = search.term_power(ONE, quotient, Ratio(k), self.far)
         return by_factorials(search, search.product([power, *factors]))
 
     def _summed(self, value: Value) -> Value:
@@ -113,7 +113,7 @@ class Closing:
         """The monomial as ``weight^n`` times a constant."""
         search, weight = self.search, self.remainders.quotient(plain)
         require(weight.slots().isdisjoint(search.moving), "a closed form needs more than S-sums")
-        power = search.term_power(ONE, weight, -search.linear(self.n))
+        power = search.term_power(ONE, weight, -search.linear(self.n), self.far)
         return weight, search.multiply({plain: search.one}, power)
 
     def _word_at(self, letters: Letters, n: int) -> Ratio:

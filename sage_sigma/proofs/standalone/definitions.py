@@ -9,16 +9,8 @@ from math import lcm
 from ...checker import Tree, free_names, subtrees
 
 _BY_FORMULA = """
-fibonacci(n) = (((1 + sqrt(5))/2)^n - ((1 - sqrt(5))/2)^n)/sqrt(5)
-lucas(n) = ((1 + sqrt(5))/2)^n + ((1 - sqrt(5))/2)^n
 catalan_number(n) = factorial(2*n)/(factorial(n)*factorial(n + 1))
 falling_factorial(y, n) = pochhammer(y - n + 1, n)
-legendre_P(n, y) = Sum(binomial(n, j)*binomial(n + j, j)*((y - 1)/2)^j, j, 0, natural(n))
-laguerre(n, y) = Sum(binomial(n, j)*(-y)^j/factorial(j), j, 0, natural(n))
-gen_laguerre(n, a, y) = Sum(binomial(n + a, n - j)*(-y)^j/factorial(j), j, 0, natural(n))
-chebyshev_U(n, y) = Sum(binomial(n + j + 1, 2*j + 1)*(2*y - 2)^j, j, 0, natural(n + 1) - 1)
-chebyshev_T(n, y) = Sum((binomial(n+j, 2*j) + binomial(n+j-1, 2*j))*(2*y-2)^j, j, 0, natural(n))/2
-hermite(n, y) = factorial(n)*Sum((-1)^j*(2*y)^(n - 2*j)/factorial(j)/factorial(n - 2*j), j, 0, n)
 """.strip().splitlines()
 # In terms of u = exp(t) or exp(I*t), and its reciprocal v.
 _REAL = {"exp": "{u}", "sinh": "({u} - {v})/2", "cosh": "({u} + {v})/2"}
@@ -28,6 +20,14 @@ _CIRCULAR = {
     "tan": "({u} - {v})/(I*({u} + {v}))",
     "cot": "I*({u} + {v})/({u} - {v})",
 }
+
+
+def _is_multiple(tree: Tree, unit: Collection[str]) -> bool:
+    """Whether each term has all the names of the unit."""
+    if isinstance(tree, tuple) and tree[0] in "+*":
+        parts = (all if tree[0] == "+" else any)
+        return all(parts(_is_multiple(x, [name]) for x in tree[1:]) for name in unit)
+    return {*unit} <= free_names(tree)
 
 
 def _exponentials(
@@ -43,6 +43,8 @@ def _exponentials(
     scale = lcm(*(x[1] for x in parts if x[::2] == ("^", -1) and isinstance(x[1], int)))
     if unit == (["pi"] if formulas is _CIRCULAR else ["I", "pi"]):
         base, scale = "(-1)", 1
+    elif len(unit) > 1 + ("I" in unit) or not all(_is_multiple(x[1], unit) for x in calls):
+        unit, scale = [], 1
     t = "tt" if "t" in unit else "t"
     exponent = "/".join([f"{scale}*{t}".removeprefix("1*"), *unit])
     u, v = f"{base}^({exponent})", f"{base}^(-{exponent})"

@@ -24,6 +24,7 @@ from ...checker import (
     with_definitions,
 )
 from .definitions import definitions_for
+from .hypotheses import Hypothesis, hypotheses_for
 from .on_trust import Hints, LimitSearch
 from .relations import nesting
 from .search import Search
@@ -62,9 +63,11 @@ class StatedIdentity(NamedTuple):
     sequences: Sequence[str] = ()  # the names of arbitrary functions
     limits: Mapping[str, Any] = {}  # the cutoff is added where it is needed
     constants: Sequence[str] = ()  # names that are no generic symbols
+    hypotheses: Sequence[Hypothesis] = ()  # those on named sequences are added
 
     def _tree(self) -> Tree:
-        return ("+", parse(self.limits.get("sums", self.left)), parse(self.right))
+        sides = (x[side] for x in self.hypotheses for side in ("left", "right"))
+        return ("+", *map(parse, [self.limits.get("sums", self.left), self.right, *sides]))
 
     def has_limits(self) -> bool:
         return bool(self.limits) or "oo" in free_names(self._tree())
@@ -87,7 +90,13 @@ class StatedIdentity(NamedTuple):
         if "oo" in free_names(tree):
             limits["cutoff"] = next(x for x in chain("NML", fresh) if x not in {*taken, *own})
             indices.insert(0, limits["cutoff"])
-        optional = {"sequences": [*self.sequences], "definitions": definitions, "limits": limits}
+        named = [*hypotheses_for(tree, {*self.variables, *own}, {*symbols, *self.constants})]
+        optional = {
+            "sequences": [*dict.fromkeys([*self.sequences, *(name for name, _ in named)])],
+            "hypotheses": [*self.hypotheses, *(hypothesis for _, hypothesis in named)],
+            "definitions": definitions,
+            "limits": limits,
+        }
         return {
             "format": FORMAT,
             "version": VERSION,

@@ -208,9 +208,11 @@ class SystemTelescoper:
 
     def _ansatz(self, matrix: Shifts, sides: list[Value]) -> tuple[Poly, list[Poly]]:
         """A denominator, and the monomials of the numerator from the highest down."""
-        denominator = self._denominator(matrix, sides)
-        terms = [c for side in sides for c in side.values()]
+        one, terms = self.algebra.one.num, [c for side in sides for c in side.values()]
         entries = [c for row in matrix.values() for c in row.values()]
+        if not any(self.shifts[m] for m in matrix):  # its shift is not known, so G is without it
+            return one, []
+        denominator = self._denominator(matrix, sides) if entries else common_denominator(terms, one)
         present = set().union(*(c.slots() for c in (*terms, *entries)))
         factor = self._known_factor(entries * (len(matrix) == 1), terms, denominator)
         numerators = [factor]

@@ -8,7 +8,10 @@ from fractions import Fraction
 from itertools import chain, count
 from typing import Any
 
+from sage.symbolic.expression import Expression
+
 from ...checker import (
+    Call,
     Constant,
     Evaluator,
     Form,
@@ -21,6 +24,18 @@ from ...checker import (
     Value,
     letters_of,
 )
+
+
+def text_of(expression: Expression) -> str:
+    text = re.sub(r"\+?\bInfinity\b", "oo", str(expression))
+    if "e" in map(str, expression.variables()):
+        return text
+    return re.sub(r"\be\b(?:\^(\w+\b(?![(^])))?(\^(?=\())?", _as_exp, text)
+
+
+def _as_exp(found: re.Match[str]) -> str:
+    """For ``e^k``, for ``e^`` before a parenthesis, and for ``e``."""
+    return f"exp({found[1]})" if found[1] else "exp" if found[2] else "exp(1)"
 
 
 def _factor(text: str) -> str:
@@ -160,6 +175,9 @@ class ValuePrinter:
             base = atom.base
             text = self.ratio(base) if isinstance(base, Ratio) else self.value(dict(base))
             return f"{_factor(text)}^{_factor(_scaled(exponent, self._generators(atom.degrees)))}"
+        if isinstance(atom, Call):
+            texts = (self.form(x) if isinstance(x, tuple) else self.ratio(x) for x in atom.arguments)
+            return _power(f"{atom.operator.lstrip('?')}({', '.join(texts)})", exponent)
         if isinstance(atom, Constant):
             return _power(_operand(atom.tree, "+*^"), exponent)
         if atom.base < 0:

@@ -10,8 +10,9 @@ from sage.symbolic.expression import Expression
 
 from ...answers.recurrence import Recurrence
 from ...notation.functions import free_symbols
-from .claims import exported, text_of, with_limits, with_names
+from .claims import exported, with_limits, with_names
 from .documents import StatedIdentity
+from .printing import text_of
 
 
 @dataclass

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from fractions import Fraction
+from itertools import count
 from typing import Any
 
 from ...checker import (
     ONE,
+    Call,
     Cell,
     Checker,
     Exhausted,
@@ -35,14 +37,15 @@ from ...checker import (
 )
 from .equations import Shifts, SystemTelescoper, Vector
 from .library import Library
+from .members import Members, Node
 from .printing import ValuePrinter
 
-Node = dict[str, Any]
 Rewrite = tuple[Node, Range, Value]
 
 MARGIN = 10  # solutions are sought this far from the faces of a cell, where no case is special
 _MOST_MONOMIALS = 150
 _MOST_KEPT = 30
+_FREE_SHIFTS = 2
 
 
 class Wall(Exception):
@@ -75,7 +78,7 @@ class Relations(Checker):
     def __init__(self, document: Any, seconds: float) -> None:
         super().__init__(document, seconds)
         self.printer = ValuePrinter(self)
-        self.library = Library(self)
+        self.library, self.members = Library(self), Members(self)
 
     def direct(self, goal: Tree, cell: Cell) -> Node:
         """A proof that makes no case distinction of its own."""
@@ -85,7 +88,7 @@ class Relations(Checker):
         return self.remembered(("depth", atom.body), lambda: nesting(self.bodies[atom.body][0]))
 
     def relate(
-        self, values: Sequence[Value], cell: Cell, is_proving: bool, keep: Collection[Range] = ()
+        self, values: Sequence[Value], cell: Cell, is_proving: bool, keep: Collection[Any] = ()
     ) -> tuple[list[Node], list[Value]]:
         """Outer sums go first, since their border terms hold inner ones."""
         steps: list[Node] = []
@@ -93,12 +96,18 @@ class Relations(Checker):
         while True:
             families: dict[Any, set[Range]] = {}
             for atom in atoms(values, Range) - set(keep):
+                cell.decide(plus(mix(atom.last, atom.first, -1), 1))
                 families.setdefault(family(atom), set()).add(atom)
-            for atom in keep:
+            for atom in (x for x in keep if isinstance(x, Range)):
                 families.get(family(atom), set()).add(atom)
             pending = [x for key, x in families.items() if not any(x <= y for y in settled[key])]
             if not pending:
-                return steps, list(values)
+                uses, images = self.members.rewriting(values, cell, keep)
+                if not images:
+                    return steps, list(values)
+                steps.append({"use": uses})
+                values = [self.replace(value, images, cell) for value in values]
+                continue
             members = sorted(max(pending, key=lambda x: (self.depth(min(x)), min(x))), reverse=True)
             members.sort(key=lambda atom: (atom not in keep, atom.arguments), reverse=True)
             rewrites = self._aligned(members, cell, keep)
@@ -182,23 +191,33 @@ class Relations(Checker):
             raise
         return found
 
+    def _is_finite(self, atom: Any) -> bool:
+        return isinstance(atom, Range) or self.members.has_finite_rank(atom)
+
     def _shifts(self, terms: list[Value], slot: int, cell: Cell) -> Shifts:
         """The shifts of a set of monomials that holds those of the terms and is closed."""
         scope = cell.scope | {self.names[slot]: plus(self.unit(slot), 1)}
-        kept, gammas = atoms(terms, Range), list(atoms(terms, Gamma))
-        images: dict[Range, Value] = {}
-        while new := sorted(kept - images.keys()):
+        kept, gammas = atoms(terms, Range) | atoms(terms, Call), list(atoms(terms, Gamma))
+        images: dict[Any, Value] = {}
+        for rounds in count():
+            # The shifts of a sequence without a recurrence have no end.
+            new = [x for x in kept - images.keys() if rounds < _FREE_SHIFTS or self._is_finite(x)]
+            if not (new := sorted(new, key=repr)):
+                break
             require(len(kept) <= _MOST_KEPT, "the shifts of an inner sum are not related")
-            moved = [self.value(parse(self.printer.range(x)), scope, cell) for x in new]
+            texts = (self.printer.value(self.term(self.one, [(x, 1)])) for x in new)
+            moved = [self.value(parse(text), scope, cell) for text in texts]
             images.update(zip(new, self.relate(moved, cell, False, kept)[1]))
-            kept |= atoms(images.values(), Range)
+            kept |= atoms(images.values(), Range) | atoms(images.values(), Call)
 
         def shifted(monomial: Monomial) -> Value:
+            if any(atom in kept and atom not in images for atom, _ in monomial):
+                return {}
             plain = frozenset(item for item in monomial if item[0] not in images)
             value = self.value(parse(self.printer.value({plain: self.one})), scope, cell)
-            for atom, count in monomial - plain:
-                image = images[atom] if count > 0 else self.inverse(images[atom], cell)
-                value = self.multiply(value, self.raised(image, abs(count)))
+            for atom, exponent in monomial - plain:
+                image = images[atom] if exponent > 0 else self.inverse(images[atom], cell)
+                value = self.multiply(value, self.raised(image, abs(exponent)))
             return self.collect([value], gammas)[0]
 
         shifts: Shifts = {}

@@ -7,6 +7,7 @@ from typing import Any
 
 from ...checker import (
     ONE,
+    Call,
     Cell,
     Exhausted,
     Indivisible,
@@ -36,7 +37,8 @@ from .relations import MARGIN, Node, Relations, family, interior
 
 _NARROW = 4 * MARGIN  # a cell of at most this width is taken slice by slice
 _HIGHEST_ORDER = 14
-_FEW_SUMS = 4  # up to this many, one recurrence for the goal makes the shorter proof
+_FEW_SUMS = 4
+_CLEAR = {"clear": "denominators"}
 
 Attempt = Callable[[Cell], Node]
 
@@ -105,15 +107,33 @@ class Search(Relations):
 
     def _attempt(self, goal: Tree, cell: Cell) -> Node:
         value = self.collect([self.value(goal, cell.scope, cell)])[0]
-        if not value:
+        if not value or self._is_plainly_zero(value, cell):
             return {"steps": []}
         if not cell.live():
-            if self.can_refute and goal is self.claim and value.keys() == {ONE}:
+            steps, [rest] = self.relate([value], cell, True)
+            if self.vanishes(self.cleared(rest), cell):
+                return {"steps": steps + [_CLEAR] * bool(atoms([rest], Inverse))}
+            if self.can_refute and goal is self.claim and rest.keys() == {ONE}:
                 raise Refuted("the sides differ at a point of the domain")
             raise Rejected("two values are not recognised as equal")
         self._slice(cell)
-        if node := self._by_closed_forms(goal, cell):
+        # One recurrence for the goal makes the shorter proof, but with many sums its order is high.
+        is_long = sum(x[0] == "Sum" for x in subtrees(goal)) > _FEW_SUMS
+        if is_long and (node := self._by_closed_forms(goal, cell)):
             return node
+        try:
+            return self._by_recurrences(goal, value, cell)
+        except (Undecided, Indivisible, Refuted):
+            raise
+        except Rejected:
+            if not is_long and (node := self._by_closed_forms(goal, cell)):
+                return node
+            raise
+
+    def _is_plainly_zero(self, value: Value, cell: Cell) -> bool:
+        return all(map(self.word, atoms([value], Range))) and self.vanishes(value, cell)
+
+    def _by_recurrences(self, goal: Tree, value: Value, cell: Cell) -> Node:
         reduced = self._inside(goal, cell)
         if not reduced or (atoms([reduced], Inverse) and not atoms([reduced], Range)):
             return self._finished(value, [], cell)
@@ -133,11 +153,9 @@ class Search(Relations):
         raise failure
 
     def _by_closed_forms(self, goal: Tree, cell: Cell) -> Node | None:
-        """One recurrence for many sums has a high order; so each is closed by itself, if it can."""
         slot, *others = cell.live()
         is_ray = not others and all(form[slot] > 0 for form in cell.forms) and cell.forms
-        sums = sum(x[0] == "Sum" for x in subtrees(goal))
-        if not is_ray or self.is_loose or sums <= _FEW_SUMS or self.powers:
+        if not is_ray or self.is_loose or self.powers:
             return None
         closing = self.remembered("closing", lambda: Closing(self))
         try:
@@ -167,7 +185,7 @@ class Search(Relations):
         more, [rest] = self.relate([value], cell, True)
         if atoms([rest], Inverse) and not self.is_loose:
             after, [rest] = self.relate([self.cleared(rest)], cell, True)
-            more += [{"clear": "denominators"}, *after]
+            more += [_CLEAR, *after]
         if rest := self.collect([rest])[0]:
             text = self.printer.value(rest)
             more.append({"lemma": text, "proof": self._proved(parse(text), cell)})
@@ -194,16 +212,22 @@ class Search(Relations):
         holds_one = self.remembered(("definite", atom.body), lambda: any(outer))
         return bool(holds_one) or any(x[slot] for x in atom.arguments)
 
+    def _has_members(self, atom: Range) -> bool:
+        operators = (x[0] for x in subtrees(self.bodies[atom.body][0]))
+        return bool(self.members.index_counts) and any(x in self.members.index_counts for x in operators)
+
     def _recurrence(self, goal: Tree, known: Induction) -> dict[int, Value]:
         """Weights of the goal at earlier points that cancel its deepest terms."""
 
+        def own_rank(atom: Any) -> tuple[Any, ...]:
+            if isinstance(atom, Call):
+                return True, False, -1, self.members.family(atom)
+            is_definite = self._is_definite(atom, known.slot)
+            return self._has_members(atom), is_definite, self.depth(atom), family(atom)
+
         def rank(monomial: Monomial) -> list[Any]:
-            sums = [(a, e) for a, e in monomial if isinstance(a, Range)]
-            moves = {a: self._is_definite(a, known.slot) for a, _ in sums}
-            return sorted(
-                ((moves[a], self.depth(a), family(a)) for a, e in sums for _ in range(abs(e))),
-                reverse=True,
-            )
+            ranked = (x for x in monomial if isinstance(x[0], Range) or self.members.is_defined(x[0]))
+            return sorted((own_rank(a) for a, e in ranked for _ in range(abs(e))), reverse=True)
 
         inside = interior(known.cell)
         for order in range(1, _HIGHEST_ORDER + 1):
@@ -222,8 +246,13 @@ class Search(Relations):
 
     def _quotient(self, values: list[Value], cell: Cell) -> Value:
         """The weight that cancels a product whose factor is no rational function."""
-        before, now = ({m: c for m, c in x.items() if atoms([{m: c}], Range)} for x in values)
-        if len(before) != 1 or len(now) != 1 or any(x.kind == "Sum" for x in atoms(values, Range)):
+
+        def with_products(value: Value) -> Value:
+            products = {x for x in atoms([value], Range) if x.kind == "Product"}
+            return {m: c for m, c in value.items() if any(atom in products for atom, _ in m)}
+
+        before, now = map(with_products, values)
+        if len(before) != 1 or not now:
             return {}
         weight = self.multiply(negated(now), self.inverse(before, cell))
-        return {} if atoms([weight], Range) else weight
+        return {} if with_products(weight) else weight

@@ -133,6 +133,9 @@ class _SequenceClaim(TowerSequence):
     def statement(self, expression: Expression) -> Paragraph:
         return [*sequence_statement(self.recurrence, self.given), "is", ("A", expression)]
 
+    def recurrence_and_values(self) -> tuple[Recurrence, Mapping[int, Expression]]:
+        return self.recurrence, self.given
+
     def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
         def work(session: Session) -> Expression:
             if known is None:

@@ -141,6 +141,9 @@ class SumOverRoots(Source):
     def definition(self) -> Expression:
         return self._sequence.definition()
 
+    def recurrence_and_values(self) -> tuple[Recurrence, Mapping[int, Expression]] | None:
+        return self._sequence.recurrence_and_values()
+
     def certificate(self, answer: ClosedForm) -> Any:
         return self._sequence.certificate(answer)
 

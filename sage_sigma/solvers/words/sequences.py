@@ -39,6 +39,9 @@ class GivenSequence(Source):
     values: Mapping[int, Expression]
     expansion: Expansion | None = None
 
+    def recurrence_and_values(self) -> tuple[Recurrence, Mapping[int, Expression]] | None:
+        return None if self.expansion else (self.recurrence, self.values)
+
     def value_at(self, point: tuple[int, ...], known: Expression | None) -> Expression:
         def work(equation: Equation) -> Expression:
             workspace = equation.workspace
