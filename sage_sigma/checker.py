@@ -1299,10 +1299,15 @@ class Evaluator(Algebra):
         z, modulus, terms = fmpq_poly([0, 1]), fmpq_poly(fmpz_poly.cyclotomic(order)), []
         for monomial, c in value.items():
             self.tick()
-            poly, own = z**0, {(x, e) for x, e in monomial if roots.get(x) == -1 or x in roots and 2 * e == 1}
+            poly, own = (
+                z**0,
+                {(x, e) for x, e in monomial if roots.get(x) == -1 or x in roots and 2 * e == 1},
+            )
             for m, e in ((roots[x], e) for x, e in own):
                 gauss = (z ** (k * k * order // (4 * m) % order) for k in range(4 * m))
-                poly *= z ** int(e * order / 2) if m < 0 else sum(gauss) * (1 - z ** (order // 4)) / 4
+                poly *= (
+                    z ** int(e * order / 2) if m < 0 else sum(gauss) * (1 - z ** (order // 4)) / 4
+                )
             for i, a in enumerate((poly % modulus).coeffs()):
                 terms.append({monomial - own | {(i, 1)}: c * self.constant(fraction(a))})
         return add(*terms)
@@ -1452,7 +1457,9 @@ class Checker(Evaluator):
     def fact(self, item: Any, definitions: Sequence[Any] = ()) -> Fact:
         left, right = (parse(field(item, side, str)) for side in ("left", "right"))
         domain, names = [*map(parse, field(item, "domain", list))], field(item, "variables", list)
-        is_plain = len({typed(x, str) for x in names if NAME.fullmatch(typed(x, str))} - self.fixed) == len(names)
+        is_plain = len(
+            {typed(x, str) for x in names if NAME.fullmatch(typed(x, str))} - self.fixed
+        ) == len(names)
         require(is_plain, "a lemma or a hypothesis has a bad variable")
         right = with_definitions(right, definitions, self.fixed) if definitions else right
         return Fact(left, right, names, domain)
@@ -1595,7 +1602,9 @@ class Checker(Evaluator):
             left, right = (self.value(x, scope, cell) for x in fact[:2])
             require([[e for _, e in m] for m in left] == [[1]], "a left side is no single atom")
             [(((atom, _),), c)] = left.items()
-            return atom, right if c == self.one else self.multiply(right, self.inverse({ONE: c}, cell))
+            return atom, right if c == self.one else self.multiply(
+                right, self.inverse({ONE: c}, cell)
+            )
 
         return self.remembered(("use", number, *point, cell.forms, cell.solved), sides)
 

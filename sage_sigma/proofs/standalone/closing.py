@@ -68,7 +68,9 @@ class Closing:
 
     def _uses(self, value: Value, cell: Cell) -> list[Node]:
         places = (located(atom, cell) for atom in self._masters_in(value))
-        return [{"fact": self.lemma(x).number, "at": [self.printer.form(n)]} for _, x, [n] in places]
+        return [
+            {"fact": self.lemma(x).number, "at": [self.printer.form(n)]} for _, x, [n] in places
+        ]
 
     def _below(self, word: Word) -> Value:
         return self.search.lifted(word._replace(last=plus(word.last, -1)), word.last)
@@ -186,7 +188,9 @@ class Closing:
         value = search.multiply(product, value)
         pole = self._last_pole([*value.values(), *product.values(), *reciprocal.values(), weight])
         start = max(pole + 1, *(-form[-1] - 1 for x in needed for form in x.cell.forms))
-        first = search.value(parse(left := self.masters.show(master)), self.far.scope, self._cell(start, True))
+        first = search.value(
+            parse(left := self.masters.show(master)), self.far.scope, self._cell(start, True)
+        )
         gap = add(first, negated(self._at(value, start)))
         value = add(value, search.product([gap, self._at(reciprocal, start), product]))
         steps: list[Node] = [

@@ -25,7 +25,7 @@ _CIRCULAR = {
 def _is_multiple(tree: Tree, unit: Collection[str]) -> bool:
     """Whether each term has all the names of the unit."""
     if isinstance(tree, tuple) and tree[0] in "+*":
-        parts = (all if tree[0] == "+" else any)
+        parts = all if tree[0] == "+" else any
         return all(parts(_is_multiple(x, [name]) for x in tree[1:]) for name in unit)
     return {*unit} <= free_names(tree)
 

@@ -212,7 +212,9 @@ class SystemTelescoper:
         entries = [c for row in matrix.values() for c in row.values()]
         if not any(self.shifts[m] for m in matrix):  # its shift is not known, so G is without it
             return one, []
-        denominator = self._denominator(matrix, sides) if entries else common_denominator(terms, one)
+        denominator = (
+            self._denominator(matrix, sides) if entries else common_denominator(terms, one)
+        )
         present = set().union(*(c.slots() for c in (*terms, *entries)))
         factor = self._known_factor(entries * (len(matrix) == 1), terms, denominator)
         numerators = [factor]

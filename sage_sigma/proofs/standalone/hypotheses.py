@@ -39,7 +39,11 @@ def of_recurrence(
     if start is not None:
         return [*found, _stated(left, right, [n], str(SR.symbol(n) - start))]
     backwards = _solved_for(0, members, row, rhs)
-    return [*found, _stated(backwards[0], backwards[1], [n], f"-{n} - 1"), _stated(left, right, [n])]
+    return [
+        *found,
+        _stated(backwards[0], backwards[1], [n], f"-{n} - 1"),
+        _stated(left, right, [n]),
+    ]
 
 
 def _of_declaration(declaration: Declaration, others: Sequence[Tree], n: str) -> list[Hypothesis]:
@@ -70,7 +74,9 @@ def _of_triangle(triangle: Triangle, n: str, k: str) -> list[Hypothesis]:
     ]
 
 
-def hypotheses_for(tree: Tree, integers: Collection[str], taken: Collection[str]) -> Iterator[tuple[str, Hypothesis]]:
+def hypotheses_for(
+    tree: Tree, integers: Collection[str], taken: Collection[str]
+) -> Iterator[tuple[str, Hypothesis]]:
     """With the name of its sequence. Its variables are none of those ``taken``."""
     free = (x for i in count() for x in (f"n{i or ''}", f"k{i or ''}") if x not in taken)
     n, k = next(free), next(free)

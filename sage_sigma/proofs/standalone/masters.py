@@ -147,7 +147,9 @@ class Masters:
                 domain, form = wider, plus(form, 1)
         lemma = {"left": left, "right": right, "variables": [*cell.scope]}
         lemma |= {"domain": [*map(self.printer.form, sorted(domain))]}
-        return Lemma(self.search.library.note(lemma | {"proof": proof}), space.where(*domain)[0], value)
+        return Lemma(
+            self.search.library.note(lemma | {"proof": proof}), space.where(*domain)[0], value
+        )
 
     def _is_plain(self, zero: Any, cell: Cell) -> bool:
         try:

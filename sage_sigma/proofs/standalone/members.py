@@ -82,7 +82,10 @@ class Members:
 
     def _point(self, rule: Rule, member: Call) -> list[Form] | None:
         count = len(rule.fact.variables)
-        if (member.operator, member.arguments[count:]) != (rule.left.operator, rule.left.arguments[count:]):
+        if (member.operator, member.arguments[count:]) != (
+            rule.left.operator,
+            rule.left.arguments[count:],
+        ):
             return None
         return [plus(x, -y[-1]) for x, y in zip(member.arguments[:count], rule.left.arguments)]
 

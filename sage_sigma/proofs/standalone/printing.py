@@ -176,7 +176,9 @@ class ValuePrinter:
             text = self.ratio(base) if isinstance(base, Ratio) else self.value(dict(base))
             return f"{_factor(text)}^{_factor(_scaled(exponent, self._generators(atom.degrees)))}"
         if isinstance(atom, Call):
-            texts = (self.form(x) if isinstance(x, tuple) else self.ratio(x) for x in atom.arguments)
+            texts = (
+                self.form(x) if isinstance(x, tuple) else self.ratio(x) for x in atom.arguments
+            )
             return _power(f"{atom.operator.lstrip('?')}({', '.join(texts)})", exponent)
         if isinstance(atom, Constant):
             return _power(_operand(atom.tree, "+*^"), exponent)

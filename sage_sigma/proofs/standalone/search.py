@@ -164,7 +164,9 @@ class Search(Relations):
             if self.linear(doubt.form).slots() == {slot}:
                 cell.decide(doubt.form)
         except Rejected:
-            import os, traceback; os.environ.get("WHY") and traceback.print_exc(-3)
+            import os, traceback
+
+            os.environ.get("WHY") and traceback.print_exc(-3)
             self.tick()
         return None
 
@@ -214,7 +216,9 @@ class Search(Relations):
 
     def _has_members(self, atom: Range) -> bool:
         operators = (x[0] for x in subtrees(self.bodies[atom.body][0]))
-        return bool(self.members.index_counts) and any(x in self.members.index_counts for x in operators)
+        return bool(self.members.index_counts) and any(
+            x in self.members.index_counts for x in operators
+        )
 
     def _recurrence(self, goal: Tree, known: Induction) -> dict[int, Value]:
         """Weights of the goal at earlier points that cancel its deepest terms."""
@@ -226,7 +230,9 @@ class Search(Relations):
             return self._has_members(atom), is_definite, self.depth(atom), family(atom)
 
         def rank(monomial: Monomial) -> list[Any]:
-            ranked = (x for x in monomial if isinstance(x[0], Range) or self.members.is_defined(x[0]))
+            ranked = (
+                x for x in monomial if isinstance(x[0], Range) or self.members.is_defined(x[0])
+            )
             return sorted((own_rank(a) for a, e in ranked for _ in range(abs(e))), reverse=True)
 
         inside = interior(known.cell)
