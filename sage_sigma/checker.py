@@ -34,6 +34,7 @@ from fractions import Fraction
 from functools import lru_cache, reduce
 from itertools import combinations, product, starmap
 from math import factorial, floor, gcd, lcm, prod
+from operator import mul
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -628,11 +629,11 @@ class Algebra:
         self.ring = fmpq_mpoly_ctx.get(("x", len(self.names) + len(self.powers)), "lex")
         self.gens, self.unity = self.ring.gens(), self.ring.constant(1)
         self.moving = {*range(self.count), *self.powers}
+        self.known: dict[Any, Any] = {}
         self.origin, self.one = (0,) * (self.count + 1), self.constant(1)
         self.minus_one, self.flat = self.constant(-1), (0,) * len(self.gens)
         self.bodies: list[tuple[Tree, list[str]]] = []
         self.weights: dict[str, Ratio] = {}
-        self.known: dict[Any, Any] = {}
 
     def tick(self) -> None:
         if time.monotonic() >= self.earliest:  # this clock is the cheaper one to read
@@ -646,16 +647,16 @@ class Algebra:
         return result
 
     def constant(self, number: int | Fraction) -> Ratio:
-        return Ratio(
-            self.ring.constant(fmpq(number.numerator, number.denominator)), self.unity, True
-        )
+        if (c := self.known.get(number)) is None:
+            top = self.ring.constant(fmpq(number.numerator, number.denominator))
+            c = self.known[number] = Ratio(top, self.unity, True)
+        return c
 
     def unit(self, slot: int) -> Form:
         return tuple(int(i == slot) for i in range(self.count + 1))
 
     def linear(self, form: Form) -> Ratio:
-        terms = (a * x for a, x in zip(form[:-1], self.gens) if a)
-        return self.remembered(("linear", form), lambda: Ratio(sum(terms, self.unity * form[-1])))
+        return self.remembered(form, lambda: Ratio(sum(map(mul, form, (*self.gens[: self.count], self.unity)))))
 
     def slopes(self, c: Ratio) -> list[Fraction] | None:
         """The slopes and the constant, if ``c`` is linear in the integer variables alone."""
@@ -880,6 +881,8 @@ class Evaluator(Algebra):
         return form
 
     def form(self, tree: Tree, scope: Scope, cell: Cell) -> Form:
+        if isinstance(tree, str) and tree in scope:
+            return cell.reduce(scope[tree])
         return self.whole(self.ratio(tree, scope, cell))
 
     def inverse(self, value: Value, cell: Cell) -> Value:
@@ -924,15 +927,17 @@ class Evaluator(Algebra):
                 return atom.base < 0 and bool(self.integer(self.rising(atom, atom.offset)))
             if isinstance(atom, Power) and isinstance(atom.base, Ratio):
                 return (atom.base.number() or 0) > 0 and not any(atom.degrees[self.count :])
+            if isinstance(atom, Inverse):
+                return self.is_positive(dict(atom.terms), cell)
             if not isinstance(atom, Range) or not cell.decide(mix(atom.last, atom.first, -1)):
                 return False
             terms = self.terms(atom, cell)
             return all(self.is_positive(self.value(f, x.scope, x), x) for f, x in terms)
 
         for monomial, c in value.items():
-            self.require_nonzero(c.num, cell)
-            natural = all(i < self.count and cell.holds(self.unit(i)) for i in c.slots())
-            if not natural or min(c.num.coeffs() + c.den.coeffs()) < 0:
+            if max(c.slots(), default=0) >= self.count:
+                return False
+            if dict(self.prime_factors(c, cell))[self.minus_one]:
                 return False
             if not all(is_positive_atom(atom) for atom, _ in monomial):
                 return False
@@ -998,14 +1003,19 @@ class Evaluator(Algebra):
         grid = product(*map(range, degrees))
         return max(degrees[self.count :]) == 1 and all(poly(*point).q == 1 for point in grid)
 
+    def is_above_zero(self, factor: Poly, cell: Cell) -> bool:
+        """Whether an irreducible polynomial in integer variables is positive; it is never zero."""
+        self.require_nonzero(factor, cell)
+        is_natural = all(i < self.count and cell.holds(self.unit(i)) for i in slots_of(factor))
+        return is_natural and min(factor.coeffs()) > 0 or cell.decide(self.whole(Ratio(factor)))
+
     def prime_factors(self, c: Ratio, cell: Cell) -> Iterator[tuple[Ratio, int]]:
         """A factor with an integer variable is a power of a base, or is made positive."""
         content = c
         for poly, sign in ((c.num, 1), (c.den, -1)):
             for factor, count in self.factors(poly):
                 if slots_of(factor) & self.moving and factor not in self.gens[len(self.names) :]:
-                    require(not cell.is_zero(form := self.whole(Ratio(factor))), "a base is 0")
-                    factor = factor if cell.decide(form) else -factor
+                    factor = factor if self.is_above_zero(factor, cell) else -factor
                 content *= Ratio(factor) ** (-sign * count)
                 yield Ratio(factor), sign * count
         number = content.number() or Fraction(0)
@@ -1584,7 +1594,7 @@ class Checker(Evaluator):
                     images = dict(self.use(x, cell) for x in field(step, "use", list))
                     value = self.replace(value, images, cell)
                 else:
-                    rule = self.cut if "cut" in step else self.telescope
+                    rule = self.cut if "cut" in step else self.stride if "stride" in step else self.telescope
                     value = self.replace(value, dict([rule(step, cell)]), cell)
             require(self.vanishes(value, cell), "a formula that should vanish does not")
 
@@ -1608,12 +1618,17 @@ class Checker(Evaluator):
 
         return self.remembered(("use", number, *point, cell.forms, cell.solved), sides)
 
-    def before(self, goal: Tree, count: int, cell: Cell, known: Induction) -> Value:
-        """The goal, ``count`` steps before the present point."""
+    def before(self, goal: Tree, step: Any, cell: Cell, known: Induction) -> Value:
+        """The goal at an earlier point. If other variables move too, all lines need one start."""
+        count, others = field(step, "earlier", int), typed(step.get("moving", {}), dict)
+        shifts = {self.slot(x, known.cell): typed(shift, int) for x, shift in others.items()}
+        shifts[known.slot] = -count * known.direction
 
         def moved(form: Form) -> Form:
-            return plus(form, -count * known.direction * form[known.slot])
+            return plus(form, sum(shift * form[slot] for slot, shift in shifts.items()))
 
+        start = mix(plus(self.origin, MAX_DEGREE), self.unit(known.slot), known.direction)
+        require(not others or known.cell.holds(start), "an induction has no start")
         is_inside = all(cell.decide(moved(form)) for form in sorted(known.cell.forms))
         require(count > 0 and is_inside, "an induction uses a point that it has not reached")
         scope = {name: moved(known.cell.reduce(x)) for name, x in known.cell.scope.items()}
@@ -1622,7 +1637,7 @@ class Checker(Evaluator):
     def earlier(self, goal: Tree, step: Any, cell: Cell, known: Induction | None) -> Value:
         if known is None:
             raise Rejected("an earlier point is used outside an induction")
-        zero = self.before(goal, field(step, "earlier", int), cell, known)
+        zero = self.before(goal, step, cell, known)
         weight = parse(field(step, "times", str))
         if self.is_loose:  # a negligible goal must stay so
             c = self.ratio(weight, cell.scope, cell)
@@ -1660,6 +1675,16 @@ class Checker(Evaluator):
         place = self.read(field(step, "after", str), cell)
         parts = self.outside(atom, plus(place, 1), place, cell)
         return atom, add(*parts) if atom.kind == "Sum" else self.product(parts)
+
+    def stride(self, step: Any, cell: Cell) -> tuple[Range, Value]:
+        atom, m = self.range(parse(step["stride"]), cell.scope, cell), field(step, "by", int)
+        require(atom.kind == "Sum" and 2 <= m <= 64, "these residues cannot be taken")
+        tree, names = self.bodies[atom.body]
+        term = "At", tree, "_0", parse(f"{m}*_0 + _a")
+        part = "Sum", term, "_0", 0, parse(f"floor((_b - _a)/{m})")
+        scope = dict(zip(names, atom.arguments), _b=atom.last)
+        scopes = (scope | {"_a": plus(atom.first, r)} for r in range(m))
+        return atom, add(*(self.value(part, x, cell) for x in scopes))
 
     def relation(self, step: Any, cell: Cell) -> tuple[Range, Value, Tree, list[Cell]]:
         """What a telescoping step gives for its first sum, if a goal holds on some cells."""

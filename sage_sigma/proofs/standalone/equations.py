@@ -295,12 +295,13 @@ class SystemTelescoper:
         return prod((p**count for p, count in powers.values()), start=one.num)
 
     def _poles(self, ratios: Iterable[Ratio]) -> list[tuple[Poly, int]]:
-        factors = self.algebra.factors(common_denominator(ratios, self.algebra.one.num))
-        return [
-            (p / p.leading_coefficient(), int(count))
-            for p, count in factors
-            if slots_of(p) & {*self.moving} and (len(p) > 1 or self.slot in slots_of(p))
-        ]
+        """The denominators are factored one by one, as their product may be huge."""
+        poles: dict[Ratio, int] = {}
+        for p, count in (x for c in ratios for x in self.algebra.factors(c.den)):
+            if slots_of(p) & {*self.moving} and (len(p) > 1 or self.slot in slots_of(p)):
+                pole = Ratio(p / p.leading_coefficient())
+                poles[pole] = max(poles.get(pole, 0), int(count))
+        return [(pole.num, count) for pole, count in poles.items()]
 
     def _orbit(self, poly: Poly) -> list[Poly]:
         if (key := str(poly)) not in self.orbits:

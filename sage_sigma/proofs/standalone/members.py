@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any, NamedTuple
 
 from ...checker import (
@@ -47,6 +47,12 @@ def _in_row(member: Call, row: int) -> Call:
     return member._replace(arguments=(plus(first, row - first[-1]), *others))
 
 
+def _is_near_edge(member: Call, index_count: int) -> bool:
+    """Whether it runs along an edge of a triangle, where one more step may lead to values."""
+    n, k = member.arguments[0], member.arguments[index_count - 1]
+    return index_count > 1 and (is_fixed(k) or n[:-1] == k[:-1])
+
+
 class Members:
     def __init__(self, checker: Checker) -> None:
         self.checker, self.printer = checker, ValuePrinter(checker)
@@ -80,29 +86,33 @@ class Members:
         slopes = [form[:-1] for form in member.arguments[:count]]
         return repr((member.operator, slopes, member.arguments[count:]))
 
-    def _point(self, rule: Rule, member: Call) -> list[Form] | None:
-        count = len(rule.fact.variables)
-        if (member.operator, member.arguments[count:]) != (
-            rule.left.operator,
-            rule.left.arguments[count:],
-        ):
-            return None
-        return [plus(x, -y[-1]) for x, y in zip(member.arguments[:count], rule.left.arguments)]
+    def _matches(self, member: Call, cell: Cell) -> Iterator[tuple[Rule, Node, list[Form]]]:
+        """The rules that fit, each with its use and the forms that must not be negative."""
+        for rule in self.rules:
+            count, own = len(rule.fact.variables), rule.left.arguments
+            if member.operator == rule.left.operator and member.arguments[count:] == own[count:]:
+                point = [plus(x, -y[-1]) for x, y in zip(member.arguments[:count], own)]
+                scope = dict(zip(rule.fact.variables, point))
+                use = {"fact": rule.number, "at": [*map(self.printer.form, point)]}
+                yield rule, use, [self.checker.form(x, scope, cell) for x in rule.fact.domain]
+
+    def _has_value(self, member: Call, cell: Cell) -> bool:
+        matches = self._matches(member, cell)
+        return any(not x.depth and all(map(cell.holds, domain)) for x, _, domain in matches)
 
     def _use(self, member: Call, lowest: int, cell: Cell) -> Node | None:
         """A member goes to its value if it has one, and else as far down as ``lowest`` allows."""
-        is_number = is_fixed(member.arguments[0])
-        for rule in self.rules:
-            if (point := self._point(rule, member)) is None:
-                continue
-            scope = dict(zip(rule.fact.variables, point))
-            domain = [self.checker.form(x, scope, cell) for x in rule.fact.domain]
-            if is_number or not rule.depth:
+        for rule, use, domain in self._matches(member, cell):
+            if is_fixed(member.arguments[0]) or not rule.depth:
                 applies = all(map(cell.holds, domain))
+            elif 0 < rule.depth <= _row(member) - lowest:
+                applies = all(map(cell.decide, domain))
             else:
-                applies = 0 < rule.depth <= _row(member) - lowest and all(map(cell.decide, domain))
+                applies = _is_near_edge(member, len(use["at"])) and all(map(cell.decide, domain))
+                others = atoms([self.checker.use(use, cell)[1]], Call) if applies else ()
+                applies = applies and all(self._has_value(x, cell) for x in others)
             if applies:
-                return {"fact": rule.number, "at": [*map(self.printer.form, point)]}
+                return use
         return None
 
     def _lowest(self, members: Iterable[Call]) -> dict[str, int]:

@@ -17,7 +17,7 @@ from .relations import Node
 
 
 def _is_routine(step: Node) -> bool:
-    return "cut" in step or "clear" in step
+    return bool(step.keys() & {"cut", "clear", "stride"})
 
 
 def _is_direct(node: Node) -> bool:

@@ -18,6 +18,8 @@ from ...checker import (
     Gamma,
     Indivisible,
     Monomial,
+    Poly,
+    Power,
     Range,
     Ratio,
     Rejected,
@@ -46,6 +48,7 @@ MARGIN = 10  # solutions are sought this far from the faces of a cell, where no 
 _MOST_MONOMIALS = 150
 _MOST_KEPT = 30
 _FREE_SHIFTS = 2
+_SHORT, _FACTORED_PER_SECOND = 200, 500  # terms of a polynomial
 
 
 class Wall(Exception):
@@ -53,6 +56,13 @@ class Wall(Exception):
 
     def __init__(self, form: Form, slot: int) -> None:
         self.form, self.slot = form, slot
+
+
+class Stride(Exception):
+    """A term depends on the residue class of its index."""
+
+    def __init__(self, modulus: int) -> None:
+        self.modulus = modulus
 
 
 def interior(cell: Cell) -> Cell:
@@ -76,6 +86,7 @@ class Relations(Checker):
     """Without ``is_proving``, steps lack their inner proofs and serve only the search."""
 
     def __init__(self, document: Any, seconds: float) -> None:
+        self.irreducibles: dict[str, Poly] = {}
         super().__init__(document, seconds)
         self.printer = ValuePrinter(self)
         self.library, self.members = Library(self), Members(self)
@@ -83,6 +94,20 @@ class Relations(Checker):
     def direct(self, goal: Tree, cell: Cell) -> Node:
         """A proof that makes no case distinction of its own."""
         raise NotImplementedError
+
+    def factors(self, poly: Poly) -> list[tuple[Poly, int]]:
+        """Factoring cannot be interrupted, so a long polynomial is divided by known factors first."""
+        found = []
+        for factor in self.irreducibles.values() if len(poly) > _SHORT else ():
+            self.tick()
+            exponent = 0
+            while not (parts := divmod(poly, factor))[1]:
+                poly, exponent = parts[0], exponent + 1
+            found += [(factor, exponent)] * bool(exponent)
+        require(len(poly) < _FACTORED_PER_SECOND * self.seconds, "a system is too large", Exhausted)
+        new = super().factors(poly)
+        self.irreducibles |= {str(factor): factor for factor, _ in new if len(factor) < _SHORT}
+        return found + new
 
     def depth(self, atom: Range) -> int:
         return self.remembered(("depth", atom.body), lambda: nesting(self.bodies[atom.body][0]))
@@ -112,7 +137,7 @@ class Relations(Checker):
             members.sort(key=lambda atom: (atom not in keep, atom.arguments), reverse=True)
             rewrites = self._aligned(members, cell, keep)
             rewrites = rewrites or self._telescoped(members, cell, keep, is_proving)
-            if not any("cut" in step for step, _, _ in rewrites):
+            if not any(step.keys() & {"cut", "stride"} for step, _, _ in rewrites):
                 settled[family(members[0])].append({*members} - {atom for _, atom, _ in rewrites})
             for step, atom, image in rewrites:
                 steps.append(step)
@@ -157,6 +182,10 @@ class Relations(Checker):
                 for weights, g in solutions
                 if members[min(weights)] not in keep
             ]
+        except Stride as stride:
+            require(not keep, "a term depends on the residue class of its index")
+            steps = [{"stride": self.printer.range(x), "by": stride.modulus} for x in members]
+            return [(step, *self.stride(step, cell)) for step in steps]
         except Wall as wall:
             slope = wall.form[wall.slot]
             rest = mix(wall.form, self.unit(wall.slot), -slope)
@@ -187,9 +216,13 @@ class Relations(Checker):
         except Undecided as doubt:
             raise Wall(doubt.form, slot) if doubt.form[slot] else doubt from None
         except Indivisible as doubt:
-            require(doubt.slot != slot, "a term depends on the residue class of its index")
-            raise
+            raise Stride(doubt.modulus) if doubt.slot == slot else doubt from None
         return found
+
+    def _sequences_in(self, values: Collection[Value], slot: int) -> set[Any]:
+        """The atoms that need not be hypergeometric."""
+        powers = (x for x in atoms(values, Power) if isinstance(x.base, Ratio))
+        return {*atoms(values, Range), *atoms(values, Call), *(x for x in powers if slot in x.base.slots())}
 
     def _is_finite(self, atom: Any) -> bool:
         return isinstance(atom, Range) or self.members.has_finite_rank(atom)
@@ -197,7 +230,7 @@ class Relations(Checker):
     def _shifts(self, terms: list[Value], slot: int, cell: Cell) -> Shifts:
         """The shifts of a set of monomials that holds those of the terms and is closed."""
         scope = cell.scope | {self.names[slot]: plus(self.unit(slot), 1)}
-        kept, gammas = atoms(terms, Range) | atoms(terms, Call), list(atoms(terms, Gamma))
+        kept, gammas = self._sequences_in(terms, slot), list(atoms(terms, Gamma))
         images: dict[Any, Value] = {}
         for rounds in count():
             # The shifts of a sequence without a recurrence have no end.
@@ -205,15 +238,15 @@ class Relations(Checker):
             if not (new := sorted(new, key=repr)):
                 break
             require(len(kept) <= _MOST_KEPT, "the shifts of an inner sum are not related")
-            texts = (self.printer.value(self.term(self.one, [(x, 1)])) for x in new)
+            texts = (self.printer.value({frozenset([(x, 1)]): self.one}) for x in new)
             moved = [self.value(parse(text), scope, cell) for text in texts]
             images.update(zip(new, self.relate(moved, cell, False, kept)[1]))
-            kept |= atoms(images.values(), Range) | atoms(images.values(), Call)
+            kept |= self._sequences_in(images.values(), slot)
 
         def shifted(monomial: Monomial) -> Value:
             if any(atom in kept and atom not in images for atom, _ in monomial):
                 return {}
-            plain = frozenset(item for item in monomial if item[0] not in images)
+            plain = frozenset(x for x in monomial if x[0] not in images or isinstance(x[0], Power))
             value = self.value(parse(self.printer.value({plain: self.one})), scope, cell)
             for atom, exponent in monomial - plain:
                 image = images[atom] if exponent > 0 else self.inverse(images[atom], cell)
@@ -249,6 +282,8 @@ class Relations(Checker):
             try:
                 for shift in (0, 1):
                     self.value(poles, inner.scope | {index: plus(self.unit(slot), shift)}, inner)
+                for i in weights:
+                    self.value(self.summand(members[i], self.unit(slot)), inner.scope, inner)
                 atom, image, goal, _ = self.relation(step, cell)
                 if is_proving:
                     step["proof"] = self.direct(goal, inner)
@@ -260,8 +295,7 @@ class Relations(Checker):
                     raise
                 self._narrow(ends, doubt.form, slot, inner, cell)
             except Indivisible as doubt:
-                require(doubt.slot != slot, "a term depends on the residue class of its index")
-                raise
+                raise Stride(doubt.modulus) if doubt.slot == slot else doubt from None
         raise Exhausted("an antidifference has too many poles")
 
     def _narrow(self, ends: list[Form], form: Form, slot: int, inner: Cell, cell: Cell) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from ...checker import (
@@ -28,7 +28,6 @@ from ...checker import (
     parse,
     plus,
     require,
-    scalar,
     subtrees,
 )
 from .closing import Closing
@@ -36,7 +35,7 @@ from .equations import kernel
 from .relations import MARGIN, Node, Relations, family, interior
 
 _NARROW = 4 * MARGIN  # a cell of at most this width is taken slice by slice
-_HIGHEST_ORDER = 14
+_HIGHEST_ORDER, _HIGHEST_MIXED_ORDER = 14, 2
 _FEW_SUMS = 4
 _CLEAR = {"clear": "denominators"}
 
@@ -194,8 +193,7 @@ class Search(Relations):
         return {"steps": steps + more}
 
     def _induction(self, goal: Tree, known: Induction) -> Node:
-        weights = self._recurrence(goal, known)
-        steps = [{"earlier": i, "times": self.printer.value(c)} for i, c in weights.items() if i]
+        steps = self._recurrence(goal, known)
 
         def attempt(cell: Cell) -> Node:
             if cell.solved != known.cell.solved or self._is_narrow(cell):
@@ -220,8 +218,8 @@ class Search(Relations):
             x in self.members.index_counts for x in operators
         )
 
-    def _recurrence(self, goal: Tree, known: Induction) -> dict[int, Value]:
-        """Weights of the goal at earlier points that cancel its deepest terms."""
+    def _recurrence(self, goal: Tree, known: Induction) -> list[Node]:
+        """Multiples of the goal at earlier points that cancel its deepest terms."""
 
         def own_rank(atom: Any) -> tuple[Any, ...]:
             if isinstance(atom, Call):
@@ -236,19 +234,30 @@ class Search(Relations):
             return sorted((own_rank(a) for a, e in ranked for _ in range(abs(e))), reverse=True)
 
         inside = interior(known.cell)
-        for order in range(1, _HIGHEST_ORDER + 1):
+        for order, points in enumerate(self._earlier_points(known), 1):
             inside = interior(inside) if order % 4 == 0 else inside
-            values = [self.before(goal, i, inside, known) for i in range(1, order + 1)]
+            values = [self.before(goal, point, inside, known) for point in points]
             values = self._reduced([*values, self.value(goal, inside.scope, inside)], inside)
             require(order < 3 or not atoms(values, Inverse), "no recurrence is found")
             top = max(map(rank, values[-1]), default=[])
             leading = [{m: c for m, c in value.items() if rank(m) >= top} for value in values]
             for relation in kernel(self, leading):
-                if order in relation:
-                    return {(i + 1) % (order + 1): scalar(c) for i, c in sorted(relation.items())}
+                if relation.pop(len(points), None):
+                    weights = sorted(relation.items())
+                    return [points[i] | {"times": self.printer.ratio(c)} for i, c in weights]
             if order == 1 and not self.is_loose and (weight := self._quotient(values, inside)):
-                return {1: weight}
+                return [points[0] | {"times": self.printer.value(weight)}]
         raise Rejected("no recurrence is found")
+
+    def _earlier_points(self, known: Induction) -> Iterator[list[Node]]:
+        """More and more of them. The recurrence of a triangle leads into the next column too."""
+        others = [self.names[x] for x in self.free(known.cell) if x != known.slot]
+        is_mixed = max(self.members.index_counts.values(), default=0) > 1
+        for order in range(1, (_HIGHEST_MIXED_ORDER if is_mixed else _HIGHEST_ORDER) + 1):
+            points: list[Node] = [{"earlier": i} for i in range(1, order + 1)]
+            yield points
+            if is_mixed and others:
+                yield points + [x | {"moving": {name: -1}} for x in points for name in others]
 
     def _quotient(self, values: list[Value], cell: Cell) -> Value:
         """The weight that cancels a product whose factor is no rational function."""
