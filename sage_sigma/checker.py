@@ -656,7 +656,9 @@ class Algebra:
         return tuple(int(i == slot) for i in range(self.count + 1))
 
     def linear(self, form: Form) -> Ratio:
-        return self.remembered(form, lambda: Ratio(sum(map(mul, form, (*self.gens[: self.count], self.unity)))))
+        return self.remembered(
+            form, lambda: Ratio(sum(map(mul, form, (*self.gens[: self.count], self.unity))))
+        )
 
     def slopes(self, c: Ratio) -> list[Fraction] | None:
         """The slopes and the constant, if ``c`` is linear in the integer variables alone."""
@@ -1594,7 +1596,13 @@ class Checker(Evaluator):
                     images = dict(self.use(x, cell) for x in field(step, "use", list))
                     value = self.replace(value, images, cell)
                 else:
-                    rule = self.cut if "cut" in step else self.stride if "stride" in step else self.telescope
+                    rule = (
+                        self.cut
+                        if "cut" in step
+                        else self.stride
+                        if "stride" in step
+                        else self.telescope
+                    )
                     value = self.replace(value, dict([rule(step, cell)]), cell)
             require(self.vanishes(value, cell), "a formula that should vanish does not")
 

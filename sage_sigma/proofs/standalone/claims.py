@@ -18,17 +18,19 @@ from ...answers.conditions import Conditions
 from ...answers.recurrence import Recurrence
 from ...arithmetic.linear_forms import Form
 from ...checker import NAME, Rejected, free_names, parse, renamed, require
-from ...errors import SigmaError, UnsupportedError
+from ...errors import LimitError, SigmaError, UnsupportedError
 from ...multisums.domains import Condition
 from ...notation.functions import free_symbols
 from ...notation.syntax import subexpressions
+from ...supervision import positive, run_call
 from .documents import StatedIdentity
 from .hypotheses import of_recurrence
 from .printing import text_of, tree_text
 from .search import Refuted
 
 SECONDS = 120.0
-_SECONDS_FOR_A_HINT = 20
+_SECONDS_FOR_A_HINT, _GRACE = 20, 30
+_REFUSAL = "this answer has no stand-alone certificate"
 
 
 def with_names(claim: StatedIdentity, expressions: Iterable[Expression]) -> StatedIdentity:
@@ -147,11 +149,20 @@ def claim_of(answer: ClosedForm, sides: Sequence[Expression] = ()) -> StatedIden
 
 
 def exported(claim: Callable[[], StatedIdentity], seconds: float | None) -> str:
+    """The search and the check watch the clock, but only a kill ends a long operation of FLINT."""
+    limit = positive(seconds, "seconds") or SECONDS
+
+    def work() -> str:
+        try:
+            hints = SolverHints((identity := claim()).limits.get("assumptions", ""))
+            return identity.document(limit, hints)
+        except Rejected as error:
+            raise UnsupportedError(f"{_REFUSAL}: {error}") from None
+
     try:
-        hints = SolverHints((identity := claim()).limits.get("assumptions", ""))
-        return identity.document(SECONDS if seconds is None else seconds, hints)
-    except Rejected as error:
-        raise UnsupportedError(f"this answer has no stand-alone certificate: {error}") from None
+        return run_call(work, 2 * limit + _GRACE)
+    except LimitError as error:
+        raise UnsupportedError(f"{_REFUSAL}: {error}") from None
 
 
 def document_of(

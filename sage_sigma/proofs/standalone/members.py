@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from math import inf
 from typing import Any, NamedTuple
 
 from ...checker import (
@@ -24,6 +25,8 @@ from ...checker import (
 from .printing import ValuePrinter
 
 Node = dict[str, Any]
+
+_NEAR = 8
 
 
 class Rule(NamedTuple):
@@ -51,6 +54,11 @@ def _is_near_edge(member: Call, index_count: int) -> bool:
     """Whether it runs along an edge of a triangle, where one more step may lead to values."""
     n, k = member.arguments[0], member.arguments[index_count - 1]
     return index_count > 1 and (is_fixed(k) or n[:-1] == k[:-1])
+
+
+def _holds(domain: Sequence[Form], cell: Cell) -> bool:
+    """Where the inequalities fail only near a face of the cell, a split is asked for."""
+    return all(cell.holds(plus(x, _NEAR)) for x in domain) and all(map(cell.decide, domain))
 
 
 class Members:
@@ -98,13 +106,13 @@ class Members:
 
     def _has_value(self, member: Call, cell: Cell) -> bool:
         matches = self._matches(member, cell)
-        return any(not x.depth and all(map(cell.holds, domain)) for x, _, domain in matches)
+        return any(not x.depth and _holds(domain, cell) for x, _, domain in matches)
 
     def _use(self, member: Call, lowest: int, cell: Cell) -> Node | None:
         """A member goes to its value if it has one, and else as far down as ``lowest`` allows."""
         for rule, use, domain in self._matches(member, cell):
             if is_fixed(member.arguments[0]) or not rule.depth:
-                applies = all(map(cell.holds, domain))
+                applies = _holds(domain, cell)
             elif 0 < rule.depth <= _row(member) - lowest:
                 applies = all(map(cell.decide, domain))
             else:
@@ -121,13 +129,14 @@ class Members:
     def rewriting(
         self, values: Iterable[Value], cell: Cell, keep: Collection[Any]
     ) -> tuple[list[Node], dict[Call, Value]]:
-        """Members below those to ``keep`` come up without a step, so that serves only the search."""
+        """Members below those to ``keep`` come up without a step; only the search keeps any."""
         members = sorted(filter(self.is_defined, atoms(values, Call)), key=repr)
-        lowest = self._lowest(members) | self._lowest(filter(self.is_defined, keep))
-        uses = [use for x in members if (use := self._use(x, lowest[self.family(x)], cell))]
+        kept = self._lowest(filter(self.is_defined, keep))
+        lowest = self._lowest(x for x in members if not self._has_value(x, cell)) | kept
+        uses = [use for x in members if (use := self._use(x, lowest.get(self.family(x), 0), cell))]
         images = dict(self.checker.use(x, cell) for x in uses)
-        for member in members:
-            if _row(member) < lowest[self.family(member)] and self.has_finite_rank(member):
+        for member in filter(self.has_finite_rank, members):
+            if member not in images and _row(member) < kept.get(self.family(member), -inf):
                 images |= self._raised(member, cell)
         return uses, images
 

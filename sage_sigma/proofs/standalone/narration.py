@@ -10,9 +10,10 @@ from typing import Any
 from sage.symbolic.expression import Expression
 
 from ... import checker
+from ...checker import Tree, letters_of
 from ...notation.parser import parse
 from ..text import Paragraph
-from .printing import plain_text
+from .printing import plain_text, tree_text
 from .relations import Node
 
 
@@ -37,9 +38,24 @@ class Story:
     def __init__(self, text: str) -> None:
         self.document = json.loads(text)
         self.used = {*self.document["variables"], *self.document["symbols"]}
+        self.hypotheses = self.document.get("hypotheses", [])
+        short = checker.definitions_in(
+            self.document.get("abbreviations", []), {*self.used, "I", "pi"}
+        )
+        self.s_sums = {key: x for key, x in short.items() if letters_of(*x[1][1:3])}
+        self.masters = {key: x for key, x in short.items() if key not in self.s_sums}
+
+    def _spelled_out(self, tree: Tree) -> Tree:
+        """S-sums have short names already, and need no others."""
+        if not isinstance(tree, tuple):
+            return tree
+        if tree[0] in self.s_sums:
+            (name,), body = self.s_sums[tree[0]]
+            return "At", body, name, tree[1]
+        return (tree[0], *map(self._spelled_out, tree[1:]))
 
     def _formula(self, text: str, *indices: str) -> Expression:
-        tree = checker.parse(text)
+        tree = self._spelled_out(checker.parse(text))
         used = {*self.used, *indices, *checker.free_names(tree)}
         return parse(plain_text(tree, self.document["indices"], used))
 
@@ -47,11 +63,33 @@ class Story:
         opening = "Let D be the left side less the right. We show that it vanishes."
         cuts = "Ranges are cut, border terms written out and denominators cleared as needed."
         proof = self._proof(self.document["proof"], "D", "", count(1))
+        return [*self._given(), *self._lemmas(), [opening], *proof, [cuts]]
+
+    def _given(self) -> Iterator[Paragraph]:
         texts = self.document.get("definitions", [])
-        given: list[Paragraph] = [[f"Put {text}."] for text in texts]
+        yield from ([f"Put {text}."] for text in texts)
         if texts and self.document["symbols"]:
-            given.append([f"The steps hold for generic {', '.join(self.document['symbols'])}."])
-        return [*given, [opening], *proof, [cuts]]
+            yield [f"The steps hold for generic {', '.join(self.document['symbols'])}."]
+        for number, fact in enumerate(self.hypotheses):
+            where = " and ".join(f"{x} >= 0" for x in fact["domain"])
+            equation = f"{fact['left']} = {fact['right']}" + (where and f" for {where}")
+            yield [f"Definition {number + 1}: {equation}."]
+        for name, (variables, body) in self.masters.items():
+            head = f"{name[1:]}({', '.join(variables)})"
+            yield ["Put", (head, self._formula(tree_text(body)))]
+
+    def _lemmas(self) -> Iterator[Paragraph]:
+        for number, lemma in enumerate(self.document.get("lemmas", []), len(self.hypotheses) + 1):
+            left, right = (self._formula(lemma[side]) for side in ("left", "right"))
+            where = [x for form in lemma["domain"] for x in (self._formula(form) >= 0, ", ")]
+            yield [f"Lemma {number}. For ", *where, left, " is", (right,)]
+            yield [f"Let L{number} be the difference of these."]
+            yield from self._proof(lemma["proof"], f"L{number}", f"{number}.", count(1))
+
+    def _uses(self, uses: list[Node]) -> str:
+        numbers = sorted({use["fact"] + 1 for use in uses})
+        kinds = (("definition" if x <= len(self.hypotheses) else "lemma", x) for x in numbers)
+        return ", ".join(f"{kind} {number}" for kind, number in kinds)
 
     def _proof(self, node: Node, goal: str, label: str, numbers: Any) -> Iterator[Paragraph]:
         if "exception" in node:
@@ -86,8 +124,13 @@ class Story:
         for step in (x for x in steps if not _is_routine(x)):
             name = f"{label}{next(numbers)}"
             if "earlier" in step:
-                back = f"Step {name}. Add {goal} at the point {step['earlier']} before, "
+                moving = step.get("moving", {}).items()
+                others = "".join(f" and with {x} {shift:+} for {x}" for x, shift in moving)
+                back = f"Step {name}. Add {goal} at the point {step['earlier']} before{others}, "
                 yield [back + "which is zero by induction, times", (self._formula(step["times"]),)]
+                continue
+            if "use" in step:
+                yield [f"Step {name}. Rewrite {goal} by {self._uses(step['use'])}."]
                 continue
             if "lemma" in step:
                 lemma = f"R{name}", self._formula(step["lemma"])

@@ -222,7 +222,11 @@ class Relations(Checker):
     def _sequences_in(self, values: Collection[Value], slot: int) -> set[Any]:
         """The atoms that need not be hypergeometric."""
         powers = (x for x in atoms(values, Power) if isinstance(x.base, Ratio))
-        return {*atoms(values, Range), *atoms(values, Call), *(x for x in powers if slot in x.base.slots())}
+        return {
+            *atoms(values, Range),
+            *atoms(values, Call),
+            *(x for x in powers if slot in x.base.slots()),
+        }
 
     def _is_finite(self, atom: Any) -> bool:
         return isinstance(atom, Range) or self.members.has_finite_rank(atom)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import Any
 
 from ...checker import (
@@ -51,6 +52,11 @@ class Search(Relations):
         super().__init__(document, seconds)
         # The symbols of definitions may be related, as exp(I*x) and cos(x) are.
         self.can_refute = "definitions" not in document
+        self.open_goals: set[Any] = set()
+
+    @cached_property
+    def closing(self) -> Closing:
+        return Closing(self)
 
     def proof(self) -> Node:
         require(cells := self.space.where(*self.domain), "the domain is empty")
@@ -89,7 +95,13 @@ class Search(Relations):
         return self._proved(self.claim, cell)
 
     def _proved(self, goal: Tree, cell: Cell) -> Node:
-        return self._by_cases(lambda part: self._attempt(goal, part), cell)
+        place = goal, self.is_loose, cell.forms, cell.solved
+        require(place not in self.open_goals, "no recurrence is found")
+        self.open_goals.add(place)
+        try:
+            return self._by_cases(lambda part: self._attempt(goal, part), cell)
+        finally:
+            self.open_goals.remove(place)
 
     def _is_narrow(self, cell: Cell) -> bool:
         return any(cell.holds(plus(minus(form), _NARROW)) for form in cell.forms)
@@ -137,7 +149,8 @@ class Search(Relations):
         if not reduced or (atoms([reduced], Inverse) and not atoms([reduced], Range)):
             return self._finished(value, [], cell)
         failure = Rejected("the domain has no face at which an induction could start")
-        for slot in cell.live():
+        rows = [x.arguments[0] for x in atoms([value], Call) if self.members.is_defined(x)]
+        for slot in sorted(cell.live(), key=lambda slot: not any(row[slot] for row in rows)):
             if slopes := [form[slot] for form in cell.forms if form[slot]]:
                 try:
                     return self._induction(
@@ -153,19 +166,15 @@ class Search(Relations):
 
     def _by_closed_forms(self, goal: Tree, cell: Cell) -> Node | None:
         slot, *others = cell.live()
-        is_ray = not others and all(form[slot] > 0 for form in cell.forms) and cell.forms
+        is_ray = cell.forms and not others and all(form[slot] > 0 for form in cell.forms)
         if not is_ray or self.is_loose or self.powers:
             return None
-        closing = self.remembered("closing", lambda: Closing(self))
         try:
-            return closing.proof(self.value(goal, cell.scope, cell), cell)  # type: ignore[no-any-return]
+            return self.closing.proof(self.value(goal, cell.scope, cell), cell)
         except Undecided as doubt:
             if self.linear(doubt.form).slots() == {slot}:
                 cell.decide(doubt.form)
         except Rejected:
-            import os, traceback
-
-            os.environ.get("WHY") and traceback.print_exc(-3)
             self.tick()
         return None
 
