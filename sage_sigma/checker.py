@@ -16,6 +16,9 @@ points or raises ``Undecided``. No relation among atoms is assumed beyond those 
 so a goal is proved when its value has no terms. In the course of a proof an undefined term of
 an opaque sum counts as 0 (as 1 in a product); that the claim has no such term is checked apart.
 
+The file goes from formulas to cells, rational functions, ``Algebra`` (values), ``Evaluator``
+(formulas to values), ``ZeroTest`` (the relations that need no step) and ``Checker`` (the steps).
+
 A document with ``limits`` is about a series, an expansion or an integral. Its goals need only be
 *negligible*, which it may ask us to trust. Such statements are listed, and the exit code is 7.
 """
@@ -518,7 +521,7 @@ class Constant(NamedTuple):
 
 
 class Call(NamedTuple):
-    """A sequence, ``log`` or ``zeta``. Its arguments are forms where they can be, and else ratios."""
+    """A sequence, ``log`` or ``zeta``. An argument is a form if it can be, and else a ratio."""
 
     operator: str
     arguments: tuple[Any, ...]
@@ -552,10 +555,6 @@ class Inverse(NamedTuple):
     """The reciprocal of a value with these terms, which is nowhere zero."""
 
     terms: frozenset[Any]
-
-
-def by_length(letters: Sequence[Any]) -> tuple[int, Sequence[Any]]:
-    return len(letters), letters
 
 
 def is_square_root(atom: Any, exponent: Any) -> bool:
@@ -656,9 +655,8 @@ class Algebra:
         return tuple(int(i == slot) for i in range(self.count + 1))
 
     def linear(self, form: Form) -> Ratio:
-        return self.remembered(
-            form, lambda: Ratio(sum(map(mul, form, (*self.gens[: self.count], self.unity))))
-        )
+        terms = map(mul, form, (*self.gens[: self.count], self.unity))
+        return self.remembered(form, lambda: Ratio(sum(terms)))
 
     def slopes(self, c: Ratio) -> list[Fraction] | None:
         """The slopes and the constant, if ``c`` is linear in the integer variables alone."""
@@ -819,7 +817,7 @@ class Evaluator(Algebra):
     is_strict = False  # whether opaque sums are searched for undefined terms
     unknown: set[str] | None = None  # with limits: what is taken on trust to be a finite constant
     fixed: set[str]  # the names that are no integers
-    sequences: set[str]  # the operators of arbitrary functions of integers
+    sequences: set[str]  # the operators of arbitrary functions
     abbreviations: dict[str, tuple[Tree, Tree]]
 
     def value(self, tree: Tree, scope: Scope, cell: Cell) -> Value:
@@ -914,7 +912,7 @@ class Evaluator(Algebra):
         return self.multiply(other, self.inverse(self.multiply(value, other), cell))
 
     def is_generic(self, value: Value) -> bool:
-        """It has no integer variable, and its atoms are powers of symbols, which are independent."""
+        """It has no integer variable, and its atoms are powers of symbols: they are independent."""
         symbols = [Ratio(self.gens[self.symbols[x]]) for x in self.symbols if x != "pi"]
         powers = (isinstance(a, Power) and a.base in symbols for a in atoms([value], tuple))
         is_constant = all(c.slots().isdisjoint(self.moving) for c in value.values())
@@ -974,6 +972,8 @@ class Evaluator(Algebra):
             base = (self.value if count >= 0 else self.reciprocal)(tree, scope, cell)
             return self.raised(base, abs(int(count)))
         base = self.value(tree, scope, cell)
+        if not base and (count or 0) > 0:
+            return {}
         if not base:
             form = self.whole(exponent)
             require(cell.decide(form), "division by zero", Undefined)
@@ -1009,7 +1009,7 @@ class Evaluator(Algebra):
         """Whether an irreducible polynomial in integer variables is positive; it is never zero."""
         self.require_nonzero(factor, cell)
         is_natural = all(i < self.count and cell.holds(self.unit(i)) for i in slots_of(factor))
-        return is_natural and min(factor.coeffs()) > 0 or cell.decide(self.whole(Ratio(factor)))
+        return (is_natural and min(factor.coeffs()) > 0) or cell.decide(self.whole(Ratio(factor)))
 
     def prime_factors(self, c: Ratio, cell: Cell) -> Iterator[tuple[Ratio, int]]:
         """A factor with an integer variable is a power of a base, or is made positive."""
@@ -1295,35 +1295,6 @@ class Evaluator(Algebra):
         for part in parts:
             self.require_defined(tree, part)
 
-    # The last steps towards zero
-
-    def vanishes(self, value: Value, cell: Cell) -> bool:
-        rest = self.collect([value])[0]
-        return not rest or not self.cyclotomic(self.in_words(rest, cell))
-
-    def cyclotomic(self, value: Value) -> Value:
-        """Roots of -1, and square roots of small primes by Gauss's sum, in a basis over Q."""
-        numbers = {x: x.base.number() for x in atoms([value], Power) if isinstance(x.base, Ratio)}
-        roots = {x: int(m) for x, m in numbers.items() if m in (-1, 2, 3, 5, 7) and not any(x[1])}
-        found = {(roots[x], e) for monomial in value for x, e in monomial if x in roots}
-        order = lcm(4, *(4 * m if m > 0 else 2 * e.denominator for m, e in found))
-        require(order <= MAX_DEGREE, "a root of unity has too high an order", Exhausted)
-        z, modulus, terms = fmpq_poly([0, 1]), fmpq_poly(fmpz_poly.cyclotomic(order)), []
-        for monomial, c in value.items():
-            self.tick()
-            poly, own = (
-                z**0,
-                {(x, e) for x, e in monomial if roots.get(x) == -1 or x in roots and 2 * e == 1},
-            )
-            for m, e in ((roots[x], e) for x, e in own):
-                gauss = (z ** (k * k * order // (4 * m) % order) for k in range(4 * m))
-                poly *= (
-                    z ** int(e * order / 2) if m < 0 else sum(gauss) * (1 - z ** (order // 4)) / 4
-                )
-            for i, a in enumerate((poly % modulus).coeffs()):
-                terms.append({monomial - own | {(i, 1)}: c * self.constant(fraction(a))})
-        return add(*terms)
-
     def letter(self, order: int, weight: Ratio) -> tuple[int, str]:
         self.weights[repr(weight)] = weight
         return order, repr(weight)
@@ -1341,6 +1312,14 @@ class Evaluator(Algebra):
             return None
         found = self.remembered(("letters", atom.body), letters)
         return Word(found, atom.last) if found else None
+
+
+class ZeroTest(Evaluator):
+    """The relations among Gamma functions, among S-sums, and among roots of numbers."""
+
+    def vanishes(self, value: Value, cell: Cell) -> bool:
+        rest = self.collect([value])[0]
+        return not rest or not self.in_roots_of_unity(self.in_words(rest, cell))
 
     def lifted(self, word: Word, top: Form) -> Value:
         """The word by those up to ``top``, by ``S(a, w; m - 1) = S(a, w; m) - a(m)*S(w; m)``."""
@@ -1391,7 +1370,8 @@ class Evaluator(Algebra):
         rounds: dict[int, dict[Any, Poly]] = defaultdict(lambda: defaultdict(int))
         for monomial, c in value.items():
             found = {(a, e) for a, e in monomial if isinstance(a, Word) and a.last == top}
-            words = sorted((a.letters for a, e in found for _ in range(e)), key=by_length)
+            require(sum(e for _, e in found) <= 64, "a product has too many S-sums", Exhausted)
+            words = sorted(sorted(a.letters for a, e in found for _ in range(e)), key=len)
             if len(words) > 1:
                 rounds[len(words)][monomial - found, *words] += times(c.num, den / c.den)
             else:
@@ -1403,6 +1383,28 @@ class Evaluator(Algebra):
                     rounds[count - 1][*others, w] += factor * num
         done = rounds[1].items()
         return add(kept, {m | {(Word(w, top), 1)}: Ratio(c, den) for (m, w), c in done if c})
+
+    def in_roots_of_unity(self, value: Value) -> Value:
+        """Roots of -1, and square roots of small primes by Gauss's sum, in a basis over Q."""
+        bases = {Power(self.constant(m), self.flat): m for m in (-1, 2, 3, 5, 7)}
+        factors = (x for monomial in value for x in monomial if x[0] in bases)
+        roots = {(x, e): bases[x] for x, e in factors if bases[x] < 0 or 2 * e == 1}
+        order = lcm(4, *(4 * m if m > 0 else 2 * e.denominator for (_, e), m in roots.items()))
+        require(order <= MAX_DEGREE, "a root of unity has too high an order", Exhausted)
+        z, modulus, terms = fmpq_poly([0, 1]), fmpq_poly(fmpz_poly.cyclotomic(order)), []
+
+        def image(m: int, exponent: Fraction) -> Any:
+            gauss = sum(z ** (k * k * order // (4 * m) % order) for k in range(4 * m))
+            return gauss * (1 - z ** (order // 4)) / 4 if m > 0 else z ** int(exponent * order / 2)
+
+        for monomial, c in value.items():
+            self.tick()
+            poly = prod((image(roots[x], x[1]) for x in monomial if x in roots), start=z**0)
+            for i, a in enumerate((poly % modulus).coeffs()):
+                terms.append(
+                    {monomial.difference(roots) | {(i, 1)}: c * self.constant(fraction(a))}
+                )
+        return add(*terms)
 
 
 # Proofs
@@ -1429,7 +1431,7 @@ def difference(left: Tree, right: Tree) -> Tree:
     return ("+", left, ("*", -1, right))
 
 
-class Checker(Evaluator):
+class Checker(ZeroTest):
     """A goal must be zero; where it ``is_loose``, it need only be negligible in the limit."""
 
     is_loose = False
@@ -1442,7 +1444,7 @@ class Checker(Evaluator):
         self.fixed = {*self.symbols, "I"}
         keys = "definitions", "sequences", "abbreviations", "hypotheses"
         definitions, names, short, hypotheses = (typed(document.get(x, []), list) for x in keys)
-        self.abbreviations, self.facts = {}, [self.fact(x, definitions) for x in hypotheses]
+        self.abbreviations = {}
         require(all(NAME.fullmatch(typed(x, str)) for x in names), "a name is malformed")
         self.sequences = {f"?{name}" for name in names}
         self.space = Cell({x: self.unit(i) for i, x in enumerate(document["variables"])})
@@ -1462,17 +1464,20 @@ class Checker(Evaluator):
         for name in sorted(free_names(self.claim) - self.fixed - self.space.scope.keys()):
             raise Rejected(f"the name {name[:20]} is not declared")
         self.abbreviations = definitions_in(short, self.fixed)
-        stated = ("+", self.claim, *(x for f in self.facts for x in (f.left, f.right, *f.domain)))
-        operators = {x[0] for x in subtrees(stated)} | self.sequences
-        require(operators.isdisjoint(self.abbreviations), "the claim uses an abbreviation")
+        self.facts = [self.fact(x, definitions) for x in hypotheses]
+        self.hypothesis_count = len(self.facts)
+        self.require_readable(self.claim, *(x for f in self.facts for x in (*f[:2], *f.domain)))
+
+    def require_readable(self, *trees: Tree) -> None:
+        """The verdict does not print the abbreviations."""
+        operators = {x[0] for tree in trees for x in subtrees(tree)} | self.sequences
+        require(operators.isdisjoint(self.abbreviations), "a statement uses an abbreviation")
 
     def fact(self, item: Any, definitions: Sequence[Any] = ()) -> Fact:
         left, right = (parse(field(item, side, str)) for side in ("left", "right"))
         domain, names = [*map(parse, field(item, "domain", list))], field(item, "variables", list)
-        is_plain = len(
-            {typed(x, str) for x in names if NAME.fullmatch(typed(x, str))} - self.fixed
-        ) == len(names)
-        require(is_plain, "a lemma or a hypothesis has a bad variable")
+        own = {x for x in names if NAME.fullmatch(typed(x, str))} - self.fixed
+        require(len(own) == len(names), "a lemma or a hypothesis has a bad variable")
         right = with_definitions(right, definitions, self.fixed) if definitions else right
         return Fact(left, right, names, domain)
 
@@ -1596,13 +1601,8 @@ class Checker(Evaluator):
                     images = dict(self.use(x, cell) for x in field(step, "use", list))
                     value = self.replace(value, images, cell)
                 else:
-                    rule = (
-                        self.cut
-                        if "cut" in step
-                        else self.stride
-                        if "stride" in step
-                        else self.telescope
-                    )
+                    rules = {"cut": self.cut, "stride": self.stride}
+                    rule = next((rules[key] for key in rules if key in step), self.telescope)
                     value = self.replace(value, dict([rule(step, cell)]), cell)
             require(self.vanishes(value, cell), "a formula that should vanish does not")
 
@@ -1620,9 +1620,11 @@ class Checker(Evaluator):
             left, right = (self.value(x, scope, cell) for x in fact[:2])
             require([[e for _, e in m] for m in left] == [[1]], "a left side is no single atom")
             [(((atom, _),), c)] = left.items()
-            return atom, right if c == self.one else self.multiply(
-                right, self.inverse({ONE: c}, cell)
-            )
+            is_member = isinstance(atom, Call) and atom.operator in self.sequences
+            require(is_member or number >= self.hypothesis_count, "a hypothesis is on no sequence")
+            if c != self.one:
+                right = self.multiply(right, self.inverse(scalar(c), cell))
+            return atom, right
 
         return self.remembered(("use", number, *point, cell.forms, cell.solved), sides)
 
@@ -1659,6 +1661,7 @@ class Checker(Evaluator):
         require(self.is_loose, "an exact goal can take nothing on trust")
         left, right = field(step, "trust", str), field(step, "is", str)
         tree, cutoff = difference(parse(left), parse(right)), self.limits.get("cutoff")
+        self.require_readable(tree)
         kind, sign = "relation among constants", "="
         if free_names(tree) & {cutoff, "oo"}:
             kind, sign = f"limit for {cutoff} -> oo", "->"

@@ -56,6 +56,25 @@ TRUE = {
         ["n"],
         [],
     ),
+    "lemmas": StatedIdentity(
+        "Sum(S(1,k)*S(1,n-k)/k,k,1,n-1)",
+        "S(1,n)^3/2-S(2,n)*S(1,n)/2-S(3,n)+S(2,1,n)",
+        "n",
+        ["n"],
+        [],
+    ),
+    "stride": StatedIdentity(
+        "Sum(binomial(n,k)*floor(k/2),k,0,n)", "(n-1)*2^n/4", "n", ["n"], AT_ZERO
+    ),
+    "triangle": StatedIdentity(
+        "Sum(binomial(n,k)*stirling_number2(k,m),k,0,n)",
+        "stirling_number2(n+1,m+1)",
+        "mn",
+        ["m", "n"],
+        [],
+    ),
+    "roots": StatedIdentity("Sum(1/(sqrt(k)+sqrt(k+1)),k,0,n)", "sqrt(n+1)", "n", ["n"], []),
+    "logarithm": StatedIdentity("Sum(log(1+1/k),k,1,n)", "log(n+1)", "n", ["n"], []),
     "powers": StatedIdentity("Product(2^k,k,1,n)", "2^(n*(n+1)/2)", "n", ["n"], []),
     "sums": StatedIdentity(
         "Sum(binomial(n,k)/(k+1)^2,k,0,n)", "Sum((2^j-1)/j,j,1,n+1)/(n+1)", "n", ["n"], []
@@ -96,7 +115,8 @@ def is_true_at_small_points(document):
         is_claimed = all(at(form) >= 0 for form in document["domain"])
         if is_claimed and not any(all(map(meets, x)) for x in document["exceptions"]):
             try:
-                if at(document["left"]) != at(document["right"]):
+                gap = parse(f"{document['left']} - ({document['right']})")
+                if abs(substitute(gap, values).n(200)) > 1e-40:
                     return False
             except (SigmaError, ZeroDivisionError, ValueError):
                 return False
@@ -112,9 +132,10 @@ def test_damage_never_proves_a_false_claim(name, documents):
         for candidate in (document, damaged(document, rng)):
             if not is_accepted(candidate):
                 refused += 1
-            elif candidate.get("definitions") != documents[name].get("definitions"):
+            elif candidate.get("hypotheses") != documents[name].get("hypotheses"):
+                verdict = check(json.dumps(candidate))
                 assert all(
-                    text in check(json.dumps(candidate)) for text in candidate["definitions"]
+                    f"{x['left']} = {x['right']}" in verdict for x in candidate["hypotheses"]
                 )
             elif {**candidate, "proof": 0} != {**documents[name], "proof": 0}:
                 assert is_true_at_small_points(candidate), candidate
@@ -154,7 +175,17 @@ def telescoping(total, g, first="0", last="n", times="1"):
     return {"steps": [step | {"from": first, "to": last, "proof": {"steps": []}}]}
 
 
+def fact(left, right, *domain, proof=None):
+    statement = {"left": left, "right": right, "variables": ["n"], "domain": [*domain]}
+    return statement | ({"proof": proof} if proof else {})
+
+
+def using(number, place="n"):
+    return {"steps": [{"use": [{"fact": number, "at": [place]}]}]}
+
+
 NO_STEPS = {"steps": []}
+ONES = "Sum(1,k,1,n)"
 POLE = "Sum(1/((k-7)*(k-6)),k,0,n)"
 
 
@@ -214,6 +245,38 @@ POLE = "Sum(1/((k-7)*(k-6)),k,0,n)"
         ("f(1)", NO_STEPS, {"definitions": ["f(y) = 1", "f(y) = 0"]}),
         ("Sum(f(1),n,0,0)", NO_STEPS, {"definitions": ["f(y) = n"]}),
         ("Sum(f(j),j,1,1)-3", NO_STEPS, {"definitions": ["f(y) = Sum(y,j,1,2)"]}),
+        (ONES, using(0), {"lemmas": [fact(ONES, "0", "n", proof=using(0))]}),
+        (ONES, using(-1), {"lemmas": [fact(ONES, "0", "n", proof=using(-1))]}),
+        (ONES, using(0), {"lemmas": [fact(ONES, "0", "-n", proof=NO_STEPS)]}),
+        (ONES, using(0), {"lemmas": [fact(ONES, "0", "n")]}),
+        (ONES, using(0), {"hypotheses": [fact(ONES, "0", "n")]}),
+        ("f(n)", using(0), {"sequences": ["f"], "hypotheses": [fact("f(n)", "0", "n-1")]}),
+        ("f(n)", using(0), {"sequences": ["f"], "hypotheses": [fact("(n-9)*f(n)", "0")]}),
+        ("f(n)", using(0), {"sequences": ["f"], "hypotheses": [fact("f(n)^2", "0*f(n)+f(n)")]}),
+        ("f(n)", NO_STEPS, {"abbreviations": ["f(y) = 0"]}),
+        ("f(n)", NO_STEPS, {"abbreviations": ["f(y) = 0"], "sequences": ["f"]}),
+        ("0", NO_STEPS, {"abbreviations": ["f(y) = Sum(f(y) + 1, k, 0, y)"]}),
+        ("0", NO_STEPS, {"abbreviations": ["f(y) = g(y)", "g(y) = f(y)"]}),
+        (
+            "1",
+            induction({"earlier": 1, "moving": {"m": -1}, "times": "-1"}),
+            {"variables": ["n", "m"], "domain": ["n-m"]},
+        ),
+        (ONES, {"steps": [{"stride": ONES, "by": 0}]}, {}),
+        ("S(1,n)^2-2*S(1,1,n)", NO_STEPS, {}),
+        ("S(1,n+1)-S(1,n)", NO_STEPS, {}),
+        ("S(1,n)*S(1,2*n)-2*S(1,1,n)+S(2,n)", NO_STEPS, {}),
+        ("Sum(1^k*(1*k+0)^(-1),k,1,n-3)+1/(n-2)-S(1,n)+1/n+1/(n-1)", NO_STEPS, {}),
+        ("0*S((1,),(1/0,),n)", NO_STEPS, {}),
+        ("(S(1,n)^9999)^9999", NO_STEPS, {}),
+        ("(-1)^(1/3)-1/2+I*sqrt(3)/2", NO_STEPS, {}),
+        ("sqrt((n-9)^2)-n+9", NO_STEPS, {}),
+        ("(n-9)^x*(9-n)^x-(-(n-9)^2)^x", NO_STEPS, {"symbols": ["x"]}),
+        ("n^n/n^n-1+0/n^x", NO_STEPS, {"symbols": ["x"]}),
+        ("0*log(n)", NO_STEPS, {}),
+        ("log((n+1)^2)-2*log(-n-1)", NO_STEPS, {}),
+        ("0/(x^(n*y)-1)", NO_STEPS, {"symbols": ["x", "y"]}),
+        ("0/(4^x-2^(2*x)+(-1)^(1/3)-1/2-I*sqrt(3)/2)", NO_STEPS, {"symbols": ["x"]}),
         ("f(" * 60 + "n" + ")" * 60, NO_STEPS, {"definitions": ["f(y) = y + y"]}),
     ],
     ids=lambda x: x[:30] if isinstance(x, str) else "",
@@ -253,7 +316,8 @@ def test_the_checker_runs_without_sage(tmp_path, capsys):
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"), [("Sum(k^p,k,1,n)", "power"), ("Sum(bernoulli(k),k,0,n)", "not know")]
+    ("text", "cause"),
+    [("Product(X(k+1)/X(k),k,1,n)", "denominator"), ("Sum(bernoulli(k),k,0,n)", "not know")],
 )
 def test_a_refusal_names_its_cause(text, cause):
     with pytest.raises(UnsupportedError, match=f"no stand-alone certificate: .*{cause}"):
@@ -273,7 +337,13 @@ def test_a_definition_gives_the_values_of_its_function(text):
 
 @pytest.mark.parametrize(
     "text",
-    ["Sum(binomial(n,k)*cos(k*x),k,0,n)", "Sum(exp(k*x/2),k,0,n)", "Sum(k*(X(k+1)-X(k)),k,0,n)"],
+    [
+        "Sum(sin(a+k*x),k,0,n)",
+        "Sum(binomial(n,k)*cos(2*pi*k/3),k,0,n)",
+        "Sum(binomial(n,k)*cos(k*x),k,0,n)",
+        "Sum(exp(k*x/2),k,0,n)",
+        "Sum(k*(X(k+1)-X(k)),k,0,n)",
+    ],
 )
 def test_other_functions_are_defined_or_arbitrary(text):
     document = json.loads(evaluate_multi_sum(text).certificate().to_json())

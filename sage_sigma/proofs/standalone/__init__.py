@@ -3,7 +3,8 @@ Certificates for the stand-alone checker, ``sage_sigma/checker.py``.
 
 A proof is sought from the claim alone, in the checker's own normal form, so it owes nothing to
 the solver that found the answer. The method is Zeilberger's creative telescoping, applied from
-the outermost sum inwards, and induction on the parameters.
+the outermost sum inwards, and induction on the parameters (``search``). A claim with many sums is
+instead taken from the innermost sum outwards, with a lemma for each (``masters``, ``closing``).
 
 EXAMPLES::
 

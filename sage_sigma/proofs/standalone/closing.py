@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from functools import partial
 from typing import Any
 
 from ...checker import (
@@ -102,9 +103,7 @@ class Closing:
         for monomial, parts in remainder.items():
             plain, letters = _split(monomial)
             for part, c in parts.items():
-                weight, factor = search.remembered(
-                    ("weight", plain), lambda x=plain: self._weight(x)
-                )
+                weight, factor = search.remembered(("weight", plain), partial(self._weight, plain))
                 is_letter = part == Partial(search.constant(0), 0, part.order)
                 require(is_letter, "a closed form needs more than S-sums")
                 word = Word((search.letter(part.order, weight), *letters), self.n)
@@ -188,17 +187,18 @@ class Closing:
         value = search.multiply(product, value)
         pole = self._last_pole([*value.values(), *product.values(), *reciprocal.values(), weight])
         start = max(pole + 1, *(-form[-1] - 1 for x in needed for form in x.cell.forms))
-        first = search.value(
-            parse(left := self.masters.show(master)), self.far.scope, self._cell(start, True)
-        )
-        gap = add(first, negated(self._at(value, start)))
+        left, point = self.masters.show(master), self._cell(start, True)
+        gap = add(search.value(parse(left), point.scope, point), negated(self._at(value, start)))
         value = add(value, search.product([gap, self._at(reciprocal, start), product]))
-        steps: list[Node] = [
-            {"earlier": 1, "times": self.printer.ratio(weight)},
-            {"use": [{"fact": rule.number, "at": [self.name]}]},
-            *({"use": uses} for uses in [self._uses(others, self.far)] if uses),
-        ]
-        cases = {"then": {"steps": steps}, "else": {"steps": []}}
-        cases |= {"split": self.printer.form(plus(self.n, -start - 1))}
-        proof = {"induction": self.name, "direction": 1, "proof": cases}
+        proof = self._induction(start, weight, rule, others)
         return self.masters.stated(left, self._text(value), value, self._cell(start), proof)
+
+    def _induction(self, start: int, weight: Ratio, rule: Lemma, others: Value) -> Node:
+        uses = [[{"fact": rule.number, "at": [self.name]}], self._uses(others, self.far)]
+        steps = [
+            {"earlier": 1, "times": self.printer.ratio(weight)},
+            *({"use": x} for x in uses if x),
+        ]
+        later = self.printer.form(plus(self.n, -start - 1))
+        cases = {"split": later, "then": {"steps": steps}, "else": {"steps": []}}
+        return {"induction": self.name, "direction": 1, "proof": cases}

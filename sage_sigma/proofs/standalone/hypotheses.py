@@ -21,12 +21,14 @@ def _stated(left: str, right: object, variables: Sequence[str] = (), *domain: st
     return {"left": left, "right": str(right), "variables": [*variables], "domain": [*domain]}
 
 
-def _solved_for(place: int, members: Sequence[str], row: Sequence[Any], rhs: Any) -> list[str]:
+def _solved_for(
+    place: int, members: Sequence[str], row: Sequence[Any], rhs: Any
+) -> tuple[str, str]:
     """The sides of a recurrence, with one member on the left."""
-    left = members[place] if row[place] == 1 else f"({text_of(row[place])})*{members[place]}"
+    left = f"({text_of(row[place])})*{members[place]}".removeprefix("(1)*")
     others = (i for i, c in enumerate(row) if i != place and not c.is_trivial_zero())
     terms = [f"({text_of(-row[i])})*{members[i]}".removeprefix("(1)*") for i in others]
-    return [left, " + ".join(terms + [text_of(rhs)] * (not rhs.is_trivial_zero())) or "0"]
+    return left, " + ".join(terms + [text_of(rhs)] * (not rhs.is_trivial_zero())) or "0"
 
 
 def of_recurrence(
@@ -35,15 +37,11 @@ def of_recurrence(
     """``call`` has braces for the index. Without a ``start``, the recurrence always holds."""
     members = [call.format(f"{n} + {i}" if i else n) for i in range(len(row))]
     found = [_stated(call.format(i), text_of(value)) for i, value in sorted(values.items())]
-    left, right = _solved_for(len(row) - 1, members, row, rhs)
+    forwards = _solved_for(len(row) - 1, members, row, rhs)
     if start is not None:
-        return [*found, _stated(left, right, [n], str(SR.symbol(n) - start))]
+        return [*found, _stated(*forwards, [n], str(SR.symbol(n) - start))]
     backwards = _solved_for(0, members, row, rhs)
-    return [
-        *found,
-        _stated(backwards[0], backwards[1], [n], f"-{n} - 1"),
-        _stated(left, right, [n]),
-    ]
+    return [*found, _stated(*backwards, [n], f"-{n} - 1"), _stated(*forwards, [n])]
 
 
 def _of_declaration(declaration: Declaration, others: Sequence[Tree], n: str) -> list[Hypothesis]:

@@ -1,4 +1,4 @@
-"""The abbreviations and lemmas that a search collects, of which a certificate keeps those in use."""
+"""The abbreviations and lemmas of a search, of which a certificate keeps those in use."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ def _uses(node: Any) -> Iterator[dict[str, Any]]:
 
 class Library:
     def __init__(self, checker: Checker) -> None:
-        self.checker, self.hypotheses = checker, len(checker.facts)
+        self.checker, self.hypotheses = checker, checker.hypothesis_count
         self.taken = {x[0][1:] for x in subtrees(checker.claim)} | {
             x[1:] for x in checker.sequences
         }

@@ -122,7 +122,10 @@ class Masters:
             step = 1 if offsets[slot] > 0 else -1
             offsets[slot] -= step
             base, point = moved(master, slot, step), [*map(plus, point, offsets)]
-        return {"fact": self.lemma(chart, base).number, "at": [*map(self.printer.form, point)]}
+        lemma = self.lemma(chart, base)
+        if self.by_family.get((chart, family(base))) == base:  # it has just become a master sum
+            return None
+        return {"fact": lemma.number, "at": [*map(self.printer.form, point)]}
 
     def lemma(self, chart: Chart, atom: Range) -> Lemma:
         if (chart, atom) not in self.lemmas:

@@ -67,7 +67,8 @@ class Story:
 
     def _given(self) -> Iterator[Paragraph]:
         texts = self.document.get("definitions", [])
-        yield from ([f"Put {text}."] for text in texts)
+        for text in texts:
+            yield [f"Put {text}."]
         if texts and self.document["symbols"]:
             yield [f"The steps hold for generic {', '.join(self.document['symbols'])}."]
         for number, fact in enumerate(self.hypotheses):

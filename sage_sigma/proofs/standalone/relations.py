@@ -96,7 +96,7 @@ class Relations(Checker):
         raise NotImplementedError
 
     def factors(self, poly: Poly) -> list[tuple[Poly, int]]:
-        """Factoring cannot be interrupted, so a long polynomial is divided by known factors first."""
+        """Factoring cannot be interrupted, so a long polynomial is first divided by known ones."""
         found = []
         for factor in self.irreducibles.values() if len(poly) > _SHORT else ():
             self.tick()

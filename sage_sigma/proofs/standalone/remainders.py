@@ -35,9 +35,10 @@ from ...checker import (
     slots_of,
     total,
 )
+from .equations import Vector, scaled
 from .printing import ValuePrinter
 
-Fractions = dict["Partial", Ratio]
+Fractions = Vector  # coefficients, by their ``Partial``
 
 LONGEST_CHAIN = 60  # of sums whose recurrences lead from one to the next
 
@@ -153,7 +154,7 @@ class TermReduction:
                 if part in relation and max(map(Partial.size, relation)) == part.size():
                     weight = todo[part] * relation[part] ** -1
                     terms.append(weight * self.fractions.ratio(g))
-                    todo = add(todo, {x: -weight * y for x, y in relation.items()})  # type: ignore
+                    todo = add(todo, scaled(relation, -weight))
                     break
             else:
                 remainder[part] = todo.pop(part)
@@ -164,7 +165,7 @@ class TermReduction:
         if shape not in self.known:
             self.known[shape] = self._reduced(shape)
         g, remainder = self.known[shape]
-        return g and g * number, {part: x * number for part, x in remainder.items()}
+        return g and g * number, scaled(remainder, number)
 
 
 class Remainders:

@@ -128,7 +128,10 @@ class _SequenceClaim(TowerSequence):
         return known, table.value
 
     def finished(self, expression: Expression, conditions: Conditions) -> Conditions:
-        return conditions & self.recurrence.provisos_from(min(self.given))
+        return conditions & self.premises()
+
+    def premises(self) -> Conditions:
+        return self.recurrence.provisos_from(min(self.given))
 
     def statement(self, expression: Expression) -> Paragraph:
         return [*sequence_statement(self.recurrence, self.given), "is", ("A", expression)]

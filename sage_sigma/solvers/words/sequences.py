@@ -68,6 +68,9 @@ class ProvedSequence(GivenSequence, Provable):
     def scope(self) -> tuple[Sequence[Expression], Sequence[Expression]]:
         return [self.recurrence.variable], [*self.recurrence.parts, *self.values.values()]
 
+    def premises(self) -> Conditions | None:
+        return None if self.expansion else self.recurrence.provisos_from(min(self.values))
+
     def prove(self, workspace: Workspace, expression: Expression) -> Conditions:
         """Put each order into its equation, and compare it with its initial values."""
         equation = Equation(self.recurrence, workspace)
