@@ -41,6 +41,8 @@ def closed_forms() -> Iterator[Row]:
         yield Row(title, partial(sums.table_of_constants, level, weight))
     strehl = "Sum(binomial(n,k)^3,k,0,n)", "Sum(binomial(n,k)^2*binomial(2*k,n),k,0,n)"
     yield Row("certify and check Strehl's identity", partial(sums.certificate, *strehl))
+    title = "certify and check a triple sum of harmonic numbers"
+    yield Row(title, partial(sums.certificate_of_answer, sums.TRIPLE, 1))
 
 
 def guessing_and_solving() -> Iterator[Row]:

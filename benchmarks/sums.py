@@ -10,6 +10,10 @@ HARMONIC = [
     "binomial(n,k)^2*S(1,k)",
     "(1+3*(n-2*k)*S(1,k))*binomial(n,k)^3",
 ]
+TRIPLE = (
+    "Sum(2^k*S(1,k)/(k*(n-k))*Sum((-1)^j*binomial(k,j)/(j+1)*Sum(S(1,i)/(i*(j-i+1))"
+    ",i,1,j-1),j,1,k-1),k,1,n-1)"
+)
 QUADRUPLE = (
     "(-1)^(i+m+1)*exp(-3*ep*euler_gamma/2)*binomial(k,i)*binomial(m,j)*binomial(n,m)"
     "*gamma(1-ep/2)*gamma(ep/2)*gamma(i-ep/2)*gamma(i+j+1-ep)*gamma(k-3*ep/2)*gamma(j+k+1+ep/2)"
@@ -85,3 +89,12 @@ def certificate(left: str, right: str) -> Job:
 
     verdict = prove_identity(left, right)
     return lambda: check(verdict.certificate().to_json())
+
+
+def certificate_of_answer(text: str, first: int) -> Job:
+    """Seek the stand-alone proof of a closed form that holds from ``first`` on, and check it."""
+    from sage_sigma import evaluate_multi_sum
+    from sage_sigma.checker import check
+
+    certificate = evaluate_multi_sum(text, domain=[("n", first, "oo")]).certificate()
+    return lambda: check(certificate.to_json())
