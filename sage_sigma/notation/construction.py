@@ -26,6 +26,7 @@ from ..errors import PoleError, UnsupportedError
 from ..limits import limits
 from .entries import entry_of
 from .phased_roots import as_radicand
+from .term_order import safe_to_multiply
 
 # Past this argument Sage's own expansion of a special function is slow and of no use.
 LARGEST_EXPANDED = 200
@@ -105,7 +106,7 @@ def fold_pairwise(combine: Callable[[Any, Any], Any], items: Sequence[Any]) -> A
 def add_all(terms: Sequence[Expression]) -> Expression:
     """Return the sum of ``terms``."""
     try:
-        return fold_pairwise(operator.add, terms) if terms else SR.zero()
+        return safe_to_multiply(SR(fold_pairwise(operator.add, terms))) if terms else SR.zero()
     except RuntimeError as error:
         raise PoleError("a sum of infinite terms has no value") from error
 
