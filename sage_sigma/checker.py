@@ -49,6 +49,8 @@ MAX_BYTES = 50_000_000
 MAX_NAMES = 32
 MAX_DEGREE = 10_000  # also bounds exponents, factorials and the length of a sum that is written out
 MAX_WORK = 200_000_000  # pairs of terms in one product of polynomials
+MAX_TERMS = 5_000_000  # of that product, and of a claim with its definitions put in
+MAX_FACTORED = 1000  # the degree of a polynomial that is factored
 MAX_BITS = 1_000_000
 MAX_CONSTRAINTS = 2000
 EXIT_ON_TRUST = 7
@@ -190,7 +192,8 @@ def call(name: str, arguments: list[Tree]) -> Tree:
     is_right = len(arguments) % 2 if name == "At" else len(arguments) == ARITY[name]
     require(is_right, f"{name} has the wrong number of arguments")
     tree = (name, *arguments)
-    require(all(isinstance(x, str) and x not in RESERVED for x in bound(tree)), "a bad index")
+    own = {x for x in bound(tree) if isinstance(x, str)} - RESERVED
+    require(len(own) == len(bound(tree)), "a bad index")
     if name == "qpochhammer" and arguments[2] == "oo":
         return ("infinite", *arguments[:2])
     if name == "sqrt":
@@ -213,7 +216,7 @@ def s_sum(indices: list[Tree], top: Tree) -> Tree:
         require(len(orders) == len(weights), "an S-sum is malformed")
         triples: list[Any] = [(1, 0, a) if isinstance(a, int) else entries(a) for a in orders]
         letters = list(zip(triples, weights))
-    require(letters, "an S-sum has no indices")
+    require(0 < len(letters) <= 100, "an S-sum has no indices, or too many")
     inner: list[Tree] = []
     for place, (triple, weight) in reversed(list(enumerate(letters))):
         require(len(triple) == 3 and typed(triple[2], int) > 0, "an S-sum is malformed")
@@ -287,9 +290,10 @@ def definitions_in(texts: Iterable[Any], symbols: set[str]) -> dict[str, tuple[T
 
 def with_definitions(tree: Tree, texts: Iterable[Any], symbols: set[str]) -> Tree:
     """Puts in the definitions, with indices that no text can name."""
-    definitions = definitions_in(texts, symbols)
+    definitions, size = definitions_in(texts, symbols), 0
 
     def expanded(tree: Tree) -> Tree:
+        nonlocal size
         if not isinstance(tree, tuple):
             return tree
         arguments = [*map(expanded, tree[1:])]
@@ -297,7 +301,8 @@ def with_definitions(tree: Tree, texts: Iterable[Any], symbols: set[str]) -> Tre
             return (tree[0], *arguments)
         names, body = definitions[tree[0]]
         require(len(names) == len(arguments), f"{tree[0][1:]} has the wrong number of arguments")
-        require(len(repr(arguments)) <= MAX_DEGREE, "an argument is too long", Exhausted)
+        size += sum(map(len, subtrees(body))) * sum(map(len, subtrees((",", *arguments))))
+        require(size <= MAX_TERMS, "the definitions make a formula too long", Exhausted)
         require(symbols.isdisjoint(hidden := indices_in(body)), "a symbol is used as an index")
         images = {x: f"#{x}" for x in hidden} | dict(zip(names, arguments))
         return renamed(body, lambda x: images.get(x, x))
@@ -394,6 +399,7 @@ class Cell(NamedTuple):
     def where(self, *forms: Form) -> list[Cell]:
         """The part on which the forms are not negative; no cell if it is seen to be empty."""
         cell = self._replace(forms=tightened([*self.forms, *map(self.reduce, forms)]))
+        require(len(cell.forms) <= MAX_CONSTRAINTS // 20, "too many inequalities", Exhausted)
         if is_empty(cell.forms):
             return []
         for form in sorted(cell.forms):
@@ -487,6 +493,8 @@ def times(first: Poly, second: Poly) -> Poly:
     bits = first.leading_coefficient().height_bits() + second.leading_coefficient().height_bits()
     degree, work = first.total_degree() + second.total_degree(), len(first) * len(second)
     is_small = bits <= MAX_BITS and degree <= MAX_DEGREE and work <= MAX_WORK
+    if is_small and work > MAX_TERMS:
+        is_small = prod(a + b + 1 for a, b in zip(first.degrees(), second.degrees())) <= MAX_TERMS
     require(is_small, "a polynomial is too large", Exhausted)
     return first * second
 
@@ -592,14 +600,6 @@ def atoms(values: Iterable[Value], kind: type) -> set[Any]:
     return {a for value in values for m in value for a, _ in m if isinstance(a, kind)}
 
 
-def by_powers(value: Value, atom: Any) -> dict[int, Value]:
-    parts: dict[int, Value] = {}
-    for monomial, c in value.items():
-        count = dict(monomial).get(atom, 0)
-        parts.setdefault(count, {})[monomial - {(atom, count)} if count else monomial] = c
-    return parts
-
-
 class Algebra:
     """
     Arithmetic of values. The polynomials have slots for the integer variables, then for the
@@ -680,6 +680,7 @@ class Algebra:
 
     def factors(self, poly: Poly) -> list[tuple[Poly, int]]:
         self.tick()
+        require(poly.total_degree() <= MAX_FACTORED, "a polynomial is too large", Exhausted)
         return self.remembered(("factors", str(poly)), lambda: poly.factor()[1])
 
     # Denominators
@@ -946,9 +947,10 @@ class Evaluator(Algebra):
     def cleared(self, value: Value) -> Value:
         """The value times all denominators that are atoms."""
         for atom in atoms([value], Inverse):
-            parts, base = by_powers(value, atom), dict(atom.terms)
-            terms = (self.multiply(x, self.raised(base, max(parts) - i)) for i, x in parts.items())
-            value = add(*terms)
+            counts = {monomial: dict(monomial).get(atom, 0) for monomial in value}
+            base, top = dict(atom.terms), max(counts.values(), default=0)
+            terms = (({m - {(atom, i)}: value[m]}, top - i) for m, i in counts.items())
+            value = add(*(self.multiply(x, self.raised(base, i)) for x, i in terms))
         return value
 
     def reciprocal(self, tree: Tree, scope: Scope, cell: Cell) -> Value:
@@ -1237,6 +1239,7 @@ class Evaluator(Algebra):
                 self.require_terms(atom, cell, 1)
             return self.term(self.one, [(atom, 1)])
         require(length[-1] <= MAX_DEGREE, "a sum is too long", Exhausted)
+        self.tick()
         tree, names = self.bodies[atom.body]
         scope = dict(zip(names, atom.arguments))
         scopes = (scope | {"_0": plus(atom.first, i)} for i in range(length[-1]))
@@ -1251,6 +1254,7 @@ class Evaluator(Algebra):
             parts.setdefault(found, {})[monomial - found] = c
 
         def power(atom: Any, count: int) -> Value:
+            require(count % 1 == 0, "an atom that is replaced has a fractional exponent")
             base = self.inverse(images[atom], cell) if count < 0 else images[atom]
             return self.raised(base, abs(count))
 
@@ -1478,8 +1482,7 @@ class Checker(ZeroTest):
         domain, names = [*map(parse, field(item, "domain", list))], field(item, "variables", list)
         own = {x for x in names if NAME.fullmatch(typed(x, str))} - self.fixed
         require(len(own) == len(names), "a lemma or a hypothesis has a bad variable")
-        right = with_definitions(right, definitions, self.fixed) if definitions else right
-        return Fact(left, right, names, domain)
+        return Fact(left, with_definitions(right, definitions, self.fixed), names, domain)
 
     def learn(self, lemma: Any) -> None:
         fact = self.fact(lemma)
@@ -1500,7 +1503,8 @@ class Checker(ZeroTest):
             is_plain = self.symbols.get(small := self.limits["symbol"], -1) not in (-1, *self.bases)
             require(is_plain and small not in (*self.roots, "pi"), "a bad symbol for an expansion")
         if "cutoff" in self.limits:
-            require(self.limits["cutoff"] not in free_names(self.claim), "the cutoff is in use")
+            used = free_names(self.claim) | indices_in(self.claim)
+            require(self.limits["cutoff"] not in used, "the cutoff is in use")
             wide, unit = self.widened(self.space, self.limits["cutoff"])
             self.space, slot = Cell(wide.scope | {"oo": unit}), unit.index(1)
             self.large = {slot, *(i for i, (_, x) in self.powers.items() if x == slot)}
@@ -1539,13 +1543,16 @@ class Checker(ZeroTest):
             return [(proof, part) for proof, parts in zip(proofs, classes) for part in parts]
         return None
 
+    def growth(self, form: Form) -> int:
+        """The slope in the cutoff, if the goal is about its limit."""
+        return form[min(self.large)] if self.is_loose and self.large else 0
+
     def half(self, cell: Cell, form: Form) -> list[Cell]:
         """A part on which the cutoff is bounded does not bear on a limit."""
-        is_bounded = self.is_loose and self.large and form[min(self.large)] < 0
-        return [] if is_bounded else cell.where(form)
+        return [] if self.growth(form) < 0 else cell.where(form)
 
     def free(self, cell: Cell) -> list[int]:
-        return [slot for slot in cell.live() if not (self.is_loose and slot in self.large)]
+        return [slot for slot in cell.live() if not self.growth(self.unit(slot))]
 
     def slot(self, name: Any, cell: Cell) -> int:
         require(name in [self.names[i] for i in self.free(cell)], "expected a free variable")
@@ -1582,7 +1589,7 @@ class Checker(ZeroTest):
                 self.prove(goal, node["exactly"], cell)
         elif "induction" in node:
             slot, direction = self.slot(node["induction"], cell), field(node, "direction", int)
-            has_start = any(form[slot] * direction > 0 for form in cell.forms)
+            has_start = any(x[slot] * direction > 0 and not self.growth(x) for x in cell.forms)
             require(has_start, "an induction has no start")
             self.prove(goal, field(node, "proof", dict), cell, Induction(cell, slot, direction))
         else:
@@ -1792,7 +1799,7 @@ def claim_in_words(document: Any, limits: Any) -> list[str]:
         "for all sequences": ", ".join(document.get("sequences", [])),
         "such that": ", and ".join(map(hypothesis, document.get("hypotheses", []))),
         "where": ", and ".join(document.get("definitions", [])),
-        "if": limits.get("assumptions"),
+        "if": limits.get("assumptions") and json.dumps(limits["assumptions"]),
     }
     claim = f"{document['left']} = {document['right']}{remainder(limits)}"
     return [claim, *(f"{words} {text}" for words, text in clauses.items() if text)]

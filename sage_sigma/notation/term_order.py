@@ -34,8 +34,7 @@ def _parts(term: Expression) -> tuple[Expression, list[Power]]:
 
 
 def _is_above_linear(powers: list[Power]) -> bool:
-    degree = sum((e if e.is_numeric() else 1 for _, e in powers), SR.zero())
-    return bool((degree - 1).is_positive())
+    return bool(SR(sum(e if e.is_numeric() else 1 for _, e in powers) - 1).is_positive())
 
 
 def safe_to_multiply(total: Expression) -> Expression:

@@ -12,7 +12,7 @@ CRASHING = "2*q^(3*n+3) - q^(n+3) - q^(4*n+1) - q^(2*n+1) + q + q^(4*n) - q^(2*n
 def test_the_symbol_is_taken_out(text):
     total = parse(text)
     assert "q" in map(str, total.operands())
-    assert len(total.operands()) == 2
+    assert total.operator() is parse("x*q").operator()
     at_point = text.replace("sqrt(q)", "2").replace("q", "4").replace("n", "2").replace("x", "7")
     assert substitute(total, {"q": parse("4"), "n": parse("2"), "x": parse("7")}) == parse(at_point)
 

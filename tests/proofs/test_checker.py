@@ -277,12 +277,39 @@ POLE = "Sum(1/((k-7)*(k-6)),k,0,n)"
         ("log((n+1)^2)-2*log(-n-1)", NO_STEPS, {}),
         ("0/(x^(n*y)-1)", NO_STEPS, {"symbols": ["x", "y"]}),
         ("0/(4^x-2^(2*x)+(-1)^(1/3)-1/2-I*sqrt(3)/2)", NO_STEPS, {"symbols": ["x"]}),
+        (
+            "2^(5*n/2)-8^n",
+            using(0),
+            {"lemmas": [fact("2^n", "2^n", proof=NO_STEPS)]},
+        ),
+        ("S(" + "1," * 10**5 + "n)", NO_STEPS, {}),
+        ("f(" + "1" * 4400 + ")", NO_STEPS, {"definitions": ["f(y) = y"]}),
+        ("f(f(f(n)))", NO_STEPS, {"definitions": ["f(y) = y" + "+y" * 490]}),
+        ("1/(n^9240-1)", NO_STEPS, {}),
+        ("At(m,m,1,m,0)", NO_STEPS, {}),
+        ("0", NO_STEPS, {"variables": ["n", "m"], "domain": [f"n+{i}*m" for i in range(2500)]}),
         ("f(" * 60 + "n" + ")" * 60, NO_STEPS, {"definitions": ["f(y) = y + y"]}),
     ],
     ids=lambda x: x[:30] if isinstance(x, str) else "",
 )
 def test_a_forged_proof_is_rejected(left, proof, fields, documents):
     assert not is_accepted(forged(documents, left, proof, **fields))
+
+
+def test_long_sums_of_numbers_end_with_the_time(documents):
+    text = "Sum(Sum(Sum(1,i,1,9999),j,1,9999),k,1,9999)"
+    with pytest.raises(Rejected, match="the time is up"):
+        check(json.dumps(forged(documents, text, NO_STEPS)), 0.1)
+
+
+@pytest.mark.parametrize(("sign", "direction"), [("-", -1), ("+", 1)])
+def test_an_induction_cannot_start_at_the_cutoff(sign, direction, documents):
+    step = {"split": f"N{sign}n-1", "else": {}, "then": {"steps": [{"earlier": 1, "times": "-1"}]}}
+    inside = {"induction": "n", "direction": direction, "proof": step}
+    proof = {"split": f"N{sign}n", "else": {}, "then": inside}
+    document = forged(documents, "1", proof, indices=["N"], limits={"cutoff": "N"}, domain=[])
+    with pytest.raises(Rejected, match="an induction has no start"):
+        check(json.dumps(document))
 
 
 def test_the_reader_refuses_cleanly(documents):

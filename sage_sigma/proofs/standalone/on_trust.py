@@ -92,16 +92,13 @@ class LimitSearch(Search):
     def _by_recurrence(self, goal: Tree, cell: Cell) -> Node | None:
         sums = atoms([self.value(goal, cell.scope, cell)], Range)
         for slot in self.free(cell):
-            slopes = [form[slot] for form in cell.forms if not self._grows(form) and form[slot]]
+            slopes = [form[slot] for form in cell.forms if not self.growth(form) and form[slot]]
             if slopes and any(self._is_definite(atom, slot) for atom in sums):
                 self._slice(cell)
                 if not self._is_open(goal, cell, slot):
                     return self._finished(self.value(goal, cell.scope, cell), [], cell)
                 return self._induction(goal, Induction(cell, slot, 1 if max(slopes) > 0 else -1))
         return None
-
-    def _grows(self, form: Any) -> bool:
-        return bool(self.linear(form).slots() & self.large)
 
     def _is_open(self, goal: Tree, cell: Cell, slot: int) -> bool:
         """Whether telescoping leaves a sum that moves with the variable."""

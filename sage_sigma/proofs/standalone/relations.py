@@ -121,7 +121,6 @@ class Relations(Checker):
         while True:
             families: dict[Any, set[Range]] = {}
             for atom in atoms(values, Range) - set(keep):
-                cell.decide(plus(mix(atom.last, atom.first, -1), 1))
                 families.setdefault(family(atom), set()).add(atom)
             for atom in (x for x in keep if isinstance(x, Range)):
                 families.get(family(atom), set()).add(atom)
@@ -135,6 +134,8 @@ class Relations(Checker):
                 continue
             members = sorted(max(pending, key=lambda x: (self.depth(min(x)), min(x))), reverse=True)
             members.sort(key=lambda atom: (atom not in keep, atom.arguments), reverse=True)
+            for atom in members:  # one that is empty on a part of the cell is another sum there
+                cell.decide(plus(mix(atom.last, atom.first, -1), 1))
             rewrites = self._aligned(members, cell, keep)
             rewrites = rewrites or self._telescoped(members, cell, keep, is_proving)
             if not any(step.keys() & {"cut", "stride"} for step, _, _ in rewrites):
