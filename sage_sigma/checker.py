@@ -253,6 +253,11 @@ def bound(tree: Tree) -> Sequence[str]:
     return tree[2::2] if tree[0] == "At" else tree[2:3] if tree[0] in ("Sum", "Product") else ()
 
 
+def is_guard(tree: Tree) -> bool:
+    """Where it is 0, so is a product of which it is a factor, even if another one is undefined."""
+    return isinstance(tree, tuple) and tree[0] in ("unit_step", "kronecker_delta")
+
+
 def free_names(tree: Tree) -> set[str]:
     if not isinstance(tree, tuple):
         return {tree} if isinstance(tree, str) else set()
@@ -843,6 +848,8 @@ class Evaluator(Algebra):
             self.tick()
             return add(*(self.value(x, scope, cell) for x in arguments))
         if operator == "*":
+            if any(not self.value(x, scope, cell) for x in arguments if is_guard(x)):
+                return {}
             return self.product(self.value(x, scope, cell) for x in arguments)
         if operator == "^":
             return self.power(tree[1], self.ratio(tree[2], scope, cell), scope, cell)

@@ -273,6 +273,7 @@ POLE = "Sum(1/((k-7)*(k-6)),k,0,n)"
         ("sqrt((n-9)^2)-n+9", NO_STEPS, {}),
         ("(n-9)^x*(9-n)^x-(-(n-9)^2)^x", NO_STEPS, {"symbols": ["x"]}),
         ("n^n/n^n-1+0/n^x", NO_STEPS, {"symbols": ["x"]}),
+        ("unit_step(n-9)*0/(n-9)", {"split": "n-9", "then": NO_STEPS, "else": NO_STEPS}, {}),
         ("0*log(n)", NO_STEPS, {}),
         ("log((n+1)^2)-2*log(-n-1)", NO_STEPS, {}),
         ("0/(x^(n*y)-1)", NO_STEPS, {"symbols": ["x", "y"]}),

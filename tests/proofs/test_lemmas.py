@@ -92,6 +92,7 @@ def test_relations_that_need_no_step(left, right):
         ("Sum(Sum(binomial(k+1,j),j,k+1,n),k,0,n-1)", "n", 0),
         ("Sum(binomial(n,2*k+2)*max(k,n),k,n,floor(n/2))", "0", 0),
         ("Sum(binomial(n,k)*Sum(binomial(k,2*j),j,0,k),k,0,n)", "(3^n+1)/2", 0),
+        ("Sum(unit_step(k-n)/(k-2),k,1,n)", "1/(n-2)", 3),
         ("qbinomial(n-1,1,q)", "(1-q^(n-1))/(1-q)", 0),
     ],
 )
