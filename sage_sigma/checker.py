@@ -187,6 +187,8 @@ def parse(text: Any) -> Tree:
 def call(name: str, arguments: list[Tree]) -> Tree:
     if name == "S":
         return s_sum(arguments[:-1], arguments[-1])
+    if name in ("max", "min") and arguments[2:]:
+        return name, arguments[0], call(name, arguments[1:])
     if name not in ARITY and name != "At":
         return (f"?{name}", *arguments)
     is_right = len(arguments) % 2 if name == "At" else len(arguments) == ARITY[name]

@@ -100,6 +100,17 @@ def test_ranges_that_are_empty_or_end_near_a_border(left, right, first):
     assert StatedIdentity(left, right, ["n"], [f"n-{first}"], []).document(30)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Sum(Sum(binomial(m,i)*binomial(n,j)*(i-j)^2,i,0,m),j,0,n)",
+        "Sum(Sum(max(i,j,2),i,1,n),j,1,n)",
+    ],
+)
+def test_a_term_with_a_polynomial_factor(text):
+    assert checked(evaluate_multi_sum(text))
+
+
 @pytest.mark.parametrize("call", [*RECURRENT, *TRIANGLES])
 def test_the_hypotheses_hold_for_the_sequence(call):
     found = [x for _, x in hypotheses_for(tree_of(call), {"n", "k"}, ())]

@@ -68,7 +68,8 @@ class Closing:
         return sorted(atom for atom in atoms([value], Range) if not self.search.word(atom))
 
     def _uses(self, value: Value, cell: Cell) -> list[Node]:
-        places = (located(atom, cell) for atom in self._masters_in(value))
+        places = [located(atom, cell) for atom in self._masters_in(value)]
+        require(all(chart.size == 1 for chart, _, _ in places), "a sum has several parameters")
         return [
             {"fact": self.lemma(x).number, "at": [self.printer.form(n)]} for _, x, [n] in places
         ]

@@ -16,6 +16,7 @@ from ...checker import (
     Exhausted,
     Form,
     Gamma,
+    Indivisible,
     Monomial,
     Power,
     Range,
@@ -134,7 +135,7 @@ class Masters:
                 if key not in self.spans:
                     self.spans[key] = Span(self, *key)
                 self.lemmas[chart, atom] = self.spans[key].lemma(atom)
-            except Undecided:
+            except (Undecided, Indivisible):
                 raise Rejected("a term changes its form inside its range") from None
         return self.lemmas[chart, atom]
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 from itertools import count
 from typing import Any
@@ -76,10 +76,11 @@ def family(atom: Range) -> tuple[Any, ...]:
     return atom.kind, atom.body, *(x[:-1] for x in (atom.first, atom.last, *atom.arguments))
 
 
-def nesting(tree: Tree) -> int:
+def nesting(tree: Tree, abbreviations: Mapping[str, Any] = {}) -> int:
     if not isinstance(tree, tuple):
         return 0
-    return max(map(nesting, tree[1:])) + (tree[0] in ("Sum", "Product"))
+    parts = abbreviations[tree[0]][1:] if tree[0] in abbreviations else tree[1:]
+    return max(nesting(x, abbreviations) for x in parts) + (tree[0] in ("Sum", "Product"))
 
 
 class Relations(Checker):
@@ -110,7 +111,8 @@ class Relations(Checker):
         return found + new
 
     def depth(self, atom: Range) -> int:
-        return self.remembered(("depth", atom.body), lambda: nesting(self.bodies[atom.body][0]))
+        tree = self.bodies[atom.body][0]
+        return self.remembered(("depth", atom.body), lambda: nesting(tree, self.abbreviations))
 
     def relate(
         self, values: Sequence[Value], cell: Cell, is_proving: bool, keep: Collection[Any] = ()

@@ -129,16 +129,18 @@ class Search(Relations):
             raise Rejected("two values are not recognised as equal")
         self._slice(cell)
         # One recurrence for the goal makes the shorter proof, but with many sums its order is high.
-        is_long = sum(x[0] == "Sum" for x in subtrees(goal)) > _FEW_SUMS
-        if is_long and (node := self._by_closed_forms(goal, cell)):
+        is_long = sum(x[0] == "Sum" for x in subtrees(goal)) > _FEW_SUMS and len(cell.live()) == 1
+        if is_long and (node := self._by_lemmas(self.closing.proof, goal, cell)):
             return node
         try:
             return self._by_recurrences(goal, value, cell)
         except (Undecided, Indivisible, Refuted):
             raise
         except Rejected:
-            if not is_long and (node := self._by_closed_forms(goal, cell)):
-                return node
+            ways = [self.closing.proof] * (not is_long) + [self._by_masters] * (goal is self.claim)
+            for way in ways:
+                if node := self._by_lemmas(way, goal, cell):
+                    return node
             raise
 
     def _is_plainly_zero(self, value: Value, cell: Cell) -> bool:
@@ -164,19 +166,23 @@ class Search(Relations):
             raise Undecided(self.unit(cell.live()[0]))
         raise failure
 
-    def _by_closed_forms(self, goal: Tree, cell: Cell) -> Node | None:
-        slot, *others = cell.live()
-        is_ray = cell.forms and not others and all(form[slot] > 0 for form in cell.forms)
-        if not is_ray or self.is_loose or self.powers:
+    def _by_lemmas(self, way: Callable[[Value, Cell], Node], goal: Tree, cell: Cell) -> Node | None:
+        if self.is_loose or self.powers:  # master sums know neither limits nor q-terms
             return None
         try:
-            return self.closing.proof(self.value(goal, cell.scope, cell), cell)
+            return way(self.value(goal, cell.scope, cell), cell)
         except Undecided as doubt:
-            if self.linear(doubt.form).slots() == {slot}:
+            if self.linear(doubt.form).slots() <= {*cell.live()}:
                 cell.decide(doubt.form)
         except Rejected:
             self.tick()
         return None
+
+    def _by_masters(self, value: Value, cell: Cell) -> Node:
+        """A polynomial factor in a term may give its recurrence needless poles; these have none."""
+        steps, rest = self.closing.masters.by_masters(value, cell)
+        require(steps, "no recurrence is found")
+        return self._finished(rest, steps, cell)
 
     def direct(self, goal: Tree, cell: Cell) -> Node:
         with self.exactly():
