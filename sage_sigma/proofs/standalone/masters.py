@@ -59,7 +59,7 @@ class Masters:
 
     def __init__(self, search: Relations) -> None:
         self.search, self.printer = search, search.printer
-        self.spans: dict[tuple[Chart, Form, Form], Span] = {}
+        self.by_range: dict[tuple[Chart, Form, Form], SumsOverRange] = {}
         self.by_family: dict[tuple[Chart, Any], Range] = {}
         self.names: dict[int, list[tuple[str, int, Range]]] = defaultdict(list)
         self.lemmas: dict[tuple[Chart, Range], Lemma] = {}
@@ -132,9 +132,9 @@ class Masters:
         if (chart, atom) not in self.lemmas:
             key = chart, slopes_of(atom.first), slopes_of(atom.last)
             try:
-                if key not in self.spans:
-                    self.spans[key] = Span(self, *key)
-                self.lemmas[chart, atom] = self.spans[key].lemma(atom)
+                if key not in self.by_range:
+                    self.by_range[key] = SumsOverRange(self, *key)
+                self.lemmas[chart, atom] = self.by_range[key].lemma(atom)
             except (Undecided, Indivisible):
                 raise Rejected("a term changes its form inside its range") from None
         return self.lemmas[chart, atom]
@@ -164,7 +164,7 @@ class Masters:
             return False
 
 
-class Span:
+class SumsOverRange:
     """The sums on a chart whose bounds differ from ``low`` and ``high`` by numbers."""
 
     def __init__(self, masters: Masters, chart: Chart, low: Form, high: Form) -> None:

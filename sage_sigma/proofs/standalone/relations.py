@@ -58,7 +58,7 @@ class Wall(Exception):
         self.form, self.slot = form, slot
 
 
-class Stride(Exception):
+class NeedsStride(Exception):
     """A term depends on the residue class of its index."""
 
     def __init__(self, modulus: int) -> None:
@@ -185,7 +185,7 @@ class Relations(Checker):
                 for weights, g in solutions
                 if members[min(weights)] not in keep
             ]
-        except Stride as stride:
+        except NeedsStride as stride:
             require(not keep, "a term depends on the residue class of its index")
             steps = [{"stride": self.printer.range(x), "by": stride.modulus} for x in members]
             return [(step, *self.stride(step, cell)) for step in steps]
@@ -219,7 +219,7 @@ class Relations(Checker):
         except Undecided as doubt:
             raise Wall(doubt.form, slot) if doubt.form[slot] else doubt from None
         except Indivisible as doubt:
-            raise Stride(doubt.modulus) if doubt.slot == slot else doubt from None
+            raise NeedsStride(doubt.modulus) if doubt.slot == slot else doubt from None
         return found
 
     def _sequences_in(self, values: Collection[Value], slot: int) -> set[Any]:
@@ -302,7 +302,7 @@ class Relations(Checker):
                     raise
                 self._narrow(ends, doubt.form, slot, inner, cell)
             except Indivisible as doubt:
-                raise Stride(doubt.modulus) if doubt.slot == slot else doubt from None
+                raise NeedsStride(doubt.modulus) if doubt.slot == slot else doubt from None
         raise Exhausted("an antidifference has too many poles")
 
     def _narrow(self, ends: list[Form], form: Form, slot: int, inner: Cell, cell: Cell) -> None:
