@@ -1263,7 +1263,6 @@ class Evaluator(Algebra):
             parts.setdefault(found, {})[monomial - found] = c
 
         def power(atom: Any, count: int) -> Value:
-            require(count % 1 == 0, "an atom that is replaced has a fractional exponent")
             base = self.inverse(images[atom], cell) if count < 0 else images[atom]
             return self.raised(base, abs(count))
 
@@ -1623,7 +1622,7 @@ class Checker(ZeroTest):
             require(self.vanishes(value, cell), "a formula that should vanish does not")
 
     def use(self, item: Any, cell: Cell) -> tuple[Any, Value]:
-        """The sides of a hypothesis or a lemma at a point, where the left one is an atom."""
+        """The sides of a hypothesis or a lemma at a point, solved for the atom on the left."""
         number = field(item, "fact", int)
         require(0 <= number < len(self.facts), "a lemma is used before it is proved")
         fact, point = self.facts[number], [self.read(x, cell) for x in field(item, "at", list)]
@@ -1634,12 +1633,15 @@ class Checker(ZeroTest):
             is_inside = all(cell.decide(self.form(x, scope, cell)) for x in fact.domain)
             require(is_inside, "a lemma is used outside its domain")
             left, right = (self.value(x, scope, cell) for x in fact[:2])
-            require([[e for _, e in m] for m in left] == [[1]], "a left side is no single atom")
-            [(((atom, _),), c)] = left.items()
+            found = [x for monomial in left for x in monomial if isinstance(x[0], Call | Range)]
+            require(
+                len(left) == 1 and [e for _, e in found] == [1], "a left side is no single atom"
+            )
+            [(monomial, c)], atom = left.items(), found[0][0]
             is_member = isinstance(atom, Call) and atom.operator in self.sequences
             require(is_member or number >= self.hypothesis_count, "a hypothesis is on no sequence")
-            if c != self.one:
-                right = self.multiply(right, self.inverse(scalar(c), cell))
+            if (factor := {monomial - {*found}: c}) != scalar(self.one):
+                right = self.multiply(right, self.inverse(factor, cell))
             return atom, right
 
         return self.remembered(("use", number, *point, cell.forms, cell.solved), sides)

@@ -153,6 +153,10 @@ def test_a_declared_sequence():
         ([-1, -1, 1], 1, {0: 0, 1: 1}),
         (["-2*A", 1], "S(1,n)", {2: 5}),
         (["-(1-x*q^n)", 1], 0, {0: 1}),
+        (["n+2", "q^n"], 1, {0: 1}),
+        ([3, "2^n"], 0, {0: 1}),
+        ([0, "n+1"], "S(1,n)", {0: 2}),
+        ([-3, "x", 2], 0, {0: 0, 1: 2}),
     ],
 )
 def test_the_solution_of_a_recurrence(coefficients, rhs, values):

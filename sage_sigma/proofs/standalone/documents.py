@@ -72,6 +72,17 @@ class StatedIdentity(NamedTuple):
     def has_limits(self) -> bool:
         return bool(self.limits) or "oo" in free_names(self._tree())
 
+    def _row_bases(self) -> set[str]:
+        """The symbols whose powers stand beside the members in a given recurrence."""
+        sides = (parse(x[side]) for x in self.hypotheses for side in ("left", "right"))
+        terms = (x for side in sides for x in subtrees(side) if x[0] == "*")
+        with_member = (x for x in terms if any(y[0][1:] == self.sequences[0] for y in subtrees(x)))
+        powers = (
+            y for x in with_member for y in subtrees(x) if y[0] == "^" and isinstance(y[1], str)
+        )
+        names = {x[1] for x in powers if free_names(x[2]) & {*self.variables}}
+        return names - {*self.variables, *self.constants, *RESERVED}
+
     def _heading(self) -> dict[str, Any]:
         tree, limits = self._tree(), {key: x for key, x in self.limits.items() if x != ""}
         symbols = free_names(tree) - {*self.variables, *self.constants, *RESERVED}
@@ -104,7 +115,7 @@ class StatedIdentity(NamedTuple):
             **{key: value for key, value in optional.items() if value},
             "symbols": sorted(symbols),
             "indices": indices,
-            "bases": sorted(_bases(tree, symbols, {*self.variables, *own})),
+            "bases": sorted(_bases(tree, symbols, {*self.variables, *own}) | self._row_bases()),
             "roots": _roots(tree, symbols),
         }
 

@@ -65,7 +65,7 @@ class Members:
     def __init__(self, checker: Checker) -> None:
         self.checker, self.printer = checker, ValuePrinter(checker)
         self.rules = [self._rule(*item) for item in enumerate(checker.facts)]
-        self.index_counts = {x.left.operator: len(x.fact.variables) for x in self.rules if x.depth}
+        self.index_counts = {x.left.operator: n for x in self.rules if (n := len(x.fact.variables))}
 
     def _rule(self, number: int, fact: Fact) -> Rule:
         checker = self.checker

@@ -275,14 +275,20 @@ class Search(Relations):
                 yield points + [x | {"moving": {name: -1}} for x in points for name in others]
 
     def _quotient(self, values: list[Value], cell: Cell) -> Value:
-        """The weight that cancels a product whose factor is no rational function."""
+        """The weight that cancels a product or a sequence whose factor is no rational function."""
 
-        def with_products(value: Value) -> Value:
-            products = {x for x in atoms([value], Range) if x.kind == "Product"}
-            return {m: c for m, c in value.items() if any(atom in products for atom, _ in m)}
+        products = {x for x in atoms(values, Range) if x.kind == "Product"}
+        products |= {*filter(self.members.is_defined, atoms(values, Call))}
 
-        before, now = map(with_products, values)
-        if len(before) != 1 or not now:
+        def by_products(value: Value) -> dict[Monomial, Value]:
+            parts: dict[Monomial, Value] = {}
+            for monomial, c in value.items():
+                if own := frozenset(factor for factor in monomial if factor[0] in products):
+                    parts.setdefault(own, {})[monomial - own] = c
+            return parts
+
+        before, now = map(by_products, values)
+        if len(before) != 1 or before.keys() != now.keys():
             return {}
-        weight = self.multiply(negated(now), self.inverse(before, cell))
-        return {} if with_products(weight) else weight
+        [own] = before
+        return self.multiply(negated(now[own]), self.inverse(before[own], cell))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -17,10 +17,11 @@ from ...answers.solutions import RecurrenceSolutions
 from ...answers.sources import Source
 from ...arithmetic.linear_forms import Form
 from ...arithmetic.rational_functions import RationalFunction
+from ...errors import UnsupportedError, VerificationError
 from ...multisums.regions import Region
 from ...notation.construction import add_all
 from ...notation.functions import substitute
-from ...proofs.certificates import Provable
+from ...proofs.certificates import Certificates, Provable
 from ...recurrences.conjugates import (
     Conjugates,
     RootSum,
@@ -144,15 +145,26 @@ class SumOverRoots(Source):
     def recurrence_and_values(self) -> tuple[Recurrence, Mapping[int, Expression]] | None:
         return self._sequence.recurrence_and_values()
 
+    def _replayed(self, work: Callable[[ClosedForm], Any], answer: ClosedForm) -> Any:
+        """``None`` for a right answer whose radicals in symbols the solver's steps cannot read."""
+        try:
+            return work(answer)
+        except VerificationError:
+            if not self.verify(answer, None):
+                raise
+            return None
+
     def certificate(self, answer: ClosedForm) -> Any:
-        return self._sequence.certificate(answer)
+        return self._replayed(self._sequence.certificate, answer) or Certificates(answer, [])
 
     def proof(self, answer: ClosedForm) -> Any:
-        return self._sequence.proof(answer)
+        if (proof := self._replayed(self._sequence.proof, answer)) is None:
+            raise UnsupportedError("no proof in words is found for roots that hold symbols")
+        return proof
 
     def verify(self, answer: ClosedForm, certificate: Any) -> bool:
         """Without a certificate: solve again, which puts each solution into the recurrence."""
-        if certificate is not None:
+        if certificate is not None and not isinstance(certificate, Certificates):
             return self._sequence.verify(answer, certificate)
         again = self.answer()
         is_same = str(again.expression) == str(answer.expression)
