@@ -25,6 +25,7 @@ from ...checker import (
 )
 from .charts import Chart, located, moved
 from .masters import FAR, Lemma, Masters
+from .printing import joined
 from .relations import Node, Relations
 from .remainders import LONGEST_CHAIN, Partial, Remainders, by_factorials, number_and_shape
 
@@ -158,7 +159,7 @@ class Closing:
         for (plain, shape), words in self._groups(value).items():
             inner = (f"{c.num}*{self._word_text(x)}" if x else str(c.num) for c, x in words)
             terms.append(f"{self.printer.value({plain: shape})}*({' + '.join(sorted(inner))})")
-        return " + ".join(sorted(terms)).replace("+ -", "- ") or "0"
+        return joined(sorted(terms))
 
     def _last_pole(self, ratios: list[Ratio]) -> int:
         dens = {str(c.den): c.den for c in ratios}.values()

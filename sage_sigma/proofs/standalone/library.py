@@ -21,18 +21,18 @@ def _uses(node: Any) -> Iterator[dict[str, Any]]:
 
 class Library:
     def __init__(self, checker: Checker) -> None:
-        self.checker, self.hypotheses = checker, checker.hypothesis_count
+        self.checker = checker
         self.taken = {x[0][1:] for x in subtrees(checker.claim)} | {
             x[1:] for x in checker.sequences
         }
         self.abbreviations: dict[str, str] = {}
         self.lemmas: dict[int, dict[str, Any]] = {}
 
-    def abbreviation(self, letter: str, variable: str, text: str) -> str:
-        """A new name for a formula in one variable."""
+    def abbreviation(self, letter: str, variables: str, text: str) -> str:
+        """A new name for a formula in these variables, which commas separate."""
         names = (f"{letter}{i}" for i in count(len(self.abbreviations) + 1))
         self.taken.add(name := next(x for x in names if x not in self.taken))
-        self.abbreviations[name] = definition = f"{name}({variable}) = {text}"
+        self.abbreviations[name] = definition = f"{name}({variables}) = {text}"
         self.checker.abbreviations |= definitions_in([definition], self.checker.fixed)
         return name
 
@@ -48,8 +48,9 @@ class Library:
         needed = {x["fact"] for x in _uses(proof)}
         for number, lemma in reversed(self.lemmas.items()):
             needed.update(x["fact"] for x in _uses(lemma) if number in needed)
-        kept = [*range(self.hypotheses), *sorted(needed & self.lemmas.keys())]
-        lemmas = [self.lemmas[number] for number in kept[self.hypotheses :]]
+        used = sorted(needed & self.lemmas.keys())
+        kept = [*range(self.checker.hypothesis_count), *used]
+        lemmas = [self.lemmas[number] for number in used]
         text = json.dumps({"lemmas": lemmas, "proof": proof})
         fields, numbers = json.loads(text), {old: new for new, old in enumerate(kept)}
         for use in _uses(fields):

@@ -46,7 +46,7 @@ def _power(base: str, exponent: Fraction | int) -> str:
     return base if exponent == 1 else f"{base}^{_factor(str(exponent))}"
 
 
-def _joined(terms: list[str]) -> str:
+def joined(terms: list[str]) -> str:
     return " + ".join(terms).replace("+ -", "- ") or "0"
 
 
@@ -139,7 +139,7 @@ class ValuePrinter:
         return [self._generator(slot, int(d)) for slot, d in enumerate(degrees) if d]
 
     def polynomial(self, poly: Poly) -> str:
-        return _joined([_scaled(c, self._generators(degrees)) for degrees, c in poly.terms()])
+        return joined([_scaled(c, self._generators(degrees)) for degrees, c in poly.terms()])
 
     def form(self, form: Form) -> str:
         return self.polynomial(self.algebra.linear(form).num)
@@ -196,4 +196,4 @@ class ValuePrinter:
         for monomial, c in value.items():
             factors = sorted(self._atom(*item, show or self.range) for item in monomial)
             terms.append(re.sub(r"^(-?)1\*", r"\1", "*".join([self.ratio(c), *factors])))
-        return _joined(sorted(terms))
+        return joined(sorted(terms))

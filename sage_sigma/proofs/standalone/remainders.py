@@ -16,7 +16,6 @@ from math import floor, prod
 from typing import Any, NamedTuple
 
 from ...checker import (
-    ONE,
     Cell,
     Evaluator,
     Gamma,
@@ -242,7 +241,7 @@ class Remainders:
         """The lesser terms that arise when the sums with this slope go one step down."""
         moving, algebra = self._moving(monomial, slope), self.algebra
         factors = (algebra.raised(self.below(atom), count) for atom, count in moving)
-        value = algebra.product([{monomial - moving or ONE: c}, *factors])
+        value = algebra.product([{monomial - moving: c}, *factors])
         return {other: x for other, x in value.items() if other != monomial}
 
     def reduced(self, value: Value) -> tuple[list[Difference], dict[Monomial, Fractions]]:
